@@ -1,0 +1,1 @@
+//! Formulas to Büchi automata.

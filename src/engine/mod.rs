@@ -1,0 +1,1 @@
+//! A verified plan that judges steps.

@@ -1,0 +1,1 @@
+//! Fitter plans that stay safe.

@@ -1,0 +1,1 @@
+//! Plans to other tools' formats.

@@ -1,0 +1,4 @@
+//! Other tools' file formats.
+
+pub mod export;
+pub mod import;

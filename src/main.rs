@@ -1,0 +1,5 @@
+//! The `asimovian` binary.
+
+fn main() -> std::process::ExitCode {
+    asimovian::cli::main()
+}

@@ -1,0 +1,1 @@
+//! Agents, tables and properties.

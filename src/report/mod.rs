@@ -1,0 +1,1 @@
+//! Results to diagnostics and JSON.
