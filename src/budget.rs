@@ -1,1 +1,262 @@
-//! Limits on time and memory.
+//! Limits on time and memory, and containers that ask before they grow.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::time::Instant;
+
+/// Why work ended without a verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The deadline passed.
+    #[error("out of time")]
+    Timeout,
+    /// Going on would have passed the memory limit.
+    #[error("out of memory")]
+    Memory,
+    /// The work was cancelled.
+    #[error("interrupted")]
+    Interrupted,
+}
+
+/// What a search may spend. Clones share the memory in use, the progress count and the cancel flag.
+#[derive(Clone, Debug, Default)]
+pub struct Budget {
+    deadline: Option<Instant>,
+    max_memory: Option<usize>,
+    shared: Arc<Shared>,
+}
+
+#[derive(Debug, Default)]
+struct Shared {
+    cancelled: AtomicBool,
+    memory: AtomicUsize,
+    visited: AtomicU64,
+}
+
+impl Budget {
+    /// A budget with no limits, which can still be cancelled.
+    pub fn unlimited() -> Self {
+        Self::default()
+    }
+
+    /// Stops work that is still running at `deadline`.
+    #[must_use]
+    pub fn with_deadline(self, deadline: Instant) -> Self {
+        Self { deadline: Some(deadline), ..self }
+    }
+
+    /// Stops work before its proofs and queues take more than `bytes`.
+    #[must_use]
+    pub fn with_max_memory(self, bytes: usize) -> Self {
+        Self { max_memory: Some(bytes), ..self }
+    }
+
+    /// Stops the work under this budget, from any thread, until [`resume`](Self::resume).
+    pub fn cancel(&self) {
+        self.shared.cancelled.store(true, Relaxed);
+    }
+
+    /// Lets work run again after [`cancel`](Self::cancel).
+    pub fn resume(&self) {
+        self.shared.cancelled.store(false, Relaxed);
+    }
+
+    /// Roughly how many states have been visited under this budget, to show progress.
+    pub fn progress(&self) -> u64 {
+        self.shared.visited.load(Relaxed)
+    }
+
+    /// Whether work may go on.
+    pub(crate) fn check(&self) -> Result<(), Stop> {
+        if self.shared.cancelled.load(Relaxed) {
+            Err(Stop::Interrupted)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Stop::Timeout)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// Counts the work of one search, and looks at the clock only now and then.
+#[derive(Debug)]
+pub(crate) struct Meter<'a> {
+    budget: &'a Budget,
+    visited: u64,
+    reported: u64,
+    until_check: usize,
+}
+
+impl<'a> Meter<'a> {
+    const WORK_BETWEEN_CHECKS: usize = 2048;
+
+    pub fn new(budget: &'a Budget) -> Self {
+        Self { budget, visited: 0, reported: 0, until_check: Self::WORK_BETWEEN_CHECKS }
+    }
+
+    pub fn budget(&self) -> &'a Budget {
+        self.budget
+    }
+
+    pub fn visited(&self) -> u64 {
+        self.visited
+    }
+
+    /// Counts a look at each of `states` joint states.
+    #[inline]
+    pub fn visit(&mut self, states: usize) -> Result<(), Stop> {
+        self.visited += states as u64;
+        self.work(states)
+    }
+
+    /// Counts work that is no visit to a state.
+    #[inline]
+    pub fn work(&mut self, amount: usize) -> Result<(), Stop> {
+        match self.until_check.checked_sub(amount) {
+            Some(left) => {
+                self.until_check = left;
+                Ok(())
+            }
+            None => self.check(),
+        }
+    }
+
+    #[cold]
+    fn check(&mut self) -> Result<(), Stop> {
+        self.until_check = Self::WORK_BETWEEN_CHECKS;
+        self.budget.shared.visited.fetch_add(self.visited - self.reported, Relaxed);
+        self.reported = self.visited;
+        self.budget.check()
+    }
+}
+
+/// Memory counted against a budget for as long as this lives.
+#[derive(Debug, Default)]
+pub(crate) struct Lease {
+    account: Option<Arc<Shared>>,
+    bytes: usize,
+}
+
+impl Lease {
+    /// Less than this is not worth an atomic operation on the path of a step.
+    const UNCOUNTED: usize = 1024;
+
+    /// Grows the lease to `bytes`, to be called before the memory is taken.
+    #[inline]
+    pub fn cover(&mut self, bytes: usize, budget: &Budget) -> Result<(), Stop> {
+        if bytes <= self.bytes.max(Self::UNCOUNTED) { Ok(()) } else { self.grow(bytes, budget) }
+    }
+
+    #[cold]
+    fn grow(&mut self, bytes: usize, budget: &Budget) -> Result<(), Stop> {
+        let account = self.account.get_or_insert_with(|| Arc::clone(&budget.shared));
+        let more = bytes - self.bytes;
+        let limit = budget.max_memory.unwrap_or(usize::MAX);
+        let within_limit = |used: usize| used.checked_add(more).filter(|&total| total <= limit);
+        account.memory.fetch_update(Relaxed, Relaxed, within_limit).map_err(|_| Stop::Memory)?;
+        self.bytes = bytes;
+        Ok(())
+    }
+}
+
+impl Clone for Lease {
+    fn clone(&self) -> Self {
+        if let Some(account) = &self.account {
+            account.memory.fetch_add(self.bytes, Relaxed);
+        }
+        Self { account: self.account.clone(), bytes: self.bytes }
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        if let Some(account) = &self.account {
+            account.memory.fetch_sub(self.bytes, Relaxed);
+        }
+    }
+}
+
+/// A vector whose growth is budgeted.
+#[derive(Clone, Debug)]
+pub(crate) struct List<T> {
+    items: Vec<T>,
+    lease: Lease,
+}
+
+impl<T> Default for List<T> {
+    fn default() -> Self {
+        Self { items: Vec::new(), lease: Lease::default() }
+    }
+}
+
+impl<T> List<T> {
+    #[inline]
+    pub fn push(&mut self, item: T, budget: &Budget) -> Result<(), Stop> {
+        self.reserve(1, budget)?;
+        self.items.push(item);
+        Ok(())
+    }
+
+    pub fn pop(&mut self) -> Option<T> {
+        self.items.pop()
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.items.truncate(len);
+    }
+
+    pub fn clear(&mut self) {
+        self.items.clear();
+    }
+
+    #[inline]
+    fn reserve(&mut self, more: usize, budget: &Budget) -> Result<(), Stop> {
+        if self.items.capacity() - self.items.len() < more {
+            self.grow(more, budget)
+        } else {
+            Ok(())
+        }
+    }
+
+    #[cold]
+    fn grow(&mut self, more: usize, budget: &Budget) -> Result<(), Stop> {
+        let len = self.items.len();
+        let capacity = len.saturating_add(more).max(len + len / 2).max(16);
+        self.lease.cover(capacity.saturating_mul(size_of::<T>()), budget)?;
+        self.items.try_reserve_exact(capacity - len).map_err(|_| Stop::Memory)
+    }
+}
+
+impl<T: Clone> List<T> {
+    pub fn extend_from_slice(&mut self, items: &[T], budget: &Budget) -> Result<(), Stop> {
+        self.reserve(items.len(), budget)?;
+        self.items.extend_from_slice(items);
+        Ok(())
+    }
+
+    /// Appends copies of `filler` until there are at least `len` items.
+    #[inline]
+    pub fn pad_to(&mut self, len: usize, filler: T, budget: &Budget) -> Result<(), Stop> {
+        if len > self.items.len() {
+            self.reserve(len - self.items.len(), budget)?;
+            self.items.resize(len, filler);
+        }
+        Ok(())
+    }
+}
+
+impl<T> Deref for List<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.items
+    }
+}
+
+impl<T> DerefMut for List<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.items
+    }
+}

@@ -1,1 +1,23 @@
-//! Agents, tables and properties.
+//! Agents, tables, joint actions and properties. Nothing here knows the syntax.
+
+mod automaton;
+mod condition;
+mod diagram;
+mod formula;
+mod ids;
+mod plan;
+mod property;
+mod row;
+mod step;
+mod trace;
+
+pub use automaton::{Automaton, Transition};
+pub use condition::Condition;
+pub use diagram::{Branch, Diagram, Link, MAX_DIAGRAM_SIZE, TooLarge, Variable, View};
+pub use formula::{Formula, FormulaId, FormulaNode};
+pub use ids::{ActionId, AgentId, JointAction, JointState, StateId};
+pub use plan::{Agent, Names, Plan};
+pub use property::{Claim, Class, Property, Reward};
+pub use row::{JointRow, Row};
+pub use step::{Edit, Operation, Step};
+pub use trace::{Moment, Trace};

@@ -1,0 +1,225 @@
+//! Decision diagrams: functions from the agents' states and actions to small numbers.
+//!
+//! A diagram tests only what it depends on, so its size follows what an agent observes and not
+//! the number of joint actions. Each diagram owns its nodes, in a canonical order: it is a plain
+//! value, with no shared manager, and equal functions compare equal.
+
+mod zip;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::AgentId;
+
+/// The most nodes and branches, together, that one row or condition may have.
+pub const MAX_DIAGRAM_SIZE: usize = 1 << 20;
+
+/// A row or condition would pass [`MAX_DIAGRAM_SIZE`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("a table row or condition needs more than {MAX_DIAGRAM_SIZE} cases")]
+pub struct TooLarge;
+
+/// What a node tests. Every path tests agents in file order, each one's state before its action.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Variable(u32);
+
+impl Variable {
+    pub fn state(agent: AgentId) -> Self {
+        Self(agent.0 * 2)
+    }
+
+    pub fn action(agent: AgentId) -> Self {
+        Self(agent.0 * 2 + 1)
+    }
+
+    pub fn agent(self) -> AgentId {
+        AgentId(self.0 / 2)
+    }
+
+    pub fn is_state(self) -> bool {
+        self.0.is_multiple_of(2)
+    }
+}
+
+/// A leaf, or a node of one diagram.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Link(u32);
+
+impl Link {
+    const LEAF: u32 = 1 << 31;
+
+    pub const fn leaf(value: u32) -> Self {
+        Self(value | Self::LEAF)
+    }
+
+    #[inline]
+    pub fn as_leaf(self) -> Option<u32> {
+        (self.0 & Self::LEAF != 0).then_some(self.0 & !Self::LEAF)
+    }
+}
+
+/// The values from `first` up to the next branch's `first` lead to `link`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Branch {
+    pub first: u32,
+    pub link: Link,
+}
+
+impl Branch {
+    /// Each branch's values and link, for a variable with `count` values.
+    pub fn ranges(branches: &[Self], count: u32) -> impl Iterator<Item = (Range<u32>, Link)> {
+        let ends = branches[1..].iter().map(|next| next.first).chain([count]);
+        branches.iter().zip(ends).map(|(branch, end)| (branch.first..end, branch.link))
+    }
+
+    /// Where `value` leads.
+    #[inline]
+    pub fn follow(branches: &[Self], value: u32) -> Link {
+        branches[branches.partition_point(|branch| branch.first <= value) - 1].link
+    }
+}
+
+/// What a link stands for.
+#[derive(Clone, Copy, Debug)]
+pub enum View<'a> {
+    Leaf(u32),
+    /// At least two branches, in order from value 0, and no two neighbours with the same link.
+    Test(Variable, &'a [Branch]),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Diagram {
+    root: Link,
+    /// Nodes, children first. A node is a header, which holds its variable in `first` and its
+    /// number of branches in `link`, followed by those branches.
+    cells: Option<Arc<[Branch]>>,
+}
+
+impl Diagram {
+    pub const fn constant(value: u32) -> Self {
+        Self { root: Link::leaf(value), cells: None }
+    }
+
+    /// The function of one variable with `count` values that is 1 on `values` and 0 elsewhere.
+    pub fn indicator(variable: Variable, count: u32, values: impl Iterator<Item = u32>) -> Self {
+        let mut values: Vec<u32> = values.collect();
+        values.sort_unstable();
+        values.dedup();
+        let (outside, inside) = (Link::leaf(0), Link::leaf(1));
+        let mut cells = vec![Branch { first: variable.0, link: Link(0) }];
+        if values.first() != Some(&0) {
+            cells.push(Branch { first: 0, link: outside });
+        }
+        for run in values.chunk_by(|&value, &next| value + 1 == next) {
+            cells.push(Branch { first: run[0], link: inside });
+            let end = run[0] + run.len() as u32;
+            if end < count {
+                cells.push(Branch { first: end, link: outside });
+            }
+        }
+        if let [_, only] = cells[..] {
+            return Self { root: only.link, cells: None };
+        }
+        cells[0].link = Link(cells.len() as u32 - 1);
+        Self { root: Link(0), cells: Some(cells.into()) }
+    }
+
+    pub fn root(&self) -> Link {
+        self.root
+    }
+
+    #[inline]
+    pub fn view(&self, link: Link) -> View<'_> {
+        match link.as_leaf() {
+            Some(value) => View::Leaf(value),
+            None => {
+                let (variable, branches) = node(self.cells(), link);
+                View::Test(variable, branches)
+            }
+        }
+    }
+
+    /// The number of nodes and branches.
+    pub fn size(&self) -> usize {
+        self.cells().len()
+    }
+
+    /// Every node, each after all the nodes below it.
+    pub fn nodes(&self) -> impl Iterator<Item = (Link, Variable, &[Branch])> {
+        let (cells, mut offset) = (self.cells(), 0);
+        std::iter::from_fn(move || {
+            let link = (offset < cells.len()).then_some(Link(offset as u32))?;
+            let (variable, branches) = node(cells, link);
+            offset += 1 + branches.len();
+            Some((link, variable, branches))
+        })
+    }
+
+    /// Every value that the function takes, some more than once.
+    pub fn leaves(&self) -> impl Iterator<Item = u32> {
+        let links = self.nodes().flat_map(|(_, _, branches)| branches).map(|branch| branch.link);
+        links.chain([self.root]).filter_map(Link::as_leaf)
+    }
+
+    #[inline]
+    pub fn evaluate(&self, value_of: impl Fn(Variable) -> u32) -> u32 {
+        let mut link = self.root;
+        loop {
+            match self.view(link) {
+                View::Leaf(value) => return value,
+                View::Test(variable, branches) => {
+                    link = Branch::follow(branches, value_of(variable));
+                }
+            }
+        }
+    }
+
+    /// Follows `link` for as long as `known` gives the value of the variable tested.
+    #[inline]
+    pub fn descend(&self, mut link: Link, known: impl Fn(Variable) -> Option<u32>) -> Link {
+        while let View::Test(variable, branches) = self.view(link) {
+            let Some(value) = known(variable) else { break };
+            link = Branch::follow(branches, value);
+        }
+        link
+    }
+
+    /// The function that `combine` makes of two functions, point by point. `combine` is called on
+    /// exactly the pairs of values that occur together, some more than once.
+    pub fn zip(
+        &self,
+        other: &Self,
+        combine: impl FnMut(u32, u32) -> u32,
+    ) -> Result<Self, TooLarge> {
+        zip::zip(self, other, |_| None, combine)
+    }
+
+    /// The function with `rename` applied to its values.
+    pub fn map(&self, mut rename: impl FnMut(u32) -> u32) -> Self {
+        self.shrink(|_| None, |value, _| rename(value))
+    }
+
+    /// The function that is left when the variables that `known` gives are fixed.
+    pub fn restrict(&self, known: impl Fn(Variable) -> Option<u32>) -> Self {
+        self.shrink(known, |value, _| value)
+    }
+
+    fn shrink(
+        &self,
+        known: impl Fn(Variable) -> Option<u32>,
+        combine: impl FnMut(u32, u32) -> u32,
+    ) -> Self {
+        zip::zip(self, &Self::constant(0), known, combine).expect("one diagram cannot grow alone")
+    }
+
+    #[inline]
+    fn cells(&self) -> &[Branch] {
+        self.cells.as_deref().unwrap_or_default()
+    }
+}
+
+#[inline]
+fn node(cells: &[Branch], link: Link) -> (Variable, &[Branch]) {
+    let header = cells[link.0 as usize];
+    (Variable(header.first), &cells[link.0 as usize + 1..][..header.link.0 as usize])
+}

@@ -1,0 +1,43 @@
+//! Learning steps as data.
+
+use super::{ActionId, AgentId, Condition, JointState, StateId};
+
+/// Edits that are applied in order, judged once, and kept or dropped whole.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Step {
+    pub edits: Vec<Edit>,
+}
+
+impl From<Edit> for Step {
+    fn from(edit: Edit) -> Self {
+        Self { edits: vec![edit] }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Edit {
+    /// An operation on the row of one agent's state.
+    Agent { agent: AgentId, state: StateId, operation: Operation<StateId> },
+    /// An operation on a row of the product.
+    Joint { state: JointState, operation: Operation<JointState> },
+    /// `delete action a;`, which clears entries in every row of the agent.
+    DeleteActionEverywhere { agent: AgentId, action: ActionId },
+}
+
+/// What an edit does to one row. No condition here mentions a state.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Operation<State> {
+    /// `delete` and `specialize`: clears the entries within `on` that lead to `target`.
+    Clear { target: State, on: Condition },
+    /// `add` and `generalize`: fills the empty entries within `on`.
+    Fill { target: State, on: Condition },
+    /// `move` and `stay`: sends the entries within `on` that lead to `from` to `to`.
+    Move { from: State, to: State, on: Condition },
+    /// `change`: sets every entry within `on`.
+    Change { on: Condition, entry: Option<State> },
+    /// `delete action a in A`.
+    DeleteAction { agent: AgentId, action: ActionId },
+    /// `add action`: fills by the rules that have a target. Their conditions lie within the
+    /// action, and no two with different targets overlap.
+    AddAction { agent: AgentId, action: ActionId, rules: Vec<(Condition, State)> },
+}
