@@ -1,1 +1,48 @@
-//! Model to plan text.
+//! The model as plan text.
+//!
+//! Invariant: whatever is printed as source lowers to exactly what it was printed from.
+
+mod agent;
+mod guard;
+mod rules;
+mod step;
+mod table;
+
+pub use agent::{agent, agents, state_body};
+pub use guard::{guard, guard_within};
+pub use step::{edit, step};
+pub use table::{columns, table};
+
+use crate::model::{ActionId, AgentId, JointAction, JointState, Plan};
+use crate::syntax::quote;
+
+/// One level of indentation, as the formatter writes it.
+pub const INDENT: &str = "    ";
+
+/// There is no text of a readable length for a guard or a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("a guard or table is too long to write out")]
+pub struct TooLong;
+
+impl From<crate::model::TooLarge> for TooLong {
+    fn from(_: crate::model::TooLarge) -> Self {
+        Self
+    }
+}
+
+/// `(COLLECTING, RECEIVING, PAUSING)`, as a `joint` edit names it.
+pub fn joint_state(plan: &Plan, state: &JointState) -> String {
+    let names = plan.stateful().map(|(id, agent)| quote(&agent.states[state[id]]));
+    format!("({})", names.collect::<Vec<_>>().join(", "))
+}
+
+/// `F.collect & I.receive & L.pause`.
+pub fn joint_action(plan: &Plan, action: &JointAction) -> String {
+    let parts = action.iter().map(|(agent, own)| qualified_action(plan, agent, own));
+    parts.collect::<Vec<_>>().join(" & ")
+}
+
+/// `L.pause`.
+pub fn qualified_action(plan: &Plan, agent: AgentId, action: ActionId) -> String {
+    format!("{}.{}", quote(&plan[agent].name), quote(&plan[agent].actions[action]))
+}

@@ -1,0 +1,47 @@
+//! The rules of a state or of `add action`.
+
+use super::{TooLong, guard_within};
+use crate::model::{AgentId, Condition, Plan};
+
+/// A rule's text, and the entry that it gives.
+pub struct Rule<State> {
+    pub entry: Option<State>,
+    pub text: String,
+}
+
+/// Rules that give each of `cases`, which are disjoint, its target, and block the rest of `care`.
+/// The case that is hardest to write becomes the `else`; of equals, the last does.
+pub fn rules<State>(
+    plan: &Plan,
+    speaker: Option<AgentId>,
+    care: &Condition,
+    cases: Vec<(Condition, State)>,
+    name: impl Fn(&State) -> String,
+) -> Result<Vec<Rule<State>>, TooLong> {
+    let covered = Condition::any(cases.iter().map(|(condition, _)| condition.clone()).collect())?;
+    let blocked = care.without(&covered)?;
+    let blocked = (!blocked.is_false() || cases.is_empty()).then_some((blocked, None));
+    let cases =
+        cases.into_iter().map(|(condition, target)| (condition, Some(target))).chain(blocked);
+    let mut guarded: Vec<_> = cases
+        .map(|(condition, entry)| (guard_within(plan, speaker, &condition, care), entry))
+        .collect();
+
+    let difficulty = |guard: &Result<String, TooLong>| match guard {
+        Ok(text) => 2 * text.matches(['&', '|']).count() + text.matches('!').count(),
+        Err(TooLong) => usize::MAX,
+    };
+    let hardest = (0..guarded.len()).max_by_key(|&place| difficulty(&guarded[place].0));
+    let otherwise = hardest.map(|place| (Ok("else".to_owned()), guarded.remove(place).1));
+    let guarded =
+        guarded.into_iter().map(|(guard, entry)| (guard.map(|g| format!("on {g}")), entry));
+    let write = |(head, entry): (Result<String, TooLong>, Option<State>)| {
+        Ok(Rule { text: format!("{} {};", head?, target(entry.as_ref(), &name)), entry })
+    };
+    guarded.chain(otherwise).map(write).collect()
+}
+
+/// `goto S` or `block`.
+pub fn target<State>(entry: Option<&State>, name: impl Fn(&State) -> String) -> String {
+    entry.map_or_else(|| "block".to_owned(), |state| format!("goto {}", name(state)))
+}
