@@ -1,9 +1,20 @@
-//! Text to a syntax tree.
+//! Text to a syntax tree, and back to text in the canonical layout.
+//!
+//! Invariant: parsing gives a tree and errors, never one or the other.
 
+mod builder;
+pub mod codes;
 mod formula;
+mod lexer;
 mod name;
+mod parse;
+mod recovery;
+mod tokens;
 mod tree;
 
 pub use formula::{Formula, Infix, MAX_NESTING, Node, NodeId, NodeKind, Prefix};
+pub use lexer::KEYWORDS;
 pub use name::{Name, quote, quote_bare};
+pub use parse::{MAX_SYNTAX_ERRORS, Parsed, ends_early, parse, parse_step};
+pub use tokens::{Role, Token, tokens};
 pub use tree::*;

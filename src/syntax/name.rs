@@ -3,18 +3,30 @@
 use std::borrow::Cow;
 
 use compact_str::CompactString;
+use unicode_normalization::UnicodeNormalization;
 
+use super::lexer::Kind;
 use crate::source::Span;
 
 /// A name where it was written.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Name {
-    pub(super) text: CompactString,
+    text: CompactString,
     /// Takes in the quotes, if there are any.
     pub span: Span,
 }
 
 impl Name {
+    /// The name that a lexeme spells. Recovery also passes numbers, and quotes of the wrong sort.
+    #[inline]
+    pub(super) fn read(written: &str, span: Span) -> Self {
+        let is_plain = written.is_ascii() && !written.starts_with(['"', '\'']);
+        Self {
+            text: if is_plain { written.into() } else { unquote(written).nfc().collect() },
+            span,
+        }
+    }
+
     /// The name itself: in NFC, with no quotes or escapes.
     pub fn as_str(&self) -> &str {
         &self.text
@@ -31,11 +43,25 @@ pub fn quote(name: &str) -> Cow<'_, str> {
 
 /// `name` as it must be written alone in a formula, where `next` or `F` would be an operator.
 pub fn quote_bare(name: &str) -> Cow<'_, str> {
-    const RESERVED: &str = "always eventually next never until unless G F X U W R \
-        true false first possibly deadlock";
-    if RESERVED.split(' ').any(|word| word == name) { in_quotes(name).into() } else { quote(name) }
+    if Kind::of(name).is_formula_keyword() { in_quotes(name).into() } else { quote(name) }
 }
 
-fn in_quotes(name: &str) -> String {
+pub(super) fn in_quotes(name: &str) -> String {
     format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""))
+}
+
+fn unquote(written: &str) -> String {
+    if !matches!(Kind::of(written), Kind::Quoted | Kind::Misquoted) {
+        return written.to_owned();
+    }
+    let mut inside = written.chars();
+    inside.next();
+    inside.next_back();
+    let mut name = String::with_capacity(written.len());
+    while let Some(c) = inside.next() {
+        // Only a quote and a backslash are escaped. Before anything else a backslash is itself.
+        let escapes = c == '\\' && inside.as_str().starts_with(['"', '\\']);
+        name.extend(if escapes { inside.next() } else { Some(c) });
+    }
+    name
 }
