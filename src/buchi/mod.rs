@@ -23,9 +23,9 @@ pub const MAX_STATES: usize = 50_000;
 /// The most transitions that a formula's automaton may have while it is built.
 pub const MAX_TRANSITIONS: usize = 1_000_000;
 
-/// The work that one translation may take: about a second's. It is counted and not timed, so a
+/// The work that one translation may take: a second's or two. It is counted and not timed, so a
 /// formula that translates on one machine translates on all.
-const MAX_WORK: usize = 100_000_000;
+const MAX_WORK: usize = 120_000_000;
 
 /// Why a formula has no automaton.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

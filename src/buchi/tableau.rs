@@ -181,6 +181,8 @@ impl Unfolder<'_> {
             let label = joined.entry((target, postponed)).or_insert(Label::FALSE);
             *label = self.terms.labels.or(*label, on)?;
         }
+        // Nearly every move leads to a state of its own, so a hopeless formula can stop here.
+        check_size(joined.len(), 0)?;
         let joined = joined.into_iter();
         let mut moves: Vec<_> =
             joined.map(|((target, postponed), on)| Move { on, target, postponed }).collect();
