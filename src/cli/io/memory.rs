@@ -1,0 +1,64 @@
+//! How much memory the process can take without being killed for it.
+
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
+
+/// The default of `--max-memory`. The rest is left for the plan, the allocator and other programs.
+pub fn safe_share() -> usize {
+    let physical = free_memory().map(|free| free / 4 * 3);
+    // A vector that grows by moving needs addresses for both its old place and its new one.
+    let addressable = address_space().map(|limit| limit / 2);
+    let least = physical.into_iter().chain(addressable).min();
+    least.and_then(|bytes| bytes.try_into().ok()).unwrap_or(usize::MAX)
+}
+
+/// What is free in the machine and in the process's control group, if the system tells.
+fn free_memory() -> Option<u64> {
+    let mut system = System::new().ok()?;
+    system.refresh_memory();
+    let machine = Some(system.available_memory()).filter(|&free| free > 0);
+    let own_group = sysinfo::get_current_pid().ok().and_then(|pid| {
+        let nothing = ProcessRefreshKind::nothing().without_tasks();
+        system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, nothing);
+        system.process(pid)?.cgroup_limits()
+    });
+    // A group's own count of what is free leaves out the page cache, which it would give back.
+    let group = own_group.or_else(|| system.cgroup_limits());
+    let in_group = group.map(|group| group.total_memory.saturating_sub(group.rss));
+    machine.into_iter().chain(in_group).min()
+}
+
+/// The lesser of `ulimit -v` and `ulimit -d`.
+fn address_space() -> Option<u64> {
+    if !cfg!(target_os = "linux") {
+        return None;
+    }
+    least_address_limit(&std::fs::read_to_string("/proc/self/limits").ok()?)
+}
+
+fn least_address_limit(table: &str) -> Option<u64> {
+    let soft_limit = |line: &str| {
+        let names = ["Max address space", "Max data size"];
+        let values = names.iter().find_map(|name| line.strip_prefix(name))?;
+        values.split_whitespace().next()?.parse().ok()
+    };
+    table.lines().filter_map(soft_limit).min()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::least_address_limit;
+
+    #[test]
+    fn only_a_soft_limit_on_addresses_counts() {
+        let table = |data, space| {
+            format!(
+                "Max data size      {data}   unlimited  bytes\n\
+                 Max stack size     8   unlimited  bytes\n\
+                 Max address space  {space}  9000  bytes\n"
+            )
+        };
+        assert_eq!(least_address_limit(&table("unlimited", "unlimited")), None);
+        assert_eq!(least_address_limit(&table("unlimited", "2048")), Some(2048));
+        assert_eq!(least_address_limit(&table("1024", "2048")), Some(1024));
+    }
+}

@@ -1,0 +1,16 @@
+//! What the commands share: files, the standard streams, limits and exit codes.
+//!
+//! Nothing here panics on a failed read or write, as `println!` would.
+
+mod exit;
+mod files;
+mod limits;
+mod memory;
+mod progress;
+mod streams;
+
+pub use exit::{Exit, Failure};
+pub use files::{Output, create_file, is_standard_stream, read_source, write_file};
+pub use limits::{Limits, while_idle};
+pub use progress::Progress;
+pub use streams::{inform, print, show, stderr_paint, stdout_paint, stream};
