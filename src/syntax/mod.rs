@@ -4,14 +4,18 @@
 
 mod builder;
 pub mod codes;
+mod format;
 mod formula;
 mod lexer;
 mod name;
 mod parse;
 mod recovery;
+#[cfg(test)]
+mod tests;
 mod tokens;
 mod tree;
 
+pub use format::format;
 pub use formula::{Formula, Infix, MAX_NESTING, Node, NodeId, NodeKind, Prefix};
 pub use lexer::KEYWORDS;
 pub use name::{Name, quote, quote_bare};

@@ -1,8 +1,9 @@
 //! The ways into the parser.
 
-use super::builder::{Builder, Failure};
+use super::builder::{Builder, Failure, Halt};
 use super::lexer::{Kind, Lexeme, Lexer};
-use super::{File, Step, codes, recovery};
+use super::recovery::{self, Mended};
+use super::{File, Step, codes};
 use crate::diagnostic::Diagnostic;
 use crate::source::{DecodeError, MAX_SOURCE_BYTES, SourceId, Span};
 
@@ -45,16 +46,14 @@ pub fn parse_step(source: SourceId, text: &str) -> Result<Step, Vec<Diagnostic>>
 /// Whether `text` is not yet a file or a lone step, but more text could make it one.
 pub fn ends_early(text: &str) -> bool {
     let source = SourceId::FIRST;
-    [None, implied_learn(source, text)].into_iter().any(|first| {
-        let lexemes = first.into_iter().chain(Lexer::new(source, text).without_comments());
-        match run_grammar(text, lexemes.map(Ok)) {
-            Err(Failure::UnrecognizedEof { .. }) => true,
-            Err(Failure::UnrecognizedToken { token: (_, found, _), .. }) => {
-                found.kind == Kind::UnclosedComment
-            }
-            _ => false,
+    let lexemes = Lexer::new(source, text).without_comments();
+    match run_grammar(text, implied_learn(source, text).into_iter().chain(lexemes).map(Ok)) {
+        Err(Failure::UnrecognizedEof { .. }) => true,
+        Err(Failure::UnrecognizedToken { token: (_, found, _), .. }) => {
+            found.kind == Kind::UnclosedComment
         }
-    })
+        _ => false,
+    }
 }
 
 /// An empty `learn` to put before a text that does not begin as a file does.
@@ -72,27 +71,40 @@ fn implied_learn(source: SourceId, text: &str) -> Option<Lexeme> {
 
 fn parse_after(first: Option<Lexeme>, source: SourceId, text: &str) -> Parsed {
     if text.len() > MAX_SOURCE_BYTES {
-        let file = File { gaps: vec![Span::new(source, 0..1)], ..File::default() };
-        return Parsed { file, diagnostics: vec![DecodeError::TooLarge.into()] };
+        return unread(source, DecodeError::TooLarge.into());
     }
     let lexemes = first.into_iter().chain(Lexer::new(source, text).without_comments());
-    let mut parsed = run_grammar(text, lexemes.map(Ok)).unwrap_or_else(|_| {
-        let mended = recovery::mend(first, source, text);
-        let parsed = run_grammar(text, mended.lexemes.into_iter().map(Ok));
-        debug_assert!(parsed.is_ok() && !mended.diagnostics.is_empty(), "{text:?}: {parsed:?}");
-        let mut parsed = parsed.unwrap_or_default();
-        parsed.file.gaps = mended.gaps;
-        parsed.diagnostics.extend(mended.diagnostics);
-        parsed
-    });
+    let mut parsed =
+        run_grammar(text, lexemes.map(Ok)).unwrap_or_else(|_| parse_mended(first, source, text));
     parsed.diagnostics.sort_by_key(Diagnostic::primary_span);
     parsed
+}
+
+fn parse_mended(first: Option<Lexeme>, source: SourceId, text: &str) -> Parsed {
+    let Mended { lexemes, gaps, diagnostics } = recovery::mend(first, source, text);
+    match run_grammar(text, lexemes.into_iter().map(Ok)) {
+        Ok(mut parsed) if !diagnostics.is_empty() => {
+            parsed.file.gaps = gaps;
+            parsed.diagnostics.extend(diagnostics);
+            parsed
+        }
+        // Even a fault in recovery must not let a faulty file pass for a sound one.
+        outcome => {
+            debug_assert!(false, "recovery failed on {text:?}: {outcome:?}");
+            unread(source, Diagnostic::error(&codes::UNEXPECTED_TOKEN, "this is not a plan"))
+        }
+    }
+}
+
+fn unread(source: SourceId, reason: Diagnostic) -> Parsed {
+    let file = File { gaps: vec![Span::new(source, 0..MAX_SOURCE_BYTES)], ..File::default() };
+    Parsed { file, diagnostics: vec![reason] }
 }
 
 /// Parses up to the first fault.
 pub(super) fn run_grammar(
     text: &str,
-    lexemes: impl Iterator<Item = Result<Lexeme, super::builder::Halt>>,
+    lexemes: impl Iterator<Item = Result<Lexeme, Halt>>,
 ) -> Result<Parsed, Failure> {
     let mut builder = Builder::new(text);
     let mut triples = lexemes.map(|lexeme| lexeme.map(|lexeme| ((), lexeme, ())));

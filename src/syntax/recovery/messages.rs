@@ -25,6 +25,15 @@ pub fn unfit(text: &str, statement: &[Lexeme], fit: &Fit) -> Diagnostic {
     let written = &text[found.span.range()];
     let help = match found.kind {
         Kind::CloseBrace if fit.reach() == 0 => "it closes nothing: remove it, or an earlier one",
+        Kind::Semicolon if fit.reach() == 0 => "remove it: no `;` follows a `}` or another `;`",
+        Kind::Word if written == "digraph" => "`asimovian import` turns a DOT file into a plan",
+        Kind::Word
+            if fit.reach() == 0
+                && expected.iter().any(|t| t == "\"learn\"")
+                && statement.get(1).is_some_and(|second| second.kind == Kind::Colon) =>
+        {
+            "in a file, a step begins with `learn` or `refuse`"
+        }
         Kind::Stray if written == "#" => "a comment begins with `//`",
         Kind::Stray if written.contains(['“', '”', '‘', '’']) => {
             "this is a curly quote: a name goes in straight double quotes"

@@ -192,6 +192,7 @@ impl Mender<'_> {
                 let end = Lexeme { kind: Kind::Semicolon, span: span.after() };
                 self.accept(&[*keyword, *name, *sign, formula, end]);
             }
+            (_, [only]) if only.kind.ends_statement() => {}
             _ => self.mended.gaps.push(span),
         }
         self.adrift = true;

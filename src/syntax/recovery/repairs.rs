@@ -36,7 +36,6 @@ const BORROWED: &[(&str, &str)] = &[
     ("on", "with"),
     ("when", "on"),
     ("if", "on"),
-    (",", ";"),
 ];
 
 /// A faulty statement, and whatever follows it on its line.
