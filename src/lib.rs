@@ -29,3 +29,7 @@ mod paper;
 mod repl;
 #[cfg(feature = "cli")]
 mod serve;
+
+#[cfg(all(feature = "cli", any(test, fuzzing)))]
+#[doc(hidden)]
+pub mod fuzzing;

@@ -5,6 +5,8 @@
 
 mod encoding;
 mod span;
+#[cfg(test)]
+mod tests;
 
 use std::ops::{Index, Range};
 use std::sync::{Arc, OnceLock};

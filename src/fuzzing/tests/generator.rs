@@ -1,0 +1,113 @@
+//! Random texts from a grammar, and random damage to them.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use rand_chacha::ChaCha8Rng;
+
+/// Each symbol with its choices, whose words are set apart by spaces. The first choice is taken
+/// once the text is long enough, so it must lead to an end.
+pub type Grammar = &'static [(&'static str, &'static [&'static str])];
+
+/// Plans that parse, and whose names are mostly declared.
+pub const PLAN: Grammar = &[
+    ("START", &["agent F { actions a , next , \"b:c\" ; initial state S { BODY } state É { BODY } }
+        agent I { actions on , a_long_name_that_fills_the_line , ; initial state S { else TARGET ; } }
+        let x = GUARD ; ITEMS"]),
+    ("ITEMS", &["", "ITEM ITEMS", "ITEM ITEM ITEMS", "ITEM ITEM ITEM"]),
+    ("ITEM", &[
+        "property NAME : FORMULA ;", "property NAME : CLAIM ;", "reward GUARD : -0.25 ;",
+        "property NAME forbids { initial state S { RULES } bad state É { RULES } }",
+        "VERB EDIT", "VERB EDIT", "VERB { EDIT EDIT }", "VERB NAME { EDIT }",
+        "VERB joint : move ( S , S ) -> ( STATE , S , ) to ( STATE , S ) on GUARD ;",
+    ]),
+    ("NAME", &["P", "Q", "property", "G", "\"//1\"", "名", "first", "_2"]),
+    ("CLAIM", &["never deadlock", "possibly FORMULA", "first ( GUARD ) ~> ( GUARD )"]),
+    ("BODY", &["else goto S ;", "RULES", "allow a , next ; RULES"]),
+    ("RULES", &["", "else TARGET ;", "on GUARD TARGET ;", "on GUARD TARGET ; else TARGET ;"]),
+    ("TARGET", &["goto S", "goto S", "block"]),
+    ("STATE", &["S", "É"]),
+    ("VERB", &["learn", "refuse"]),
+    ("EDIT", &[
+        "F : delete STATE -> STATE ;", "F : specialize STATE -> STATE without GUARD ;",
+        "F : add STATE -> STATE on GUARD ;", "F : generalize STATE -> STATE with GUARD ;",
+        "F : move STATE -> STATE to STATE ;", "F : stay STATE -> STATE on GUARD ;",
+        "F : change STATE on GUARD goto STATE ;", "I : change S on GUARD block ;",
+        "F : delete action a ;", "F : delete action next in STATE ;",
+        "F : add action a in STATE { RULES }",
+    ]),
+    ("GUARD", &["ACTION", "ACTION", "! GUARD", "( GUARD )", "GUARD AND GUARD", "GUARD OR GUARD"]),
+    ("ACTION", &["a", "F . next", "\"b:c\"", "on", "I . a_long_name_that_fills_the_line", "true"]),
+    ("FORMULA", &[
+        "x", "GUARD", "F is STATE", "( FORMULA )", "PREFIX FORMULA", "PREFIX ( FORMULA )",
+        "FORMULA INFIX FORMULA", "FORMULA INFIX FORMULA",
+    ]),
+    ("PREFIX", &["¬", "always", "G", "[]", "□", "eventually", "F", "<>", "next", "X", "never"]),
+    ("INFIX", &["AND", "OR", "until", "U", "W", "R", "->", "→", "<->", "↔", "~>"]),
+    ("AND", &["&", "&&", "∧"]),
+    ("OR", &["|", "||", "∨"]),
+];
+
+const LONG_ENOUGH: usize = 300;
+
+/// The tokens of a random text of the grammar.
+pub fn generate(grammar: Grammar, rng: &mut ChaCha8Rng) -> Vec<&'static str> {
+    let (mut tokens, mut pending) = (vec![], vec!["START"]);
+    while let Some(word) = pending.pop() {
+        match grammar.iter().find(|&&(symbol, _)| symbol == word) {
+            Some((_, choices)) if tokens.len() + pending.len() > LONG_ENOUGH => {
+                pending.extend(choices[0].split_whitespace().rev());
+            }
+            Some((_, choices)) => pending.extend(pick(choices, rng).split_whitespace().rev()),
+            None => tokens.push(word),
+        }
+    }
+    tokens
+}
+
+/// Joins tokens with every sort of space and comment.
+pub fn with_random_layout(tokens: &[&str], rng: &mut ChaCha8Rng) -> String {
+    const SPACES: &[&str] = &[
+        "\n",
+        "\n\n\n",
+        "\t",
+        "\u{a0}",
+        "\r\n",
+        " // a \n",
+        "\n// b\n",
+        "\n\n//\n\n",
+        "/* c */",
+        "\n/* d */",
+        "/* e\n f */\n",
+        " /**/ /***/ // g\n /* h */ ",
+    ];
+    let untidiness = pick(&[0.0, 0.03, 0.5], rng);
+    let mut text = String::new();
+    for token in tokens {
+        text += if rng.random_bool(untidiness) { pick(SPACES, rng) } else { " " };
+        text += token;
+    }
+    text + pick(SPACES, rng)
+}
+
+/// Drops, adds, replaces or swaps a few tokens, or cuts the text short.
+pub fn damage(tokens: &mut Vec<&str>, rng: &mut ChaCha8Rng) {
+    const JUNK: &[&str] = &[
+        "{", "}", ";", "(", "\"", "/*", "-", "–>", "“a”", "“", "GF", "ELSE", "is", "9", "\u{1b}",
+        "\\", "e\u{301}", "joint", "null", "1e999", "[", "<", "\n",
+    ];
+    for _ in 0..rng.random_range(1..=3) {
+        let (at, other) = (rng.random_range(0..tokens.len()), rng.random_range(0..tokens.len()));
+        match rng.random_range(0..6) {
+            0 if tokens.len() > 1 => _ = tokens.remove(at),
+            1 => tokens.insert(at, tokens[other]),
+            2 => tokens.insert(at, pick(JUNK, rng)),
+            3 => tokens.swap(at, other),
+            4 => tokens.truncate(at + 1),
+            _ => tokens[at] = pick(JUNK, rng),
+        }
+    }
+}
+
+fn pick<T: Copy>(choices: &[T], rng: &mut ChaCha8Rng) -> T {
+    *choices.choose(rng).unwrap()
+}
