@@ -3,6 +3,7 @@
 pub(crate) mod io;
 
 mod completions;
+mod fmt;
 mod init;
 
 use std::process::ExitCode;
@@ -34,6 +35,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Init(init::Args),
+    Fmt(fmt::Args),
     Completions(completions::Args),
 }
 
@@ -41,6 +43,7 @@ impl Command {
     fn run(self) -> Result<Exit, Failure> {
         match self {
             Self::Init(args) => init::run(args),
+            Self::Fmt(args) => fmt::run(args),
             Self::Completions(args) => completions::run(args),
         }
     }

@@ -17,7 +17,8 @@ pub fn root() -> &'static Path {
 /// The `.plan` files in a folder of the repository, in order.
 pub fn plans_in(folder: &str) -> Vec<PathBuf> {
     let paths = fs::read_dir(root().join(folder)).unwrap().map(|entry| entry.unwrap().path());
-    let mut plans: Vec<_> = paths.filter(|path| path.extension() == Some("plan".as_ref())).collect();
+    let mut plans: Vec<_> =
+        paths.filter(|path| path.extension() == Some("plan".as_ref())).collect();
     assert!(!plans.is_empty(), "no plans in {folder}");
     plans.sort();
     plans
