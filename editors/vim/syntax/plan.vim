@@ -107,10 +107,10 @@ call s:At('AfterOperand',
       \ ['Mark', ':', 'Amount'])
 call s:At('TestedState', ['State', s:name, 'AfterOperand'])
 call s:At('TestedAction', ['Action', s:name, 'AfterOperand'])
-call s:At('Amount', ['Number', '-\?\d\+\%(\.\d\+\)\?', ''])
+call s:At('Amount', ['Number', '[-+]\?\d\+\%(\.\d\+\)\?\%([eE][-+]\?\d\+\)\?', ''])
 
 " Steps.
-let s:editor = [['Agent', s:name . '\ze\s*:', 'Verb'], ['Keyword', 'joint\ze\s*:', 'Verb']]
+let s:editor = [['Agent', s:name . '\ze\s*:', 'Verb'], ['Keyword', s:Words('joint') . '\ze\s*:', 'Verb']]
 call call('s:At', ['Step', ['Label', s:name, 'Step'], ['Block', 'Edit', '']] + s:editor)
 call call('s:At', ['Edit'] + s:editor)
 call s:At('Verb',

@@ -122,7 +122,7 @@ const repository = {
     region(keyword("forbids"), [braces(include("state"))]),
   ]),
   reward: region(keyword("reward", SCOPE.declaration), [
-    region(token(":"), [token(r`(-?\d+(?:\.\d+)?)`, SCOPE.number)]),
+    region(token(":"), [token(r`([-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)`, SCOPE.number)]),
     include("formula"),
   ]),
 
