@@ -1,0 +1,162 @@
+//! Works out a formula whose names are resolved: its conditions, and the temporal terms over them.
+
+use super::formula::Op;
+use super::lets::Binding;
+use super::work::{Limit, Work, join_balanced};
+use crate::model::{Condition, FormulaId, FormulaNode, Plan};
+use crate::source::Span;
+use crate::syntax::{Infix, Node, Prefix};
+
+/// A temporal subformula as it was written. Its parts are earlier terms, which `let`s share.
+pub struct Term {
+    pub node: FormulaNode,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Meaning {
+    /// Written with no temporal operator.
+    Now(Condition),
+    Temporal(FormulaId),
+}
+
+enum Value {
+    Ready(Meaning),
+    /// Conditions that one associative operator will join, once it is known that no more follow.
+    Chain(Infix, Vec<Condition>),
+}
+
+/// The value of a node, and the node's place.
+struct Operand(Value, usize);
+
+pub struct Evaluation<'a> {
+    pub plan: &'a Plan,
+    pub bindings: &'a [Binding],
+    pub work: &'a Work,
+    pub terms: &'a mut Vec<Term>,
+    pub nodes: &'a [Node],
+    /// The nodes that nothing satisfies, though something satisfies each of their operands.
+    pub contradictions: Vec<usize>,
+}
+
+impl Evaluation<'_> {
+    /// `ops` has one for each node, and uses no `let` that has an error.
+    pub fn run(mut self, ops: &[Op]) -> Result<(Meaning, Vec<usize>), Limit> {
+        let now = |condition| Value::Ready(Meaning::Now(condition));
+        let mut stack = Vec::new();
+        let pop = |stack: &mut Vec<Operand>| stack.pop().expect("operands come first");
+        for (at, &op) in ops.iter().enumerate() {
+            let value = match op {
+                Op::Constant(value) => now(if value { Condition::TRUE } else { Condition::FALSE }),
+                Op::Does(agent, action) => now(self.plan.does(agent, action)),
+                Op::IsIn(agent, state) => now(self.plan.is_in(agent, state)),
+                Op::Let(binding) => {
+                    let (meaning, _) = self.bindings[binding].as_ref().expect("it was resolved");
+                    Value::Ready(meaning.clone())
+                }
+                Op::Group => Value::Ready(self.settle(pop(&mut stack))?),
+                Op::Prefix(operator) => Value::Ready(self.prefix(operator, pop(&mut stack), at)?),
+                Op::Infix(operator) => {
+                    let right = pop(&mut stack);
+                    self.infix(operator, pop(&mut stack), right, at)?
+                }
+            };
+            stack.push(Operand(value, at));
+        }
+        Ok((self.settle(pop(&mut stack))?, self.contradictions))
+    }
+
+    fn prefix(&mut self, operator: Prefix, operand: Operand, at: usize) -> Result<Meaning, Limit> {
+        let operand_at = operand.1;
+        let operand = self.settle(operand)?;
+        if let (Prefix::Not, Meaning::Now(condition)) = (operator, &operand) {
+            self.work.pass_over(condition.diagram())?;
+            if condition.is_true() {
+                self.contradictions.push(at);
+            }
+            return Ok(Meaning::Now(condition.not()));
+        }
+        let operand = self.term_for(operand, operand_at);
+        let node = match operator {
+            Prefix::Not => FormulaNode::Not(operand),
+            Prefix::Always => FormulaNode::Always(operand),
+            Prefix::Eventually => FormulaNode::Eventually(operand),
+            Prefix::Next => FormulaNode::Next(operand),
+            Prefix::Never => FormulaNode::Always(self.add(FormulaNode::Not(operand), at)),
+        };
+        Ok(Meaning::Temporal(self.add(node, at)))
+    }
+
+    fn infix(
+        &mut self,
+        operator: Infix,
+        left: Operand,
+        right: Operand,
+        at: usize,
+    ) -> Result<Value, Limit> {
+        let (left_at, right_at) = (left.1, right.1);
+        let (left, right) = match (left, self.settle(right)?) {
+            (Operand(Value::Chain(joiner, mut chain), _), Meaning::Now(right))
+                if joiner == operator =>
+            {
+                chain.push(right);
+                return Ok(Value::Chain(operator, chain));
+            }
+            (left, right) => (self.settle(left)?, right),
+        };
+        let (left, right) = match (operator, left, right) {
+            (Infix::And | Infix::Or | Infix::Iff, Meaning::Now(left), Meaning::Now(right)) => {
+                return Ok(Value::Chain(operator, vec![left, right]));
+            }
+            (Infix::Implies, Meaning::Now(left), Meaning::Now(right)) => {
+                let implication = self.work.combine(&left, &right, |a, b| !a || b)?;
+                return Ok(Value::Ready(Meaning::Now(implication)));
+            }
+            (_, left, right) => (self.term_for(left, left_at), self.term_for(right, right_at)),
+        };
+        let node = match operator {
+            Infix::Until => FormulaNode::Until(left, right),
+            Infix::Unless => FormulaNode::Unless(left, right),
+            Infix::Release => FormulaNode::Release(left, right),
+            Infix::And => FormulaNode::And(left, right),
+            Infix::Or => FormulaNode::Or(left, right),
+            Infix::Implies => FormulaNode::Implies(left, right),
+            Infix::Iff => FormulaNode::Iff(left, right),
+            Infix::LeadsTo => {
+                let response = self.add(FormulaNode::Eventually(right), right_at);
+                FormulaNode::Always(self.add(FormulaNode::Implies(left, response), at))
+            }
+        };
+        Ok(Value::Ready(Meaning::Temporal(self.add(node, at))))
+    }
+
+    fn settle(&mut self, Operand(value, at): Operand) -> Result<Meaning, Limit> {
+        let (operator, chain) = match value {
+            Value::Ready(meaning) => return Ok(meaning),
+            Value::Chain(operator, chain) => (operator, chain),
+        };
+        let apply = |a, b| match operator {
+            Infix::And => a && b,
+            Infix::Or => a || b,
+            _ => a == b,
+        };
+        let mut join = |a: &Condition, b: &Condition| self.work.combine(a, b, apply);
+        let joined = join_balanced(&chain, &Condition::TRUE, &mut join)?;
+        if joined.is_false() && !chain.iter().any(Condition::is_false) {
+            self.contradictions.push(at);
+        }
+        Ok(Meaning::Now(joined))
+    }
+
+    fn term_for(&mut self, meaning: Meaning, at: usize) -> FormulaId {
+        match meaning {
+            Meaning::Now(condition) => self.add(FormulaNode::Now(condition), at),
+            Meaning::Temporal(term) => term,
+        }
+    }
+
+    fn add(&mut self, node: FormulaNode, at: usize) -> FormulaId {
+        self.terms.push(Term { node, span: self.nodes[at].span });
+        (self.terms.len() - 1).into()
+    }
+}

@@ -1,0 +1,1 @@
+//! Lowering, from text to tables.
