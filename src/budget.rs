@@ -68,6 +68,12 @@ impl Budget {
         self.shared.visited.load(Relaxed)
     }
 
+    /// This budget, with no more than `bytes` of memory left in it.
+    pub(crate) fn with_room_for(&self, bytes: usize) -> Self {
+        let limit = self.shared.memory.load(Relaxed).saturating_add(bytes);
+        self.clone().with_max_memory(self.max_memory.map_or(limit, |own| own.min(limit)))
+    }
+
     /// Whether work may go on.
     pub(crate) fn check(&self) -> Result<(), Stop> {
         if self.shared.cancelled.load(Relaxed) {
@@ -199,6 +205,12 @@ impl<T> List<T> {
         Ok(())
     }
 
+    /// Pushes into room that [`reserve`](Self::reserve) made.
+    #[inline]
+    pub fn push_reserved(&mut self, item: T) {
+        self.items.push(item);
+    }
+
     pub fn pop(&mut self) -> Option<T> {
         self.items.pop()
     }
@@ -211,8 +223,9 @@ impl<T> List<T> {
         self.items.clear();
     }
 
+    /// Makes room, so that pushing `more` items cannot fail.
     #[inline]
-    fn reserve(&mut self, more: usize, budget: &Budget) -> Result<(), Stop> {
+    pub fn reserve(&mut self, more: usize, budget: &Budget) -> Result<(), Stop> {
         if self.items.capacity() - self.items.len() < more {
             self.grow(more, budget)
         } else {
@@ -244,6 +257,34 @@ impl<T: Clone> List<T> {
             self.items.resize(len, filler);
         }
         Ok(())
+    }
+}
+
+impl<T: Copy + Default> List<T> {
+    /// Appends those of at most `count` items that come with `true`. It does not branch on the
+    /// flags, which in a search are close to random.
+    #[inline]
+    pub fn extend_where(&mut self, count: usize, items: impl Iterator<Item = (T, bool)>, budget: &Budget) -> Result<(), Stop> {
+        let start = self.items.len();
+        self.pad_to(start + count, T::default(), budget)?;
+        let (room, mut kept) = (&mut self.items[start..], 0);
+        items.for_each(|(item, keep)| {
+            room[kept] = item;
+            kept += usize::from(keep);
+        });
+        self.items.truncate(start + kept);
+        Ok(())
+    }
+
+    /// Drops the items from `start` on that `keep` rejects.
+    #[inline]
+    pub fn retain_from(&mut self, start: usize, mut keep: impl FnMut(T) -> bool) {
+        let mut kept = start;
+        for at in start..self.items.len() {
+            self.items[kept] = self.items[at];
+            kept += usize::from(keep(self.items[at]));
+        }
+        self.items.truncate(kept);
     }
 }
 

@@ -9,6 +9,7 @@ mod learn;
 mod lower;
 mod model;
 mod print;
+mod product;
 mod repair;
 mod report;
 mod session;

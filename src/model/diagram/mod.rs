@@ -87,6 +87,20 @@ pub enum View<'a> {
     Test(Variable, &'a [Branch]),
 }
 
+impl View<'_> {
+    /// Where `value` leads, and the next value that leads elsewhere, or `u32::MAX`.
+    #[inline]
+    pub fn branch(self, value: u32) -> (Link, u32) {
+        match self {
+            View::Leaf(leaf) => (Link::leaf(leaf), u32::MAX),
+            View::Test(_, branches) => {
+                let next = branches.partition_point(|branch| branch.first <= value);
+                (branches[next - 1].link, branches.get(next).map_or(u32::MAX, |it| it.first))
+            }
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Diagram {
     root: Link,

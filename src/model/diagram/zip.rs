@@ -144,11 +144,5 @@ fn tested(view: View<'_>) -> Variable {
 /// Where `link` leads when `variable` has `value`, and the next value that may lead elsewhere.
 #[inline]
 fn child(view: View<'_>, link: Link, variable: Variable, value: u32) -> (Link, u32) {
-    match view {
-        View::Test(own, branches) if own == variable => {
-            let next = branches.partition_point(|branch| branch.first <= value);
-            (branches[next - 1].link, branches.get(next).map_or(u32::MAX, |branch| branch.first))
-        }
-        _ => (link, u32::MAX),
-    }
+    if tested(view) == variable { view.branch(value) } else { (link, u32::MAX) }
 }

@@ -1,0 +1,135 @@
+//! Names a step by its effect on the table, whichever keyword wrote it.
+
+use crate::model::{Row, StateId};
+
+/// The paper's name for what a step did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Operator {
+    /// Removed an edge.
+    Delete,
+    /// Removed some joint actions from an edge.
+    Spec,
+    /// Made a new edge from empty entries.
+    Add,
+    /// Gave an edge joint actions that had no entry.
+    Gen,
+    /// Moved joint actions from an edge to the state's self-loop.
+    Stay,
+    /// Moved a whole edge to a new target.
+    DeleteAdd,
+    /// Merged an edge into another.
+    DeleteGen,
+    /// Moved part of an edge to a new target.
+    SpecAdd,
+    /// Moved part of an edge to another.
+    SpecGen,
+    /// Any other effect on one row.
+    Change,
+    /// No effect.
+    None,
+    /// `delete action`.
+    DeleteAction,
+    /// `add action`.
+    AddAction,
+    /// A block of several edits.
+    Batch,
+}
+
+impl Operator {
+    /// The name that reports use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Delete => "delete",
+            Self::Spec => "spec",
+            Self::Add => "add",
+            Self::Gen => "gen",
+            Self::Stay => "stay",
+            Self::DeleteAdd => "delete+add",
+            Self::DeleteGen => "delete+gen",
+            Self::SpecAdd => "spec+add",
+            Self::SpecGen => "spec+gen",
+            Self::Change => "change",
+            Self::None => "none",
+            Self::DeleteAction => "delete-action",
+            Self::AddAction => "add-action",
+            Self::Batch => "batch",
+        }
+    }
+}
+
+/// The kinds of change that a step made to entries.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Effect {
+    /// From a target to nothing.
+    pub clears: bool,
+    /// From nothing to a target.
+    pub fills: bool,
+    /// From one target to another.
+    pub redirects: bool,
+}
+
+impl Effect {
+    /// Whether the plan may have a move that it did not have before.
+    pub fn adds_moves(self) -> bool {
+        self.fills || self.redirects
+    }
+
+    /// Whether the plan may have lost a move.
+    pub fn removes_moves(self) -> bool {
+        self.clears || self.redirects
+    }
+
+    pub(super) fn union(self, other: Self) -> Self {
+        Self {
+            clears: self.clears || other.clears,
+            fills: self.fills || other.fills,
+            redirects: self.redirects || other.redirects,
+        }
+    }
+}
+
+type Entry = Option<StateId>;
+
+/// Watches the entries of one row change.
+#[derive(Default)]
+pub(super) struct Tally {
+    pub effect: Effect,
+    first: Option<(Entry, Entry)>,
+    mixed: bool,
+}
+
+impl Tally {
+    pub fn record(&mut self, old: Entry, new: Entry) {
+        if old != new {
+            self.effect.clears |= new.is_none();
+            self.effect.fills |= old.is_none();
+            self.effect.redirects |= old.is_some() && new.is_some();
+            self.mixed |= *self.first.get_or_insert((old, new)) != (old, new);
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.first.is_none()
+    }
+
+    /// The operator that turned `before` into `after`, where `own` is the row's own state.
+    pub fn operator(&self, before: &Row, after: &Row, own: StateId) -> Operator {
+        let Some((old, new)) = self.first else { return Operator::None };
+        let keeps_old_edge = old.map(|target| after.leads_to(target));
+        let had_new_edge = new.map(|target| before.leads_to(target));
+        match (keeps_old_edge, had_new_edge) {
+            _ if self.mixed => Operator::Change,
+            (Some(_), Some(_)) if new == Some(own) => Operator::Stay,
+            (Some(false), None) => Operator::Delete,
+            (Some(true), None) => Operator::Spec,
+            (None, Some(false)) => Operator::Add,
+            (None, Some(true)) => Operator::Gen,
+            (Some(false), Some(false)) => Operator::DeleteAdd,
+            (Some(false), Some(true)) => Operator::DeleteGen,
+            (Some(true), Some(false)) => Operator::SpecAdd,
+            (Some(true), Some(true)) => Operator::SpecGen,
+            (None, None) => Operator::None,
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! The product of the agents' tables, as a graph of numbered joint states. It is never built:
+//! moves are computed when they are asked for.
+
+mod flat;
+mod index;
+mod layout;
+mod pages;
+mod state_set;
+mod symbolic;
+
+pub use flat::FlatProduct;
+pub use index::HashIndex;
+pub use pages::{PAGE_BITS, PAGE_SIZE, Pages};
+pub use state_set::{Frontier, StateSet};
+pub use symbolic::SymbolicProduct;
+
+use crate::budget::{Budget, List, Meter, Stop};
+use crate::learn::Place;
+use crate::model::{Condition, JointAction, JointState, Plan};
+
+/// The number of a joint state in one product. It has at most [`MAX_ID_BITS`] bits.
+pub type Id = u64;
+
+pub const MAX_ID_BITS: u32 = 34;
+
+/// A move of the product, under some joint action.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Move {
+    pub from: Id,
+    pub to: Id,
+}
+
+/// Methods with an `out` append to it in a fixed order, and may repeat a state.
+pub trait Product: Clone + Send + Sync {
+    /// A condition, in the form that this product tests fastest.
+    type Guard: Clone + Send + Sync;
+    /// The joint actions under which a changed row may have new moves.
+    type Gain;
+
+    fn guard(&self, condition: &Condition) -> Self::Guard;
+
+    fn id(&mut self, state: &JointState, budget: &Budget) -> Result<Id, Stop>;
+
+    fn state(&self, id: Id) -> JointState;
+
+    /// How many joint states take up memory here.
+    fn stored_states(&self) -> usize;
+
+    /// Reads the row at `place` from `plan` again.
+    fn update(&mut self, plan: &Plan, place: Place<'_>) -> Self::Gain;
+
+    /// Whether `from` enables a joint action that satisfies `guard`.
+    fn enables(&mut self, from: Id, guard: &Self::Guard, meter: &mut Meter) -> Result<bool, Stop>;
+
+    /// The first joint action that is enabled in `from`, satisfies `guard`, and leads to `to`
+    /// if that is given.
+    fn action(
+        &mut self,
+        from: Id,
+        guard: &Self::Guard,
+        to: Option<Id>,
+        meter: &mut Meter,
+    ) -> Result<Option<JointAction>, Stop>;
+
+    fn successors(
+        &mut self,
+        from: Id,
+        guard: &Self::Guard,
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop>;
+
+    /// The successors of `batch` that are not in `known`. This is fastest on a sorted batch.
+    fn unknown_successors(
+        &mut self,
+        batch: &[Id],
+        known: &StateSet,
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop>;
+
+    /// The predecessors in `within`. One whose successors were never asked for may be left out.
+    fn predecessors(
+        &mut self,
+        to: Id,
+        guard: &Self::Guard,
+        within: &StateSet,
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop>;
+
+    /// The states of `within` whose moves depend on the row at `place`.
+    fn slice(
+        &mut self,
+        place: Place<'_>,
+        within: &StateSet,
+        out: &mut List<Id>,
+        budget: &Budget,
+    ) -> Result<(), Stop>;
+
+    /// Shows `inspect` every move from `slice` under `gain`, and perhaps others, in bundles.
+    /// With each bundle comes a test that is false only for a guard that none of it satisfies.
+    fn gained_moves(
+        &mut self,
+        slice: &[Id],
+        gain: &Self::Gain,
+        bundle: &mut List<Move>,
+        meter: &mut Meter,
+        inspect: impl FnMut(&[Move], &dyn Fn(&Self::Guard) -> bool) -> Result<(), Stop>,
+    ) -> Result<(), Stop>;
+}

@@ -1,0 +1,55 @@
+//! An array indexed by joint state that takes memory only where it is written.
+
+use super::Id;
+use crate::budget::{Budget, List, Stop};
+
+pub const PAGE_BITS: u32 = 12;
+
+/// The joint states that one page covers.
+pub const PAGE_SIZE: usize = 1 << PAGE_BITS;
+
+/// Pages of `N` cells. A page, once made, stays, so that an undo never needs memory.
+#[derive(Clone, Debug, Default)]
+pub struct Pages<Cell, const N: usize> {
+    /// The place of each page in `pages`, or `ABSENT`.
+    directory: List<u32>,
+    pages: List<[Cell; N]>,
+}
+
+const ABSENT: u32 = u32::MAX;
+
+impl<Cell: Copy + Default, const N: usize> Pages<Cell, N> {
+    /// The page that covers `id`.
+    #[inline]
+    pub fn get(&self, id: Id) -> Option<&[Cell; N]> {
+        self.pages.get(*self.directory.get((id >> PAGE_BITS) as usize)? as usize)
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self, id: Id) -> Option<&mut [Cell; N]> {
+        self.pages.get_mut(*self.directory.get((id >> PAGE_BITS) as usize)? as usize)
+    }
+
+    #[inline]
+    pub fn get_or_make(&mut self, id: Id, budget: &Budget) -> Result<&mut [Cell; N], Stop> {
+        let number = (id >> PAGE_BITS) as usize;
+        let place = match self.directory.get(number) {
+            Some(&place) if place != ABSENT => place,
+            _ => self.make(number, budget)?,
+        };
+        Ok(&mut self.pages[place as usize])
+    }
+
+    /// No page covers this id or a later one.
+    pub fn end(&self) -> Id {
+        (self.directory.len() as Id) << PAGE_BITS
+    }
+
+    #[cold]
+    fn make(&mut self, number: usize, budget: &Budget) -> Result<u32, Stop> {
+        self.directory.pad_to(number + 1, ABSENT, budget)?;
+        self.pages.push([Cell::default(); N], budget)?;
+        self.directory[number] = self.pages.len() as u32 - 1;
+        Ok(self.directory[number])
+    }
+}
