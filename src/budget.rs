@@ -117,6 +117,12 @@ impl<'a> Meter<'a> {
         self.work(states)
     }
 
+    /// Counts the visits that another meter has already reported.
+    pub fn add_visits(&mut self, states: u64) {
+        self.visited += states;
+        self.reported += states;
+    }
+
     /// Counts work that is no visit to a state.
     #[inline]
     pub fn work(&mut self, amount: usize) -> Result<(), Stop> {
@@ -215,6 +221,16 @@ impl<T> List<T> {
         self.items.pop()
     }
 
+    #[inline]
+    pub fn pop_if(&mut self, wanted: impl FnOnce(&mut T) -> bool) -> Option<T> {
+        self.items.pop_if(wanted)
+    }
+
+    /// Clears the list, and gives its memory back if that is much.
+    pub fn reset(&mut self) {
+        if self.lease.bytes > 1 << 20 { *self = Self::default() } else { self.clear() }
+    }
+
     pub fn truncate(&mut self, len: usize) {
         self.items.truncate(len);
     }
@@ -264,7 +280,12 @@ impl<T: Copy + Default> List<T> {
     /// Appends those of at most `count` items that come with `true`. It does not branch on the
     /// flags, which in a search are close to random.
     #[inline]
-    pub fn extend_where(&mut self, count: usize, items: impl Iterator<Item = (T, bool)>, budget: &Budget) -> Result<(), Stop> {
+    pub fn extend_where(
+        &mut self,
+        count: usize,
+        items: impl Iterator<Item = (T, bool)>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
         let start = self.items.len();
         self.pad_to(start + count, T::default(), budget)?;
         let (room, mut kept) = (&mut self.items[start..], 0);

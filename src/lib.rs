@@ -12,6 +12,7 @@ mod print;
 mod product;
 mod repair;
 mod report;
+mod reverify;
 mod session;
 mod source;
 mod syntax;

@@ -42,7 +42,8 @@ pub enum Reason {
 
 /// Applies every edit of `step`, or leaves `plan` as it was.
 pub fn apply(plan: &mut Plan, step: &Step) -> Result<Change, Rejection> {
-    let change = Change { operator: Operator::None, effect: Effect::default(), rows: SmallVec::new() };
+    let change =
+        Change { operator: Operator::None, effect: Effect::default(), rows: SmallVec::new() };
     let mut editor = Editor { plan, change, edit: 0 };
     for (index, edit) in step.edits.iter().enumerate() {
         editor.edit = index;
@@ -112,7 +113,11 @@ impl Editor<'_> {
         if let Some(row) = self.operate(&row, own, operation, |state| joint.entry_for(state))? {
             joint.row = row;
             let before = self.plan.overlay.get(state).cloned();
-            self.write(RowChange::Joint { state: state.clone(), before, after: Some(Arc::new(joint)) });
+            self.write(RowChange::Joint {
+                state: state.clone(),
+                before,
+                after: Some(Arc::new(joint)),
+            });
         }
         Ok(())
     }

@@ -17,9 +17,18 @@ pub enum Place<'a> {
 /// One row, before and after one edit.
 #[derive(Clone, Debug)]
 pub enum RowChange {
-    Agent { agent: AgentId, state: StateId, before: Row, after: Row },
+    Agent {
+        agent: AgentId,
+        state: StateId,
+        before: Row,
+        after: Row,
+    },
     /// `None` is the row that the agents' tables give.
-    Joint { state: JointState, before: Option<Arc<JointRow>>, after: Option<Arc<JointRow>> },
+    Joint {
+        state: JointState,
+        before: Option<Arc<JointRow>>,
+        after: Option<Arc<JointRow>>,
+    },
 }
 
 impl RowChange {

@@ -1,6 +1,6 @@
 //! Nondeterministic Büchi automata over the steps of a plan.
 
-use super::{Condition, JointAction, JointState, StateId};
+use super::{Condition, JointAction, JointState, StateId, components};
 
 /// Accepts the infinite runs on which it can take accepting transitions infinitely often.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -36,36 +36,9 @@ impl Automaton {
 
     /// The strongly connected component of each state. No transition leads to a higher number.
     pub fn components(&self) -> Vec<u32> {
-        const UNSEEN: u32 = u32::MAX;
-        let count = self.transitions.len();
-        let (mut component, mut place) = (vec![UNSEEN; count], vec![UNSEEN; count]);
-        // Gabow's path-based search: `open` holds the states with no component yet, and `starts`
-        // the places in it where a component may begin.
-        let (mut open, mut starts, mut finished) = (Vec::new(), Vec::new(), 0);
-        for root in 0..count {
-            let mut path = if place[root] == UNSEEN { vec![(root, 0)] } else { Vec::new() };
-            while let Some((state, next)) = path.pop() {
-                if next == 0 {
-                    place[state] = open.len() as u32;
-                    starts.push(place[state]);
-                    open.push(state);
-                }
-                if let Some(transition) = self.transitions[state].get(next) {
-                    let target = transition.target.index();
-                    path.push((state, next + 1));
-                    if place[target] == UNSEEN {
-                        path.push((target, 0));
-                    } else if component[target] == UNSEEN {
-                        while starts.pop_if(|start| *start > place[target]).is_some() {}
-                    }
-                } else if starts.pop_if(|start| *start == place[state]).is_some() {
-                    for member in open.drain(place[state] as usize..) {
-                        component[member] = finished;
-                    }
-                    finished += 1;
-                }
-            }
-        }
-        component
+        let target = |state: usize, nth| {
+            self.transitions[state].get(nth).map(|it: &Transition| it.target.index())
+        };
+        components(self.transitions.len(), target)
     }
 }

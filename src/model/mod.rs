@@ -1,6 +1,7 @@
 //! Agents, tables, joint actions and properties. Nothing here knows the syntax.
 
 mod automaton;
+mod components;
 mod condition;
 mod diagram;
 mod formula;
@@ -12,6 +13,7 @@ mod step;
 mod trace;
 
 pub use automaton::{Automaton, Transition};
+pub use components::components;
 pub use condition::Condition;
 pub use diagram::{Branch, Diagram, Link, MAX_DIAGRAM_SIZE, TooLarge, Variable, View};
 pub use formula::{Formula, FormulaId, FormulaNode};

@@ -121,6 +121,11 @@ impl Plan {
         self.stateful().all(|(id, agent)| agent.initial.binary_search(&state[id]).is_ok())
     }
 
+    /// The number of initial joint states, or `usize::MAX` if there are more.
+    pub fn initial_state_count(&self) -> usize {
+        self.stateful().fold(1, |count, (_, agent)| count.saturating_mul(agent.initial.len()))
+    }
+
     /// Every combination of initial states, the last agent's changing fastest.
     pub fn initial_states(&self) -> impl Iterator<Item = JointState> {
         let counts = self.agents.iter().map(|agent| agent.initial.len().max(1)).collect();

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Automaton, Condition, Formula};
+use super::{Automaton, Condition, Formula, StateId};
 
 #[derive(Clone, Debug)]
 pub struct Property {
@@ -11,6 +11,13 @@ pub struct Property {
     /// Accepts the runs that violate the claim or, for `possibly`, those that satisfy it.
     /// `None` exactly for invariance and deadlock, which are not about infinite runs.
     pub automaton: Option<Arc<Automaton>>,
+}
+
+impl Property {
+    /// The initial states of its automaton, if it has one.
+    pub fn initial_phases(&self) -> Vec<StateId> {
+        self.automaton.as_ref().map(|automaton| automaton.initial.clone()).unwrap_or_default()
+    }
 }
 
 /// A property's meaning, in the class that it was written in.

@@ -16,7 +16,7 @@ pub use symbolic::SymbolicProduct;
 
 use crate::budget::{Budget, List, Meter, Stop};
 use crate::learn::Place;
-use crate::model::{Condition, JointAction, JointState, Plan};
+use crate::model::{AgentId, Condition, JointAction, JointState, Plan};
 
 /// The number of a joint state in one product. It has at most [`MAX_ID_BITS`] bits.
 pub type Id = u64;
@@ -42,6 +42,9 @@ pub trait Product: Clone + Send + Sync {
     fn id(&mut self, state: &JointState, budget: &Budget) -> Result<Id, Stop>;
 
     fn state(&self, id: Id) -> JointState;
+
+    /// Marks each state of `agent` that is part of some joint state in `set`.
+    fn mark_states(&self, agent: AgentId, set: &StateSet, marks: &mut [bool]);
 
     /// How many joint states take up memory here.
     fn stored_states(&self) -> usize;

@@ -74,8 +74,15 @@ impl StateSet {
     }
 
     /// Appends the members that agree with `value` on the bits of `mask`, in order.
-    pub fn select(&self, mask: u64, value: u64, out: &mut List<Id>, budget: &Budget) -> Result<(), Stop> {
-        let within_word = matching(mask % 64, value % 64, 1, 64).fold(0, |word, bit| word | 1 << bit);
+    pub fn select(
+        &self,
+        mask: u64,
+        value: u64,
+        out: &mut List<Id>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let within_word =
+            matching(mask % 64, value % 64, 1, 64).fold(0, |word, bit| word | 1 << bit);
         let page_size = PAGE_SIZE as u64;
         for base in matching(mask, value, page_size, self.pages.end()) {
             let Some(page) = self.pages.get(base) else { continue };

@@ -18,7 +18,7 @@ use super::state_set::ones;
 use super::{Id, MAX_ID_BITS, Move, PAGE_BITS, Product, StateSet};
 use crate::budget::{Budget, Lease, List, Meter, Stop};
 use crate::learn::Place;
-use crate::model::{Condition, JointAction, JointState, Plan, Variable};
+use crate::model::{AgentId, Condition, JointAction, JointState, Plan, Variable};
 
 const MAX_COLUMNS: usize = 1024;
 const MAX_CELLS: usize = 1 << 23;
@@ -52,7 +52,8 @@ impl FlatProduct {
     /// The flat product of `plan`, if that suits it.
     pub fn new(plan: &Plan, budget: &Budget) -> Option<Self> {
         let (layout, columns) = (Layout::new(plan), plan.joint_action_count());
-        let cells = plan.agents.iter().map(|agent| agent.rows.len()).sum::<usize>().saturating_mul(columns);
+        let cells =
+            plan.agents.iter().map(|agent| agent.rows.len()).sum::<usize>().saturating_mul(columns);
         if columns > MAX_COLUMNS || !(1..=MAX_CELLS).contains(&cells) || layout.bits > MAX_ID_BITS {
             return None;
         }
@@ -61,8 +62,13 @@ impl FlatProduct {
         let actions: Arc<[_]> = plan.joint_actions().collect();
         let table = |&agent| Table::new(agent, layout.field(agent), &plan[agent].rows, &actions);
         let tables = layout.order.iter().map(table).collect();
-        let mut product =
-            Self { layout: Arc::new(layout), actions, tables, overlay: Overlay::default(), _tables_lease: lease };
+        let mut product = Self {
+            layout: Arc::new(layout),
+            actions,
+            tables,
+            overlay: Overlay::default(),
+            _tables_lease: lease,
+        };
         let mut edited: Vec<_> = plan.overlay.keys().collect();
         edited.sort_unstable();
         for state in edited {
@@ -74,7 +80,8 @@ impl FlatProduct {
     /// Whether there are as many reachable states as pages. If not, a hash table is the smaller.
     fn fills_its_pages(&self, plan: &Plan) -> bool {
         let pages = 1 << (self.layout.bits - PAGE_BITS);
-        let mut waiting: Vec<_> = plan.initial_states().take(pages).map(|state| self.pack(&state)).collect();
+        let mut waiting: Vec<_> =
+            plan.initial_states().take(pages).map(|state| self.pack(&state)).collect();
         let mut seen: FxHashSet<_> = waiting.iter().copied().collect();
         let anything = self.guard(&Condition::TRUE);
         while seen.len() < pages {
@@ -126,7 +133,10 @@ impl FlatProduct {
     fn satisfies(&self, guard: &FlatGuard, from: Id, column: usize) -> bool {
         let Some(condition) = &guard.by_state else { return has(&guard.columns, column) };
         let (state, action) = (self.known_state(from), &self.actions[column]);
-        condition.diagram().evaluate(|variable| state(variable).unwrap_or(action[variable.agent()].0)) != 0
+        condition
+            .diagram()
+            .evaluate(|variable| state(variable).unwrap_or(action[variable.agent()].0))
+            != 0
     }
 
     /// Visits the columns that are enabled in `from` and satisfy `guard`.
@@ -154,7 +164,13 @@ impl FlatProduct {
     }
 
     /// Appends every combination of the agents' sources of `to` under `column`.
-    fn combine_sources(&self, to: Id, column: usize, out: &mut List<Id>, budget: &Budget) -> Result<(), Stop> {
+    fn combine_sources(
+        &self,
+        to: Id,
+        column: usize,
+        out: &mut List<Id>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
         let start = out.len();
         out.push(0, budget)?;
         for table in &self.tables {
@@ -200,7 +216,9 @@ impl Product for FlatProduct {
         let by_state = condition.mentions_states().then(|| condition.clone());
         let mut columns = self.no_columns();
         for (column, action) in self.actions.iter().enumerate() {
-            if by_state.is_some() || condition.diagram().evaluate(|variable| action[variable.agent()].0) != 0 {
+            if by_state.is_some()
+                || condition.diagram().evaluate(|variable| action[variable.agent()].0) != 0
+            {
                 add(&mut columns, column);
             }
         }
@@ -215,6 +233,11 @@ impl Product for FlatProduct {
         self.layout.unpack(&[id])
     }
 
+    fn mark_states(&self, agent: AgentId, set: &StateSet, marks: &mut [bool]) {
+        let field = self.layout.field(agent);
+        set.iter().for_each(|id| marks[field.read(id)] = true);
+    }
+
     fn stored_states(&self) -> usize {
         0
     }
@@ -225,7 +248,12 @@ impl Product for FlatProduct {
             Place::Agent(agent, state) => {
                 let table = self.tables.iter_mut().find(|table| table.agent == agent);
                 let row = &plan[agent].rows[state.index()];
-                table.expect("an edited agent has states").set_row(state, row, &self.actions, |column| add(&mut gain, column));
+                table.expect("an edited agent has states").set_row(
+                    state,
+                    row,
+                    &self.actions,
+                    |column| add(&mut gain, column),
+                );
             }
             Place::Joint(state) => {
                 let from = self.pack(state);
@@ -250,7 +278,13 @@ impl Product for FlatProduct {
         Ok(self.each_column(from, guard, ControlFlow::Break).is_break())
     }
 
-    fn action(&mut self, from: Id, guard: &FlatGuard, to: Option<Id>, _: &mut Meter) -> Result<Option<JointAction>, Stop> {
+    fn action(
+        &mut self,
+        from: Id,
+        guard: &FlatGuard,
+        to: Option<Id>,
+        _: &mut Meter,
+    ) -> Result<Option<JointAction>, Stop> {
         let found = self.each_column(from, guard, |column| match to {
             Some(to) if to != self.next(from, column) => ControlFlow::Continue(()),
             _ => ControlFlow::Break(column),
@@ -259,31 +293,52 @@ impl Product for FlatProduct {
     }
 
     #[inline]
-    fn successors(&mut self, from: Id, guard: &FlatGuard, out: &mut List<Id>, meter: &mut Meter) -> Result<(), Stop> {
+    fn successors(
+        &mut self,
+        from: Id,
+        guard: &FlatGuard,
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
         let pushed = self.each_column(from, guard, |column| {
-            out.push(self.next(from, column), meter.budget()).map_or_else(ControlFlow::Break, ControlFlow::Continue)
+            out.push(self.next(from, column), meter.budget())
+                .map_or_else(ControlFlow::Break, ControlFlow::Continue)
         });
         pushed.break_value().map_or(Ok(()), Err)
     }
 
-    fn unknown_successors(&mut self, batch: &[Id], known: &StateSet, out: &mut List<Id>, meter: &mut Meter) -> Result<(), Stop> {
+    fn unknown_successors(
+        &mut self,
+        batch: &[Id],
+        known: &StateSet,
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
         let (lowest, others) = self.tables.split_first().expect("a plan has an agent with states");
         let columns = self.actions.len();
         // A run of states differs only in the lowest agent, so the others are looked up once.
         for run in batch.chunk_by(|a, b| (a ^ b) <= lowest.field.mask) {
             if run.iter().any(|&from| self.overlay.get(from).is_some()) {
-                let all = run.iter().flat_map(|&from| (0..columns).map(move |column| (from, column)));
+                let all =
+                    run.iter().flat_map(|&from| (0..columns).map(move |column| (from, column)));
                 let targets = all.map(|(from, column)| self.next(from, column));
                 let unknown = targets.map(|to| (to, to & BLOCKED == 0 && !known.contains(to)));
                 out.extend_where(run.len() * columns, unknown, meter.budget())?;
                 continue;
             }
             for word in 0..columns.div_ceil(64) {
-                let own = run.iter().fold(0, |any, &from| any | lowest.rows.enabled(lowest.field.read(from), word));
-                for column in ones(own & meet_enabled(others, run[0], word)).map(|bit| word * 64 + bit) {
+                let own = run
+                    .iter()
+                    .fold(0, |any, &from| any | lowest.rows.enabled(lowest.field.read(from), word));
+                for column in
+                    ones(own & meet_enabled(others, run[0], word)).map(|bit| word * 64 + bit)
+                {
                     let rest = join_cells(others, run[0], column);
-                    let targets = run.iter().map(|&from| rest | lowest.rows.cell(lowest.field.read(from), column));
-                    let unknown = targets.map(|to| (to, (to & BLOCKED == 0) & !known.contains(to & !BLOCKED)));
+                    let targets = run
+                        .iter()
+                        .map(|&from| rest | lowest.rows.cell(lowest.field.read(from), column));
+                    let unknown = targets
+                        .map(|to| (to, (to & BLOCKED == 0) & !known.contains(to & !BLOCKED)));
                     out.extend_where(run.len(), unknown, meter.budget())?;
                 }
             }
@@ -291,7 +346,14 @@ impl Product for FlatProduct {
         Ok(())
     }
 
-    fn predecessors(&mut self, to: Id, guard: &FlatGuard, within: &StateSet, out: &mut List<Id>, meter: &mut Meter) -> Result<(), Stop> {
+    fn predecessors(
+        &mut self,
+        to: Id,
+        guard: &FlatGuard,
+        within: &StateSet,
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
         let budget = meter.budget();
         self.tables.iter_mut().try_for_each(|table| table.index_sources(budget))?;
         for column in members(&guard.columns) {
@@ -305,7 +367,9 @@ impl Product for FlatProduct {
                 self.combine_sources(to, column, out, budget)?;
             }
             out.retain_from(start, |from| {
-                within.contains(from) && self.overlay.get(from).is_none() && self.satisfies(guard, from, column)
+                within.contains(from)
+                    && self.overlay.get(from).is_none()
+                    && self.satisfies(guard, from, column)
             });
         }
         for &(from, column) in self.overlay.sources(to) {
@@ -316,12 +380,21 @@ impl Product for FlatProduct {
         Ok(())
     }
 
-    fn slice(&mut self, place: Place<'_>, within: &StateSet, out: &mut List<Id>, budget: &Budget) -> Result<(), Stop> {
+    fn slice(
+        &mut self,
+        place: Place<'_>,
+        within: &StateSet,
+        out: &mut List<Id>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
         let (mask, value) = match place {
             Place::Joint(state) => (!0, self.pack(state)),
             Place::Agent(agent, state) => {
                 let field = self.layout.field(agent);
-                (field.mask << field.shift | !0 << self.layout.bits, Id::from(state.0) << field.shift)
+                (
+                    field.mask << field.shift | !0 << self.layout.bits,
+                    Id::from(state.0) << field.shift,
+                )
             }
         };
         within.select(mask, value, out, budget)
@@ -339,7 +412,11 @@ impl Product for FlatProduct {
             meter.work(slice.len())?;
             let moves = slice.iter().map(|&from| Move { from, to: self.next(from, column) });
             bundle.clear();
-            bundle.extend_where(slice.len(), moves.map(|it| (it, it.to & BLOCKED == 0)), meter.budget())?;
+            bundle.extend_where(
+                slice.len(),
+                moves.map(|it| (it, it.to & BLOCKED == 0)),
+                meter.budget(),
+            )?;
             if !bundle.is_empty() {
                 inspect(bundle, &|guard| has(&guard.columns, column))?;
             }

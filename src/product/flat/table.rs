@@ -31,7 +31,12 @@ pub struct Rows {
 impl Rows {
     pub fn blocked(rows: usize, columns: usize) -> Self {
         let words = columns.div_ceil(64);
-        Self { columns, words, cells: vec![BLOCKED; rows * columns], enabled: vec![0; rows * words] }
+        Self {
+            columns,
+            words,
+            cells: vec![BLOCKED; rows * columns],
+            enabled: vec![0; rows * words],
+        }
     }
 
     #[inline]
@@ -68,7 +73,8 @@ struct Sources {
 
 impl Table {
     pub fn new(agent: AgentId, field: Field, rows: &[Row], actions: &[JointAction]) -> Self {
-        let mut table = Self { agent, field, rows: Rows::blocked(rows.len(), actions.len()), sources: None };
+        let mut table =
+            Self { agent, field, rows: Rows::blocked(rows.len(), actions.len()), sources: None };
         for (state, row) in rows.iter().enumerate() {
             table.set_row(state.into(), row, actions, |_| {});
         }
@@ -76,10 +82,17 @@ impl Table {
     }
 
     /// Stores `row`, and tells `gained` each column that has a new target.
-    pub fn set_row(&mut self, state: StateId, row: &Row, actions: &[JointAction], mut gained: impl FnMut(usize)) {
+    pub fn set_row(
+        &mut self,
+        state: StateId,
+        row: &Row,
+        actions: &[JointAction],
+        mut gained: impl FnMut(usize),
+    ) {
         for (column, action) in actions.iter().enumerate() {
             let old = self.rows.cell(state.index(), column);
-            let new = row.get(action).map_or(BLOCKED, |target| Id::from(target.0) << self.field.shift);
+            let new =
+                row.get(action).map_or(BLOCKED, |target| Id::from(target.0) << self.field.shift);
             if new != old {
                 self.unlink(state.index(), column);
                 self.rows.set(state.index(), column, new);
@@ -117,7 +130,8 @@ impl Table {
         let (sources, columns) = (self.indexed(), self.rows.columns);
         let live = |state: u32| (state != END).then_some(state as usize);
         let first = live(sources.first[self.field.read(to) * columns + column]);
-        let states = std::iter::successors(first, move |state| live(sources.next[state * columns + column]));
+        let states =
+            std::iter::successors(first, move |state| live(sources.next[state * columns + column]));
         states.map(|state| (state as Id) << self.field.shift)
     }
 

@@ -13,7 +13,7 @@ use self::walker::{Found, Walker};
 use super::{Id, Move, Product, StateSet};
 use crate::budget::{Budget, List, Meter, Stop};
 use crate::learn::Place;
-use crate::model::{Condition, Diagram, JointAction, JointState, Plan, Variable};
+use crate::model::{AgentId, Condition, Diagram, JointAction, JointState, Plan, Variable};
 
 #[derive(Clone, Debug)]
 pub struct SymbolicProduct {
@@ -43,20 +43,24 @@ impl SymbolicProduct {
         let budget = meter.budget();
         let Self { plan, store, walker, last_walk, walks, .. } = self;
         let (layout, key) = (store.layout.clone(), Key::from_slice(store.key(from)));
-        let joint = (!plan.overlay.is_empty()).then(|| plan.overlay.get(&layout.unpack(&key))).flatten();
+        let joint =
+            (!plan.overlay.is_empty()).then(|| plan.overlay.get(&layout.unpack(&key))).flatten();
         let own_row = |&agent| plan[agent].rows[layout.read(&key, agent).index()].diagram();
         let mut diagrams: SmallVec<[&Diagram; 16]> = SmallVec::from_slice(&[guard.diagram()]);
         match joint {
             Some(joint) => diagrams.push(joint.row.diagram()),
             None => diagrams.extend(layout.order.iter().map(own_row)),
         }
-        let state = |variable: Variable| variable.is_state().then(|| layout.read(&key, variable.agent()).0);
+        let state =
+            |variable: Variable| variable.is_state().then(|| layout.read(&key, variable.agent()).0);
         let mut next = key.clone();
         *walks += 1;
         walker.walk(&diagrams, plan.agents.len(), state, meter, |walker| {
             let entries = walker.leaves()[1..].iter().map(|leaf| leaf - 1);
             match joint {
-                Some(joint) => entries.for_each(|at| layout.pack(&joint.targets[at as usize], &mut next)),
+                Some(joint) => {
+                    entries.for_each(|at| layout.pack(&joint.targets[at as usize], &mut next))
+                }
                 None => layout.pack_in_order(entries, &mut next),
             }
             let to = store.intern(&next, budget)?;
@@ -72,7 +76,9 @@ impl SymbolicProduct {
     /// Records the moves of every state that has been expanded or edited since the last time.
     fn record_sources(&mut self, meter: &mut Meter) -> Result<(), Stop> {
         while let Some(&(agent, state)) = self.sources.edited.first() {
-            self.store.containing(agent, state, meter.budget())?.for_each(|id| self.sources.note_changed(id));
+            self.store
+                .containing(agent, state, meter.budget())?
+                .for_each(|id| self.sources.note_changed(id));
             self.sources.edited.pop_first();
         }
         let mut successors = List::default();
@@ -101,6 +107,11 @@ impl Product for SymbolicProduct {
         self.store.layout.unpack(self.store.key(id))
     }
 
+    fn mark_states(&self, agent: AgentId, set: &StateSet, marks: &mut [bool]) {
+        set.iter()
+            .for_each(|id| marks[self.store.layout.read(self.store.key(id), agent).index()] = true);
+    }
+
     fn stored_states(&self) -> usize {
         self.store.len()
     }
@@ -108,7 +119,8 @@ impl Product for SymbolicProduct {
     fn update(&mut self, plan: &Plan, place: Place<'_>) {
         match place {
             Place::Agent(agent, state) => {
-                self.plan.agents[agent.index()].rows[state.index()] = plan[agent].rows[state.index()].clone();
+                self.plan.agents[agent.index()].rows[state.index()] =
+                    plan[agent].rows[state.index()].clone();
                 self.sources.edited.insert((agent, state));
             }
             Place::Joint(state) => {
@@ -132,7 +144,13 @@ impl Product for SymbolicProduct {
         Ok(found)
     }
 
-    fn action(&mut self, from: Id, guard: &Condition, to: Option<Id>, meter: &mut Meter) -> Result<Option<JointAction>, Stop> {
+    fn action(
+        &mut self,
+        from: Id,
+        guard: &Condition,
+        to: Option<Id>,
+        meter: &mut Meter,
+    ) -> Result<Option<JointAction>, Stop> {
         let mut action = None;
         self.each_successor(from, guard, meter, |next, walker| {
             action = to.is_none_or(|to| to == next).then(|| walker.joint_action());
@@ -141,13 +159,25 @@ impl Product for SymbolicProduct {
         Ok(action)
     }
 
-    fn successors(&mut self, from: Id, guard: &Condition, out: &mut List<Id>, meter: &mut Meter) -> Result<(), Stop> {
+    fn successors(
+        &mut self,
+        from: Id,
+        guard: &Condition,
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
         let budget = meter.budget();
         self.sources.note_expanded(from, budget)?;
         self.each_successor(from, guard, meter, |to, _| out.push(to, budget).map(|()| false))
     }
 
-    fn unknown_successors(&mut self, batch: &[Id], known: &StateSet, out: &mut List<Id>, meter: &mut Meter) -> Result<(), Stop> {
+    fn unknown_successors(
+        &mut self,
+        batch: &[Id],
+        known: &StateSet,
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
         for &from in batch {
             let start = out.len();
             self.successors(from, &Condition::TRUE, out, meter)?;
@@ -156,7 +186,14 @@ impl Product for SymbolicProduct {
         Ok(())
     }
 
-    fn predecessors(&mut self, to: Id, guard: &Condition, within: &StateSet, out: &mut List<Id>, meter: &mut Meter) -> Result<(), Stop> {
+    fn predecessors(
+        &mut self,
+        to: Id,
+        guard: &Condition,
+        within: &StateSet,
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
         self.record_sources(meter)?;
         let mut candidates = List::default();
         for from in self.sources.candidates(to).filter(|&from| within.contains(from)) {
@@ -170,11 +207,21 @@ impl Product for SymbolicProduct {
         Ok(())
     }
 
-    fn slice(&mut self, place: Place<'_>, within: &StateSet, out: &mut List<Id>, budget: &Budget) -> Result<(), Stop> {
+    fn slice(
+        &mut self,
+        place: Place<'_>,
+        within: &StateSet,
+        out: &mut List<Id>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
         let keep = |id| if within.contains(id) { out.push(id, budget) } else { Ok(()) };
         match place {
-            Place::Agent(agent, state) => self.store.containing(agent, state, budget)?.try_for_each(keep),
-            Place::Joint(state) => self.store.find(&self.store.pack(state)).map_or(Ok(()), { keep }),
+            Place::Agent(agent, state) => {
+                self.store.containing(agent, state, budget)?.try_for_each(keep)
+            }
+            Place::Joint(state) => {
+                self.store.find(&self.store.pack(state)).map_or(Ok(()), { keep })
+            }
         }
     }
 
@@ -189,7 +236,9 @@ impl Product for SymbolicProduct {
         let budget = meter.budget();
         for &from in slice {
             bundle.clear();
-            self.each_successor(from, &Condition::TRUE, meter, |to, _| bundle.push(Move { from, to }, budget).map(|()| false))?;
+            self.each_successor(from, &Condition::TRUE, meter, |to, _| {
+                bundle.push(Move { from, to }, budget).map(|()| false)
+            })?;
             inspect(bundle, &|guard| !guard.is_false())?;
         }
         Ok(())

@@ -70,7 +70,8 @@ impl Sources {
         for to in successors.iter().map(|&to| to as u32) {
             self.latest.pad_to(to as usize + 1, END, budget)?;
             self.edges.reserve(1, budget)?;
-            let (fresh, ends) = (self.edges.len(), |at: usize| (self.edges[at].from, self.edges[at].to));
+            let (fresh, ends) =
+                (self.edges.len(), |at: usize| (self.edges[at].from, self.edges[at].to));
             if self.index.find_or_insert((from, to), fresh, ends, budget)?.is_none() {
                 let earlier = std::mem::replace(&mut self.latest[to as usize], fresh as u32);
                 self.edges.push_reserved(Edge { from, to, earlier });

@@ -33,7 +33,12 @@ const END: u32 = u32::MAX;
 impl Store {
     pub fn new(plan: &Plan) -> Self {
         let members = vec![Members::default(); plan.agents.len()];
-        Self { layout: Arc::new(Layout::new(plan)), keys: List::default(), index: HashIndex::default(), members }
+        Self {
+            layout: Arc::new(Layout::new(plan)),
+            keys: List::default(),
+            index: HashIndex::default(),
+            members,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -68,7 +73,12 @@ impl Store {
     }
 
     /// The joint states met so far in which `agent` is in `state`.
-    pub fn containing(&mut self, agent: AgentId, state: StateId, budget: &Budget) -> Result<impl Iterator<Item = Id>, Stop> {
+    pub fn containing(
+        &mut self,
+        agent: AgentId,
+        state: StateId,
+        budget: &Budget,
+    ) -> Result<impl Iterator<Item = Id>, Stop> {
         let (count, field) = (self.len(), self.layout.field(agent));
         let Members { latest, earlier } = &mut self.members[agent.index()];
         latest.pad_to(field.mask as usize + 1, END, budget)?;
@@ -78,7 +88,9 @@ impl Store {
             latest[own] = id as u32;
         }
         let live = |id: u32| (id != END).then_some(Id::from(id));
-        Ok(std::iter::successors(live(latest[state.index()]), move |&id| live(earlier[id as usize])))
+        Ok(std::iter::successors(live(latest[state.index()]), move |&id| {
+            live(earlier[id as usize])
+        }))
     }
 }
 

@@ -128,7 +128,13 @@ impl Walker {
 
     /// Moves a diagram's cursor to `link`. False if that blocks the path.
     #[inline]
-    fn place(&mut self, diagrams: &[&Diagram], index: u32, link: Link, state: impl Fn(Variable) -> Option<u32>) -> bool {
+    fn place(
+        &mut self,
+        diagrams: &[&Diagram],
+        index: u32,
+        link: Link,
+        state: impl Fn(Variable) -> Option<u32>,
+    ) -> bool {
         let diagram = diagrams[index as usize];
         let link = diagram.descend(link, state);
         match diagram.view(link) {
@@ -138,7 +144,8 @@ impl Walker {
             }
             View::Test(variable, _) => {
                 let agent = variable.agent();
-                let earlier = std::mem::replace(&mut self.latest[agent.index()], self.cursors.len() as u32);
+                let earlier =
+                    std::mem::replace(&mut self.latest[agent.index()], self.cursors.len() as u32);
                 self.cursors.push(Cursor { diagram: index, link, agent: agent.0, earlier });
                 true
             }
@@ -147,7 +154,13 @@ impl Walker {
 
     /// Has `agent` do `action`, and notes the next action that could go otherwise.
     #[inline]
-    fn choose(&mut self, diagrams: &[&Diagram], agent: usize, action: u32, state: impl Fn(Variable) -> Option<u32>) -> bool {
+    fn choose(
+        &mut self,
+        diagrams: &[&Diagram],
+        agent: usize,
+        action: u32,
+        state: impl Fn(Variable) -> Option<u32>,
+    ) -> bool {
         let (cursors, mut next_action, mut is_open) = (self.cursors.len(), NONE, true);
         let mut at = self.latest[agent];
         while is_open && at != NONE {
@@ -185,7 +198,13 @@ impl Walker {
 
     /// Whether the walk from `agent` on has nothing new to show.
     #[cold]
-    fn recall(&mut self, memory: &mut Memory, agent: usize, paths: &mut u64, meter: &Meter) -> Result<bool, Stop> {
+    fn recall(
+        &mut self,
+        memory: &mut Memory,
+        agent: usize,
+        paths: &mut u64,
+        meter: &Meter,
+    ) -> Result<bool, Stop> {
         let ahead = self.cursors.iter().filter(|cursor| cursor.agent as usize >= agent);
         let mut waiting: Waiting = ahead.map(|cursor| (cursor.diagram, cursor.link)).collect();
         waiting.sort_unstable();

@@ -1,0 +1,113 @@
+//! Mends the reach, and with it the proof of every invariance and of `never deadlock`.
+
+use std::sync::Arc;
+
+use super::Breach;
+use super::mender::{Halt, Mender, reach_of};
+use crate::budget::{List, Stop};
+use crate::model::{StateId, Trace};
+use crate::product::{Id, Product};
+use crate::verify::{Graph, Hazard, Link, Monitor, Node, Prover, Witness};
+
+/// What became of a hazard that was found in the reach.
+enum Alarm {
+    Real(Trace),
+    /// These states lead to it, and no other state of the reach, nor any root, leads to them.
+    False(List<Node>),
+}
+
+impl<P: Product> Mender<'_, '_, P> {
+    /// Closes the reach again, one suspect at a time, so that a false alarm takes back only
+    /// what its own suspect added.
+    pub(super) fn mend_safety(&mut self) -> Result<Option<Breach>, Halt> {
+        let (patience, mut successors) = (self.patience(1), List::default());
+        let hazards = Arc::clone(&self.prover.hazards);
+        for at in 0..self.desk.suspects.safety.len() {
+            let (suspect, reach) =
+                (self.desk.suspects.safety[at], reach_of(&mut self.prover.reach));
+            if !reach.states.contains(suspect) {
+                continue;
+            }
+            let kept = reach.toggled().len();
+            let (mut state, mut expanded) = (suspect, kept);
+            let found = loop {
+                let Prover { product, reach, .. } = &mut *self.prover;
+                let reach = reach_of(reach);
+                self.meter.visit(usize::from(state != suspect))?;
+                if let Some(found) = hazards.first_at(product, state, self.meter)? {
+                    break Some(found);
+                }
+                successors.clear();
+                product.unknown_successors(&[state], &reach.states, &mut successors, self.meter)?;
+                successors.iter().try_for_each(|&next| reach.add(next, self.meter.budget()))?;
+                let Some(&next) = reach.toggled().get(expanded) else { break None };
+                (state, expanded) = (next, expanded + 1);
+            };
+            let Some((property, hazard)) = found else { continue };
+            match self.confirm_hazard(hazard, state)? {
+                Alarm::Real(trace) => {
+                    return Ok(Some(Breach {
+                        property,
+                        counterexample: Some(Witness::new(trace, self.plan).trace),
+                    }));
+                }
+                Alarm::False(_) if self.meter.visited() > patience => {
+                    return Err(Halt::StartAfresh);
+                }
+                // The suspect is among these. If a later one leads to it, it comes back as new.
+                Alarm::False(stale) => {
+                    reach_of(&mut self.prover.reach).roll_back(kept);
+                    stale.iter().try_for_each(|node| self.forget(node.state()))?;
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// A trace to `hazard`. If there is none, the reach is left with no state that has it.
+    pub(super) fn find_hazard(&mut self, hazard: &Hazard<P::Guard>) -> Result<Option<Trace>, Stop> {
+        let mut start = 0;
+        while let Some(state) = self.next_with_hazard(hazard, start)? {
+            match self.confirm_hazard(hazard, state)? {
+                Alarm::Real(trace) => return Ok(Some(trace)),
+                Alarm::False(stale) => {
+                    stale.iter().try_for_each(|node| self.forget(node.state()))?
+                }
+            }
+            start = state;
+        }
+        Ok(None)
+    }
+
+    fn next_with_hazard(
+        &mut self,
+        hazard: &Hazard<P::Guard>,
+        start: Id,
+    ) -> Result<Option<Id>, Stop> {
+        for state in reach_of(&mut self.prover.reach).states.iter_from(start) {
+            self.meter.visit(1)?;
+            if hazard.is_at(&mut self.prover.product, state, self.meter)? {
+                return Ok(Some(state));
+            }
+        }
+        Ok(None)
+    }
+
+    fn confirm_hazard(&mut self, hazard: &Hazard<P::Guard>, state: Id) -> Result<Alarm, Stop> {
+        let Prover { product, roots, reach, .. } = &mut *self.prover;
+        let blind = Monitor::blind(product);
+        let mut graph = Graph::new(product, &blind, self.meter);
+        let goal = [Node::new(state, StateId(0))];
+        let mut link = Link::new(
+            roots.plain_nodes(),
+            goal,
+            &reach_of(reach).states,
+            |_| true,
+            graph.budget(),
+        )?;
+        match link.path(&mut graph, usize::MAX)? {
+            Some(path) => hazard.trace(&mut graph, &path).map(Alarm::Real),
+            None => link.into_ancestors(&mut graph).map(Alarm::False),
+        }
+    }
+}

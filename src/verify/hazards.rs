@@ -1,0 +1,118 @@
+//! What makes a joint state violate an invariance or `never deadlock`.
+
+use super::{Graph, Node};
+use crate::budget::{Meter, Stop};
+use crate::model::{Claim, Condition, Moment, Trace};
+use crate::product::{Id, Product};
+
+#[derive(Clone, Debug)]
+pub struct Hazard<Guard> {
+    /// `None` if the hazard is a dead end.
+    forbidden: Option<(Condition, Guard)>,
+    anything: Guard,
+}
+
+impl<Guard> Hazard<Guard> {
+    /// `None` for a claim about infinite runs.
+    pub fn of(claim: &Claim, product: &impl Product<Guard = Guard>) -> Option<Self> {
+        let forbidden = match claim {
+            Claim::Invariance { forbidden } => Some((forbidden.clone(), product.guard(forbidden))),
+            Claim::NeverDeadlock => None,
+            _ => return None,
+        };
+        Some(Self { forbidden, anything: product.guard(&Condition::TRUE) })
+    }
+
+    pub fn is_at(
+        &self,
+        product: &mut impl Product<Guard = Guard>,
+        state: Id,
+        meter: &mut Meter,
+    ) -> Result<bool, Stop> {
+        Ok(match &self.forbidden {
+            None => !product.enables(state, &self.anything, meter)?,
+            Some((_, guard)) if product.enables(state, guard, meter)? => true,
+            Some((forbidden, _)) => {
+                self.may_be_at_dead_end()
+                    && !product.enables(state, &self.anything, meter)?
+                    && forbidden.at(&product.state(state)).is_true()
+            }
+        })
+    }
+
+    /// The counterexample that walks `path`, which ends where this hazard is.
+    pub fn trace<P: Product<Guard = Guard>>(
+        &self,
+        graph: &mut Graph<P>,
+        path: &[Node],
+    ) -> Result<Trace, Stop> {
+        let mut prefix = graph.moments(path)?;
+        let last = path.last().expect("a path has a node").state();
+        let action = match &self.forbidden {
+            Some((_, guard)) => graph.product.action(last, guard, None, graph.meter)?,
+            None => None,
+        };
+        prefix.push(Moment { state: graph.product.state(last), action });
+        Ok(Trace { prefix, cycle: Vec::new() })
+    }
+
+    fn may_be_at_dead_end(&self) -> bool {
+        self.forbidden.as_ref().is_none_or(|(it, _)| it.is_true() || it.mentions_states())
+    }
+}
+
+/// The hazards of several properties, which a safe state passes in one or two tests.
+#[derive(Clone, Debug)]
+pub struct Hazards<Guard> {
+    each: Vec<(usize, Hazard<Guard>)>,
+    /// Holds at least where some invariance forbids a step.
+    pub forbidden: Guard,
+    pub has_deadlock: bool,
+    anything: Guard,
+    may_be_at_dead_end: bool,
+}
+
+impl<Guard> Hazards<Guard> {
+    pub fn new<'a>(
+        claims: impl Iterator<Item = (usize, &'a Claim)>,
+        product: &impl Product<Guard = Guard>,
+    ) -> Self {
+        let each: Vec<_> = claims
+            .filter_map(|(index, claim)| Some((index, Hazard::of(claim, product)?)))
+            .collect();
+        let hazards = || each.iter().map(|(_, hazard)| hazard);
+        let conditions = hazards().filter_map(|hazard| Some(hazard.forbidden.as_ref()?.0.clone()));
+        Self {
+            forbidden: product
+                .guard(&Condition::any(conditions.collect()).unwrap_or(Condition::TRUE)),
+            has_deadlock: hazards().any(|hazard| hazard.forbidden.is_none()),
+            anything: product.guard(&Condition::TRUE),
+            may_be_at_dead_end: hazards().any(Hazard::may_be_at_dead_end),
+            each,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.each.is_empty()
+    }
+
+    /// The first property that `state` violates, and its hazard.
+    #[inline]
+    pub fn first_at(
+        &self,
+        product: &mut impl Product<Guard = Guard>,
+        state: Id,
+        meter: &mut Meter,
+    ) -> Result<Option<(usize, &Hazard<Guard>)>, Stop> {
+        if product.enables(state, &self.forbidden, meter)?
+            || self.may_be_at_dead_end && !product.enables(state, &self.anything, meter)?
+        {
+            for (property, hazard) in &self.each {
+                if hazard.is_at(product, state, meter)? {
+                    return Ok(Some((*property, hazard)));
+                }
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,120 @@
+//! The proof that a plan has no run that a monitor accepts.
+
+use rustc_hash::FxHashMap;
+
+use super::Node;
+use crate::budget::{Budget, Lease, List, Stop};
+use crate::model::StateId;
+use crate::product::{Id, PAGE_SIZE, Pages};
+
+/// A rank for each node of a set that holds the roots and is closed under edges. No edge on a
+/// cycle of the automaton goes up in rank, and each accepting one goes down, so no cycle accepts.
+///
+/// A rank starts as one more than the most accepting edges on any path from its node. Unlike a
+/// depth-first numbering, such levels survive most edits, and most fit in a byte.
+#[derive(Clone, Debug)]
+pub struct Ranks {
+    /// The phase whose nodes are those of the reach, and are not stored here.
+    pub idle: Option<StateId>,
+    layers: Vec<Pages<u8, PAGE_SIZE>>,
+    /// The ranks whose byte is `HIGH`.
+    high: FxHashMap<Node, u32>,
+    high_lease: Lease,
+    /// The ranks that the step in hand has replaced. `None` while the proof is first built.
+    replaced: Option<List<(Node, u32)>>,
+}
+
+const HIGH: u8 = u8::MAX - 1;
+
+impl Ranks {
+    /// The rank of a node that is not in the set.
+    pub const ABSENT: u32 = 0;
+    pub const LOWEST: u32 = 1;
+    /// Marks a node whose rank a search has yet to settle.
+    pub const OPEN: u32 = u32::MAX;
+
+    pub fn new(phases: usize, idle: Option<StateId>) -> Self {
+        let (high, high_lease) = Default::default();
+        Self { idle, layers: vec![Pages::default(); phases], high, high_lease, replaced: None }
+    }
+
+    /// The rank of `node`, whose joint state is in the reach or whose phase is not idle.
+    #[inline]
+    pub fn get(&self, node: Node) -> u32 {
+        if Some(node.phase()) == self.idle {
+            return Self::LOWEST;
+        }
+        let page = self.layers[node.phase().index()].get(node.state());
+        match page.map_or(0, |page| page[slot(node.state())]) {
+            byte @ ..HIGH => byte.into(),
+            HIGH => self.high[&node],
+            _ => Self::OPEN,
+        }
+    }
+
+    #[inline]
+    pub fn contains(&self, node: Node) -> bool {
+        self.get(node) != Self::ABSENT
+    }
+
+    #[inline]
+    pub fn set(&mut self, node: Node, rank: u32, budget: &Budget) -> Result<(), Stop> {
+        self.layers[node.phase().index()].get_or_make(node.state(), budget)?;
+        if (HIGH.into()..Self::OPEN).contains(&rank) && self.high.len() == self.high.capacity() {
+            self.high_lease.cover(self.high.len() * 4 * size_of::<(Node, u32)>(), budget)?;
+        }
+        let old = self.get(node);
+        if let Some(replaced) = &mut self.replaced {
+            replaced.push((node, old), budget)?;
+        }
+        self.store(node, rank);
+        Ok(())
+    }
+
+    /// Removes `node`, unless its phase is idle.
+    pub fn remove(&mut self, node: Node, budget: &Budget) -> Result<(), Stop> {
+        let is_stored = Some(node.phase()) != self.idle && self.contains(node);
+        if is_stored { self.set(node, Self::ABSENT, budget) } else { Ok(()) }
+    }
+
+    /// The nodes over `state`, in or out of the set.
+    pub fn nodes_over(&self, state: Id) -> impl Iterator<Item = Node> + use<> {
+        (0..self.layers.len()).map(move |phase| Node::new(state, phase.into()))
+    }
+
+    /// How many ranks the step in hand has replaced.
+    pub fn changes(&self) -> usize {
+        self.replaced.as_ref().map_or(0, |replaced| replaced.len())
+    }
+
+    /// Takes back all but the first `kept` changes of the step in hand.
+    pub fn roll_back(&mut self, kept: usize) {
+        while self.changes() > kept
+            && let Some((node, rank)) = self.replaced.as_mut().and_then(List::pop)
+        {
+            self.store(node, rank);
+        }
+    }
+
+    pub fn commit(&mut self) {
+        self.replaced.get_or_insert_default().reset();
+    }
+
+    #[inline]
+    fn store(&mut self, node: Node, rank: u32) {
+        let page = self.layers[node.phase().index()].get_mut(node.state());
+        let byte = &mut page.expect("`set` has made the page")[slot(node.state())];
+        if *byte == HIGH {
+            self.high.remove(&node);
+        }
+        *byte = if rank == Self::OPEN { u8::MAX } else { rank.min(HIGH.into()) as u8 };
+        if *byte == HIGH {
+            self.high.insert(node, rank);
+        }
+    }
+}
+
+#[inline]
+fn slot(state: Id) -> usize {
+    state as usize % PAGE_SIZE
+}

@@ -1,0 +1,78 @@
+//! The set of joint states that every proof stands on.
+
+use crate::budget::{Budget, List, Meter, Stop};
+use crate::product::{Frontier, Id, Product, StateSet};
+
+/// Holds the roots and is closed under the plan's moves. It starts as exactly the reachable
+/// states, and keeps those that steps cut off until they get in the way.
+#[derive(Clone, Debug)]
+pub struct Reach {
+    pub states: StateSet,
+    /// The states that the step in hand has added or removed, in order.
+    toggled: List<Id>,
+}
+
+impl Reach {
+    /// Finds the states reachable from `roots`. Each is shown to `goes_on` before it is expanded,
+    /// and there is no result if that says false.
+    pub fn sweep<P: Product>(
+        product: &mut P,
+        roots: &[Id],
+        meter: &mut Meter,
+        mut goes_on: impl FnMut(&mut P, &[Id], &mut Meter) -> Result<bool, Stop>,
+    ) -> Result<Option<Self>, Stop> {
+        let budget = meter.budget();
+        let (mut states, mut frontier) = (StateSet::default(), Frontier::default());
+        let (mut batch, mut found) = (Vec::new(), List::default());
+        found.extend_from_slice(roots, budget)?;
+        loop {
+            for &state in found.iter() {
+                if states.insert(state, budget)? {
+                    frontier.insert(state, budget)?;
+                }
+            }
+            batch.clear();
+            found.clear();
+            if !frontier.take_page(&mut batch) {
+                return Ok(Some(Self { states, toggled: List::default() }));
+            }
+            meter.visit(batch.len())?;
+            if !goes_on(product, &batch, meter)? {
+                return Ok(None);
+            }
+            product.unknown_successors(&batch, &states, &mut found, meter)?;
+        }
+    }
+
+    /// Adds `state` if it is new.
+    #[inline]
+    pub fn add(&mut self, state: Id, budget: &Budget) -> Result<(), Stop> {
+        self.toggled.reserve(1, budget)?;
+        if self.states.insert(state, budget)? {
+            self.toggled.push_reserved(state);
+        }
+        Ok(())
+    }
+
+    pub fn remove(&mut self, state: Id, budget: &Budget) -> Result<(), Stop> {
+        if self.states.contains(state) {
+            self.toggled.push(state, budget)?;
+            self.states.toggle(state);
+        }
+        Ok(())
+    }
+
+    pub fn toggled(&self) -> &[Id] {
+        &self.toggled
+    }
+
+    /// Takes back all but the first `kept` changes of the step in hand.
+    pub fn roll_back(&mut self, kept: usize) {
+        self.toggled[kept..].iter().for_each(|&state| self.states.toggle(state));
+        self.toggled.truncate(kept);
+    }
+
+    pub fn commit(&mut self) {
+        self.toggled.reset();
+    }
+}

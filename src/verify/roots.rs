@@ -1,0 +1,36 @@
+//! Where the runs under judgement begin.
+
+use super::Node;
+use crate::budget::List;
+use crate::model::{JointState, StateId};
+use crate::product::Id;
+
+/// Where a live run stands.
+#[derive(Clone, Debug)]
+pub struct Position {
+    pub state: JointState,
+    /// For each property, the states that its automaton can be in after the run so far.
+    pub phases: Vec<Vec<StateId>>,
+}
+
+/// The nodes that runs start from.
+#[derive(Clone, Debug, Default)]
+pub struct Roots {
+    pub states: List<Id>,
+    /// For each property, as in [`Position`].
+    pub phases: Vec<Vec<StateId>>,
+}
+
+impl Roots {
+    pub fn nodes(&self, property: usize) -> impl Iterator<Item = Node> + Clone {
+        let phases = &self.phases[property];
+        self.states
+            .iter()
+            .flat_map(|&state| phases.iter().map(move |&phase| Node::new(state, phase)))
+    }
+
+    /// The roots under [`Monitor::blind`].
+    pub fn plain_nodes(&self) -> impl Iterator<Item = Node> {
+        self.states.iter().map(|&state| Node::new(state, StateId(0)))
+    }
+}
