@@ -74,6 +74,21 @@ impl Scope {
         let mut context = Context::new(&self.declared, &self.bindings);
         (context.step(step, &mut joint_edit), context.diagnostics)
     }
+
+    /// The meaning of the `let` called `name`, if there is one with no temporal operator.
+    #[cfg(feature = "cli")]
+    pub fn condition(&self, name: &str) -> Option<&crate::model::Condition> {
+        match &self.bindings[self.declared.lets.find(name)?] {
+            Some((evaluate::Meaning::Now(condition), _)) => Some(condition),
+            _ => None,
+        }
+    }
+
+    /// The names of the `let`s, in the order of [`Symbol::Let`].
+    #[cfg(feature = "cli")]
+    pub fn lets(&self) -> &crate::model::Names<usize> {
+        &self.declared.lets
+    }
 }
 
 /// Lowers a file, which may have had syntax errors, or be put together from several sources.
