@@ -71,7 +71,7 @@ fn implied_learn(source: SourceId, text: &str) -> Option<Lexeme> {
 
 fn parse_after(first: Option<Lexeme>, source: SourceId, text: &str) -> Parsed {
     if text.len() > MAX_SOURCE_BYTES {
-        return unread(source, DecodeError::TooLarge.into());
+        return unread(source, text, DecodeError::TooLarge.into());
     }
     let lexemes = first.into_iter().chain(Lexer::new(source, text).without_comments());
     let mut parsed =
@@ -91,13 +91,16 @@ fn parse_mended(first: Option<Lexeme>, source: SourceId, text: &str) -> Parsed {
         // Even a fault in recovery must not let a faulty file pass for a sound one.
         outcome => {
             debug_assert!(false, "recovery failed on {text:?}: {outcome:?}");
-            unread(source, Diagnostic::error(&codes::UNEXPECTED_TOKEN, "this is not a plan"))
+            unread(source, text, Diagnostic::error(&codes::UNEXPECTED_TOKEN, "this is not a plan"))
         }
     }
 }
 
-fn unread(source: SourceId, reason: Diagnostic) -> Parsed {
-    let file = File { gaps: vec![Span::new(source, 0..MAX_SOURCE_BYTES)], ..File::default() };
+fn unread(source: SourceId, text: &str, reason: Diagnostic) -> Parsed {
+    let file = File {
+        gaps: vec![Span::new(source, 0..text.floor_char_boundary(MAX_SOURCE_BYTES))],
+        ..File::default()
+    };
     Parsed { file, diagnostics: vec![reason] }
 }
 
