@@ -26,6 +26,9 @@ pub struct Budget {
     deadline: Option<Instant>,
     max_memory: Option<usize>,
     shared: Arc<Shared>,
+    /// Interrupts each search after this much work, so that a test can stop it anywhere.
+    #[cfg(test)]
+    pub(crate) fuse: Option<usize>,
 }
 
 #[derive(Debug, Default)]
@@ -99,7 +102,10 @@ impl<'a> Meter<'a> {
     const WORK_BETWEEN_CHECKS: usize = 2048;
 
     pub fn new(budget: &'a Budget) -> Self {
-        Self { budget, visited: 0, reported: 0, until_check: Self::WORK_BETWEEN_CHECKS }
+        let until_check = Self::WORK_BETWEEN_CHECKS;
+        #[cfg(test)]
+        let until_check = budget.fuse.unwrap_or(until_check);
+        Self { budget, visited: 0, reported: 0, until_check }
     }
 
     pub fn budget(&self) -> &'a Budget {
@@ -137,6 +143,10 @@ impl<'a> Meter<'a> {
 
     #[cold]
     fn check(&mut self) -> Result<(), Stop> {
+        #[cfg(test)]
+        if self.budget.fuse.is_some() {
+            return Err(Stop::Interrupted);
+        }
         self.until_check = Self::WORK_BETWEEN_CHECKS;
         self.budget.shared.visited.fetch_add(self.visited - self.reported, Relaxed);
         self.reported = self.visited;

@@ -3,6 +3,8 @@
 mod history;
 mod judgement;
 mod live;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

@@ -8,8 +8,12 @@ mod formula;
 mod ids;
 mod plan;
 mod property;
+#[cfg(test)]
+pub mod random;
 mod row;
 mod step;
+#[cfg(test)]
+mod tests;
 mod trace;
 
 pub use automaton::{Automaton, Transition};

@@ -7,6 +7,8 @@ mod layout;
 mod pages;
 mod state_set;
 mod symbolic;
+#[cfg(test)]
+mod tests;
 
 pub use flat::FlatProduct;
 pub use index::HashIndex;

@@ -7,6 +7,8 @@
 //! step is refused only with a path from a root; without one, the stale part is dropped.
 
 mod a_priori;
+#[cfg(test)]
+mod audit;
 mod liveness;
 mod mender;
 mod raise;

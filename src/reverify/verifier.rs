@@ -240,3 +240,10 @@ impl Verifier {
         }
     }
 }
+
+#[cfg(test)]
+impl Verifier {
+    pub fn audit(&self, plan: &Plan, actions: &[crate::model::JointAction]) {
+        with!(&*self.prover, prover => super::audit::audit(prover, plan, actions));
+    }
+}

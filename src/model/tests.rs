@@ -1,0 +1,100 @@
+use rustc_hash::FxHashMap;
+
+use super::random::{Dice, blank_agent};
+use super::*;
+
+/// Every joint state of `plan` with every joint action.
+fn all_steps(plan: &Plan) -> Vec<(JointState, JointAction)> {
+    let mut anywhere = plan.clone();
+    anywhere.agents.iter_mut().for_each(|agent| agent.initial = agent.states.ids().collect());
+    let with_actions =
+        |state: JointState| plan.joint_actions().map(move |action| (state.clone(), action));
+    anywhere.initial_states().flat_map(with_actions).collect()
+}
+
+#[test]
+fn conditions_agree_with_truth_tables_and_are_canonical() {
+    let plan = Plan::new(vec![blank_agent(2, 3), blank_agent(0, 2), blank_agent(3, 1)]);
+    let steps = all_steps(&plan);
+    let table = |it: &Condition| {
+        steps.iter().map(|(state, action)| it.holds(state, action)).collect::<Vec<_>>()
+    };
+    let mut by_table = FxHashMap::default();
+    for seed in 0..2000 {
+        let mut dice = Dice::new(seed);
+        let (left, right) = (dice.condition(&plan, 3, 0.3), dice.condition(&plan, 2, 0.3));
+        let code = dice.below(16);
+        let operator = |a: bool, b: bool| code >> (2 * usize::from(a) + usize::from(b)) & 1 == 1;
+        let result = left.combine(&right, operator).unwrap();
+        let expected: Vec<_> =
+            table(&left).into_iter().zip(table(&right)).map(|(a, b)| operator(a, b)).collect();
+        assert_eq!(table(&result), expected, "seed {seed}");
+        assert_eq!(result.is_false(), !expected.contains(&true), "seed {seed}");
+        assert_eq!(*by_table.entry(expected).or_insert(result.clone()), result, "seed {seed}");
+
+        let state = dice.joint_state(&plan);
+        let here = result.at(&state);
+        assert!(!here.mentions_states());
+        assert_eq!(
+            here.example(3),
+            plan.joint_actions().find(|action| result.holds(&state, action))
+        );
+    }
+    assert!(by_table.len() < 1500, "too few functions were built twice to show anything");
+}
+
+#[test]
+fn a_condition_that_explodes_is_an_error() {
+    let plan = Plan::new(vec![blank_agent(0, 2); 60]);
+    let does = |agent: usize| plan.does(agent.into(), ActionId(0));
+    let pairs = (0..30).map(|agent| does(agent).and(&does(agent + 30)).unwrap());
+    assert_eq!(Condition::any(pairs.collect()), Err(TooLarge));
+}
+
+#[test]
+fn a_joint_row_has_the_moves_of_the_agents_rows() {
+    for seed in 0..30 {
+        let plan = Dice::new(seed).plan(&[(3, 2), (0, 2), (4, 3)], 0.7);
+        for (state, action) in all_steps(&plan) {
+            let next = plan.next(&state, &action);
+            assert_eq!(plan.joint_row(&state).unwrap().get(&action), next.as_ref(), "seed {seed}");
+            assert_eq!(plan.enabled(&state).unwrap().holds(&state, &action), next.is_some());
+        }
+    }
+}
+
+#[test]
+fn components_are_the_classes_of_mutual_reachability() {
+    for seed in 0..300 {
+        let mut dice = Dice::new(seed);
+        let count = 1 + dice.below(9);
+        let edges: Vec<Vec<_>> =
+            (0..count).map(|_| (0..dice.below(3)).map(|_| dice.below(count)).collect()).collect();
+        let reaches = |from: usize, to: usize| {
+            let widen = |set: Vec<usize>, _| {
+                (0..count)
+                    .filter(|it| set.iter().any(|at| at == it || edges[*at].contains(it)))
+                    .collect()
+            };
+            (0..count).fold(vec![from], widen).contains(&to)
+        };
+        let component = components(count, |state, nth| edges[state].get(nth).copied());
+        for (a, b) in (0..count).flat_map(|a| (0..count).map(move |b| (a, b))) {
+            assert_eq!(component[a] == component[b], reaches(a, b) && reaches(b, a), "seed {seed}");
+            assert!(!reaches(a, b) || component[b] <= component[a], "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn shortening_keeps_the_run_and_leaves_nothing_to_cut() {
+    let moments = |states: &[u32]| {
+        let moment =
+            |&state| Moment { state: [StateId(state)].into_iter().collect(), action: None };
+        states.iter().map(moment).collect::<Vec<_>>()
+    };
+    let mut trace =
+        Trace { prefix: moments(&[9, 2, 3, 1, 2]), cycle: moments(&[3, 1, 2, 3, 1, 2]) };
+    trace.shorten();
+    assert_eq!(trace, Trace { prefix: moments(&[9]), cycle: moments(&[2, 3, 1]) });
+}

@@ -1,0 +1,155 @@
+use std::collections::BTreeSet;
+
+use super::*;
+use crate::model::random::{Dice, blank_agent};
+use crate::model::{ActionId, Row, StateId};
+
+fn collect(fill: impl FnOnce(&mut List<Id>) -> Result<(), Stop>) -> BTreeSet<Id> {
+    let mut out = List::default();
+    fill(&mut out).unwrap();
+    out.iter().copied().collect()
+}
+
+/// Holds every query of `product` against the plan's tables, on the states that it has met.
+fn agrees_with_the_tables(mut product: impl Product, plan: &Plan, dice: &mut Dice) {
+    let budget = Budget::unlimited();
+    let meter = &mut Meter::new(&budget);
+    let condition = dice.condition(plan, 3, 0.3);
+    let guard = product.guard(&condition);
+    let (mut within, mut moves) = (StateSet::default(), BTreeSet::new());
+    for _ in 0..25 {
+        let state = dice.joint_state(plan);
+        let from = product.id(&state, &budget).unwrap();
+        assert_eq!(product.state(from), state);
+        within.insert(from, &budget).unwrap();
+        let mut allowed = plan.joint_actions().filter(|action| condition.holds(&state, action));
+        let targets = allowed.by_ref().filter_map(|action| plan.next(&state, &action));
+        let expected: BTreeSet<_> = targets.map(|to| product.id(&to, &budget).unwrap()).collect();
+        assert_eq!(collect(|out| product.successors(from, &guard, out, meter)), expected);
+        assert_eq!(product.enables(from, &guard, meter), Ok(!expected.is_empty()));
+        for &to in &expected {
+            let action = product.action(from, &guard, Some(to), meter).unwrap().unwrap();
+            assert!(condition.holds(&state, &action));
+            assert_eq!(plan.next(&state, &action), Some(product.state(to)));
+            moves.insert((from, to));
+        }
+    }
+    for &(_, to) in &moves {
+        let expected = moves.iter().filter(|it| it.1 == to).map(|it| it.0).collect();
+        assert_eq!(collect(|out| product.predecessors(to, &guard, &within, out, meter)), expected);
+    }
+    let members: Vec<_> = within.iter().collect();
+    let anything = product.guard(&Condition::TRUE);
+    let mut beyond = collect(|out| {
+        members.iter().try_for_each(|&from| product.successors(from, &anything, out, meter))
+    });
+    beyond.retain(|&to| !within.contains(to));
+    assert_eq!(collect(|out| product.unknown_successors(&members, &within, out, meter)), beyond);
+    for (agent, _) in plan.stateful() {
+        let state = product.state(members[0])[agent];
+        let expected =
+            members.iter().copied().filter(|&id| product.state(id)[agent] == state).collect();
+        assert_eq!(
+            collect(|out| product.slice(Place::Agent(agent, state), &within, out, &budget)),
+            expected
+        );
+    }
+}
+
+#[test]
+fn both_products_agree_with_the_tables() {
+    let shapes: [&[_]; 4] = [
+        &[(5, 3)],
+        &[(3, 2), (0, 3), (1, 2), (6, 1)],
+        &[(3, 9), (2, 9)],
+        &[(70, 2), (40, 1), (9, 2)],
+    ];
+    for seed in 0..40 {
+        let mut dice = Dice::new(seed);
+        let plan = dice.plan(shapes[seed as usize % shapes.len()], 0.8);
+        agrees_with_the_tables(
+            FlatProduct::new(&plan, &Budget::unlimited()).unwrap(),
+            &plan,
+            &mut dice,
+        );
+        agrees_with_the_tables(SymbolicProduct::new(&plan), &plan, &mut dice);
+    }
+}
+
+#[test]
+fn selection_agrees_with_a_filter() {
+    let budget = Budget::unlimited();
+    for seed in 0..60 {
+        let (mut dice, mut set) = (Dice::new(seed), StateSet::default());
+        let ids: BTreeSet<_> = (0..2000).map(|_| dice.below(1 << 17) as Id).collect();
+        ids.iter().for_each(|&id| assert_eq!(set.insert(id, &budget), Ok(true)));
+        let mask = ((1 << dice.below(7)) - 1) << dice.below(14);
+        let value = dice.below(1 << 17) as Id & mask;
+        let expected = ids.iter().copied().filter(|id| id & mask == value).collect();
+        assert_eq!(collect(|out| set.select(mask, value, out, &budget)), expected, "seed {seed}");
+        assert!(set.iter_from(value).eq(ids.range(value..).copied()));
+    }
+}
+
+/// The successors of the initial state, which a listing of joint actions would never finish.
+fn successors_of_the_start(plan: &Plan) -> BTreeSet<JointState> {
+    let (budget, mut product) = (Budget::unlimited(), SymbolicProduct::new(plan));
+    let from = product.id(&plan.initial_states().next().unwrap(), &budget).unwrap();
+    let found =
+        collect(|out| product.successors(from, &Condition::TRUE, out, &mut Meter::new(&budget)));
+    found.into_iter().map(|id| product.state(id)).collect()
+}
+
+fn row(on: &Condition, target: u32, otherwise: Option<u32>) -> Row {
+    let filled = Row::EMPTY.rewrite(&Condition::TRUE, |_| otherwise.map(StateId)).unwrap();
+    filled.rewrite(on, |_| Some(StateId(target))).unwrap()
+}
+
+#[test]
+fn an_agent_may_watch_the_parity_of_eighty_others() {
+    let mut plan = Plan::new(vec![blank_agent(0, 2); 80]);
+    let each = (0..80_usize).map(|agent| plan.does(agent.into(), ActionId(0)));
+    let odd = each.reduce(|odd, one| odd.combine(&one, |a, b| a != b).unwrap()).unwrap();
+    plan.agents.push(blank_agent(2, 1));
+    plan.agents[80].rows[0] = row(&odd, 1, Some(0));
+    assert_eq!(successors_of_the_start(&plan).len(), 2);
+}
+
+#[test]
+fn a_conflict_after_eighty_free_choices_is_found_once() {
+    let mut plan = Plan::new(vec![blank_agent(2, 2); 82]);
+    for agent in 0..80 {
+        plan.agents[agent].rows[0] = row(&plan.does(agent.into(), ActionId(0)), 1, Some(0));
+    }
+    plan.agents[80].rows[0] = row(&plan.does(AgentId(81), ActionId(0)), 0, None);
+    plan.agents[81].rows[0] = row(&plan.does(AgentId(81), ActionId(1)), 0, None);
+    assert!(successors_of_the_start(&plan).is_empty());
+}
+
+#[test]
+fn remembering_situations_loses_no_successor() {
+    for seed in 0..8 {
+        let mut dice = Dice::new(seed);
+        let mut plan =
+            Plan::new([vec![blank_agent(0, 2); 14], vec![blank_agent(3, 1); 3]].concat());
+        for agent in 14..17 {
+            let each: Vec<_> = (0..14_usize)
+                .filter(|_| dice.chance(0.8))
+                .map(|it| plan.does(it.into(), ActionId(0)))
+                .collect();
+            let odd = each
+                .into_iter()
+                .reduce(|odd, one| odd.combine(&one, |a, b| a != b).unwrap())
+                .unwrap();
+            let late =
+                plan.does(AgentId(0), ActionId(1)).and(&dice.condition(&plan, 2, 0.0)).unwrap();
+            let parity = row(&odd, 1, dice.chance(0.6).then_some(0));
+            plan.agents[agent].rows[0] =
+                parity.rewrite(&late, |old| old.map(|_| StateId(2))).unwrap();
+        }
+        let start = plan.initial_states().next().unwrap();
+        let expected =
+            plan.joint_actions().filter_map(|action| plan.next(&start, &action)).collect();
+        assert_eq!(successors_of_the_start(&plan), expected, "seed {seed}");
+    }
+}
