@@ -1,7 +1,7 @@
 //! Agents and their states.
 
 use super::guard::possible_values;
-use super::rules::{Rule, rules};
+use super::rules::{KnownGuard, Rule, rules};
 use super::{INDENT, TooLong};
 use crate::model::{ActionId, AgentId, Condition, Plan, StateId, Variable};
 use crate::syntax::quote;
@@ -22,6 +22,16 @@ impl StateBody {
 
 /// The row of `state` as `allow`, rules and `else`.
 pub fn state_body(plan: &Plan, id: AgentId, state: StateId) -> Result<StateBody, TooLong> {
+    state_body_reusing(plan, id, state, &[])
+}
+
+/// Like [`state_body`], but a rule that one of the `known` guards fits is written with that.
+pub fn state_body_reusing(
+    plan: &Plan,
+    id: AgentId,
+    state: StateId,
+    known: &[KnownGuard<'_>],
+) -> Result<StateBody, TooLong> {
     let (agent, row) = (&plan[id], &plan[id].rows[state.index()]);
     let possible = possible_values(plan, &row.enabled(), Variable::action(id));
     let mut allowed: Vec<_> =
@@ -37,7 +47,8 @@ pub fn state_body(plan: &Plan, id: AgentId, state: StateId) -> Result<StateBody,
     targets.sort_by_key(|&target| target == state);
     let cases = targets.into_iter().map(|target| (row.guard_of(Some(target)), target)).collect();
     let care = Condition::does(id, agent.actions.len(), allowed);
-    let rules = rules(plan, Some(id), &care, cases, |&target| quote(&agent.states[target]).into())?;
+    let rules =
+        rules(plan, Some(id), &care, cases, known, |&target| quote(&agent.states[target]).into())?;
     Ok(StateBody { allow, rules })
 }
 

@@ -8,8 +8,9 @@ mod rules;
 mod step;
 mod table;
 
-pub use agent::{agent, agents, state_body};
-pub use guard::{guard, guard_within};
+pub use agent::{StateBody, agent, agents, state_body, state_body_reusing};
+pub use guard::{guard, guard_within, possible_values};
+pub use rules::KnownGuard;
 pub use step::{edit, step};
 pub use table::{columns, table};
 

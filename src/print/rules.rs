@@ -1,5 +1,7 @@
 //! The rules of a state or of `add action`.
 
+use rustc_hash::FxHashMap;
+
 use super::{TooLong, guard_within};
 use crate::model::{AgentId, Condition, Plan};
 
@@ -9,6 +11,13 @@ pub struct Rule<State> {
     pub text: String,
 }
 
+/// A guard that someone wrote, which means `condition` wherever `within` holds.
+pub struct KnownGuard<'a> {
+    pub text: &'a str,
+    pub condition: Condition,
+    pub within: Condition,
+}
+
 /// Rules that give each of `cases`, which are disjoint, its target, and block the rest of `care`.
 /// The case that is hardest to write becomes the `else`; of equals, the last does.
 pub fn rules<State>(
@@ -16,6 +25,7 @@ pub fn rules<State>(
     speaker: Option<AgentId>,
     care: &Condition,
     cases: Vec<(Condition, State)>,
+    known: &[KnownGuard<'_>],
     name: impl Fn(&State) -> String,
 ) -> Result<Vec<Rule<State>>, TooLong> {
     let covered = Condition::any(cases.iter().map(|(condition, _)| condition.clone()).collect())?;
@@ -23,8 +33,17 @@ pub fn rules<State>(
     let blocked = (!blocked.is_false() || cases.is_empty()).then_some((blocked, None));
     let cases =
         cases.into_iter().map(|(condition, target)| (condition, Some(target))).chain(blocked);
+    let mut reusable = FxHashMap::default();
+    for guard in known {
+        if care.without(&guard.within)?.is_false() {
+            reusable.insert(care.and(&guard.condition)?, guard.text);
+        }
+    }
     let mut guarded: Vec<_> = cases
-        .map(|(condition, entry)| (guard_within(plan, speaker, &condition, care), entry))
+        .map(|(condition, entry)| match reusable.get(&condition) {
+            Some(&text) => (Ok(text.to_owned()), entry),
+            None => (guard_within(plan, speaker, &condition, care), entry),
+        })
         .collect();
 
     let difficulty = |guard: &Result<String, TooLong>| match guard {

@@ -74,7 +74,7 @@ fn operator<State: Clone + PartialEq>(
         }
         Operation::AddAction { agent, action, rules: cases } => {
             let care = plan.does(*agent, *action);
-            let rules = rules(plan, speaker, &care, one_for_each_target(cases)?, &name)?;
+            let rules = rules(plan, speaker, &care, one_for_each_target(cases)?, &[], &name)?;
             let rules: Vec<_> = rules.into_iter().map(|rule| rule.text).collect();
             format!(
                 "add action {} in {row} {{ {} }}",

@@ -12,7 +12,7 @@ mod shape;
 use super::TooLong;
 use crate::model::{AgentId, Condition, Plan, Variable};
 use cover::Cover;
-pub(super) use cover::possible_values;
+pub use cover::possible_values;
 
 /// A formula for `condition`. The actions of `speaker` are written without its name.
 pub fn guard(

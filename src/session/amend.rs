@@ -1,0 +1,83 @@
+//! New definitions for a plan that has already taken steps.
+
+use super::{Document, Invalid, KeptStep, Session, is_joint};
+use crate::budget::Stop;
+use crate::engine::{Engine, History, Outcome, StepError};
+use crate::learn;
+use crate::model::{AgentId, Edit, Step};
+use crate::source::{Source, SourceId};
+use crate::syntax;
+
+#[derive(Debug)]
+pub enum AmendError {
+    Invalid(Invalid),
+    Stopped(Stop),
+    /// This kept step, given as text, would not be kept under the new definitions.
+    LosesStep(String),
+}
+
+impl Session {
+    /// This session with the definitions in `amendments`, verified from scratch and with no live run.
+    ///
+    /// An agent that is defined anew is as it was typed: the steps that edited only it are dropped.
+    /// The other steps stay whatever the new properties say of them, as if folded into the agents.
+    /// Joint steps cannot be folded, so they must be admitted again.
+    pub fn amended(
+        &self,
+        amendments: impl IntoIterator<Item = Source>,
+    ) -> Result<Self, AmendError> {
+        let (mut sources, mut ids) =
+            (self.sources().clone(), self.document.layout.amendments.clone());
+        ids.extend(amendments.into_iter().map(|source| sources.add(source)));
+        let document = Document::assemble(sources, ids).map_err(AmendError::Invalid)?;
+        let is_retyped = |agent: AgentId| {
+            document.lowered.map.agent(agent).span != self.lowered().map.agent(agent).span
+        };
+        let edits_retyped = |edit: &Edit| match *edit {
+            Edit::Agent { agent, .. } | Edit::DeleteActionEverywhere { agent, .. } => {
+                is_retyped(agent)
+            }
+            Edit::Joint { .. } => false,
+        };
+        let loses = |kept: &KeptStep| AmendError::LosesStep(self.text_of(kept).unwrap_or_default());
+
+        let mut surviving = Vec::new();
+        for kept in self.kept().filter(|kept| !kept.step.edits.iter().all(edits_retyped)) {
+            let step = self.lower_again(kept, &document);
+            let step = step.filter(|step| !step.edits.iter().any(edits_retyped));
+            surviving.push((kept, step.ok_or_else(|| loses(kept))?));
+        }
+        surviving.reverse();
+        let foldable =
+            surviving.iter().take_while(|(_, step)| !step.edits.iter().any(is_joint)).count();
+        let joint_steps = surviving.split_off(foldable);
+
+        let mut plan = document.lowered.plan.clone();
+        let apply = |(kept, step): &(&KeptStep, Step)| {
+            learn::apply(&mut plan, step).map_err(|_| loses(kept))
+        };
+        let changes = surviving.iter().map(apply).collect::<Result<Vec<_>, _>>()?;
+        let (properties, budget) =
+            (document.lowered.properties.clone(), self.engine.budget().clone());
+        let engine =
+            Engine::verify(plan, properties, self.engine.mode(), budget).with_history(changes);
+        engine.stopped().map_or(Ok(()), |stop| Err(AmendError::Stopped(stop)))?;
+
+        let mut session = Self { document, engine, kept: History::default() };
+        surviving.into_iter().for_each(|(kept, step)| session.keep(step, kept.span));
+        for (kept, step) in joint_steps {
+            match session.learn_at(&step, kept.span).map(|judgement| judgement.outcome) {
+                Ok(Outcome::Admitted) => {}
+                Err(StepError::Stopped(stop)) => return Err(AmendError::Stopped(stop)),
+                _ => return Err(loses(kept)),
+            }
+        }
+        Ok(session)
+    }
+
+    /// What the text of `kept` means in `document`, where its names may have other numbers.
+    fn lower_again(&self, kept: &KeptStep, document: &Document) -> Option<Step> {
+        let step = syntax::parse_step(SourceId::FIRST, &self.text_of(kept).ok()?).ok()?;
+        Some(document.lowered.scope.lower_step(&step, None).0?.step)
+    }
+}

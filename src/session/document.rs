@@ -1,0 +1,123 @@
+//! A file, with any definitions typed after it, parsed and lowered.
+
+use std::sync::Arc;
+
+use crate::diagnostic::Diagnostic;
+use crate::lower::{Lowered, lower};
+use crate::source::{Source, SourceId, Sources, Span};
+use crate::syntax::{self, File, Name, Parsed};
+
+/// Text that has no errors, and what it means. A clone shares it.
+#[derive(Clone, Debug)]
+pub struct Document {
+    pub sources: Sources,
+    pub lowered: Arc<Lowered>,
+    pub warnings: Arc<[Diagnostic]>,
+    pub(super) layout: Arc<Layout>,
+    /// This source and later ones are no part of the document.
+    pub(super) unused_sources: SourceId,
+}
+
+/// Text that has errors. Its warnings are among them, in the order of the text.
+#[derive(Clone, Debug)]
+pub struct Invalid {
+    pub sources: Sources,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// How the file and what was typed after it make one text.
+#[derive(Debug, Default)]
+pub(super) struct Layout {
+    /// The sources that hold typed definitions, in order.
+    pub amendments: Vec<SourceId>,
+    /// A definition in the file, and the typed one that takes its place.
+    pub replaced: Vec<(Span, Span)>,
+    /// The typed definitions that follow the file.
+    pub appended: Vec<Span>,
+    /// The file's steps.
+    pub steps: Vec<Span>,
+}
+
+impl Document {
+    pub fn read(source: Source) -> Result<Self, Invalid> {
+        Self::read_with(source, [])
+    }
+
+    /// Reads a file and then the definitions in `amendments`, where one with the name of an
+    /// earlier one replaces it. With any amendment, no step is read.
+    pub fn read_with(
+        source: Source,
+        amendments: impl IntoIterator<Item = Source>,
+    ) -> Result<Self, Invalid> {
+        let mut sources = Sources::default();
+        sources.add(source);
+        let amendments = amendments.into_iter().map(|source| sources.add(source)).collect();
+        Self::assemble(sources, amendments)
+    }
+
+    pub(super) fn assemble(sources: Sources, amendments: Vec<SourceId>) -> Result<Self, Invalid> {
+        let first = SourceId::FIRST;
+        let Parsed { mut file, mut diagnostics } = syntax::parse(first, sources[first].text());
+        diagnostics.extend(Diagnostic::for_guessed_encoding(first, &sources[first]));
+        let steps = file.steps.iter().map(|step| step.span).collect();
+        let mut layout = Layout { steps, ..Layout::default() };
+        for id in amendments {
+            let parsed = syntax::parse(id, sources[id].text());
+            diagnostics.extend(parsed.diagnostics);
+            layout.merge(&mut file, parsed.file);
+            layout.amendments.push(id);
+        }
+        let (lowered, more) = lower(&sources, &file);
+        diagnostics.extend(more);
+        diagnostics.sort_by_key(Diagnostic::primary_span);
+        if diagnostics.iter().any(Diagnostic::is_error) {
+            return Err(Invalid { sources, diagnostics });
+        }
+        let (lowered, layout, unused_sources) = (lowered.into(), layout.into(), sources.next_id());
+        Ok(Self { sources, lowered, warnings: diagnostics.into(), layout, unused_sources })
+    }
+}
+
+impl Layout {
+    fn merge(&mut self, file: &mut File, typed: File) {
+        let already_appended = self.appended.len();
+        file.steps.clear();
+        file.gaps.extend(typed.gaps);
+        self.define(&mut file.agents, typed.agents, |agent| (&agent.name, agent.span));
+        self.define(&mut file.lets, typed.lets, |binding| (&binding.name, binding.span));
+        self.define(&mut file.properties, typed.properties, |claim| (&claim.name, claim.span));
+        self.appended.extend(typed.rewards.iter().map(|reward| reward.span));
+        file.rewards.extend(typed.rewards);
+        self.appended[already_appended..].sort_unstable();
+    }
+
+    /// Two definitions of one name in one source both stay, for lowering to report.
+    fn define<Item>(
+        &mut self,
+        known: &mut Vec<Item>,
+        typed: Vec<Item>,
+        key: fn(&Item) -> (&Name, Span),
+    ) {
+        for item in typed {
+            let (name, span) = key(&item);
+            let is_earlier = |old: &&mut Item| {
+                key(old).0.as_str() == name.as_str() && key(old).1.source != span.source
+            };
+            if let Some(old) = known.iter_mut().find(is_earlier) {
+                self.replace(key(old).1, span);
+                *old = item;
+            } else {
+                self.appended.push(span);
+                known.push(item);
+            }
+        }
+    }
+
+    fn replace(&mut self, old: Span, new: Span) {
+        let mut typed = self.replaced.iter_mut().map(|(_, typed)| typed).chain(&mut self.appended);
+        match typed.find(|typed| **typed == old) {
+            Some(typed) => *typed = new,
+            None => self.replaced.push((old, new)),
+        }
+    }
+}

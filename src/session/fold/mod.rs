@@ -1,0 +1,115 @@
+//! The source, with the kept steps folded into the agents.
+//!
+//! Invariant: the text lowers, and its steps replay, to exactly the session's plan. Only the
+//! bodies of changed states and the steps themselves are touched, and every comment stays.
+
+mod splice;
+mod state;
+
+use rustc_hash::FxHashSet;
+
+use super::{KeptStep, Session};
+use crate::model::{AgentId, Plan, StateId};
+use crate::print::{self, TooLong};
+use crate::source::{SourceId, Span};
+use crate::syntax;
+use splice::Splices;
+
+impl Session {
+    /// The file that the session was read from.
+    pub fn file(&self) -> &crate::source::Source {
+        &self.sources()[SourceId::FIRST]
+    }
+
+    /// The text of a file whose final plan is this one. Joint steps stay as steps, and so do all
+    /// the kept steps if some changed state would have a guard too long to write.
+    pub fn folded(&self) -> Result<String, TooLong> {
+        let joint_steps = self.kept().take_while(|kept| kept.first_joint.is_some()).count();
+        self.fold_all_but(joint_steps).or_else(|TooLong| {
+            // A property that was typed after a step might refuse it when the file is read.
+            let replays = self.document.layout.amendments.is_empty();
+            if replays { self.fold_all_but(usize::MAX) } else { Err(TooLong) }
+        })
+    }
+
+    /// A kept step as a file would have it, beginning with `learn`.
+    pub fn text_of(&self, kept: &KeptStep) -> Result<String, TooLong> {
+        let Some(span) = kept.span else { return print::step(self.plan(), &kept.step) };
+        let text = self.sources().text(span);
+        let has_keyword =
+            syntax::parse_step(span.source, text).is_ok_and(|step| step.keyword.is_some());
+        Ok(if has_keyword { text.to_owned() } else { format!("learn {text}") })
+    }
+
+    /// The states whose rows in `plan` are not as they were written.
+    pub fn changed_states<'a>(
+        &'a self,
+        plan: &'a Plan,
+    ) -> impl Iterator<Item = (AgentId, StateId)> {
+        plan.iter().flat_map(move |(id, agent)| {
+            let written = &self.lowered().plan[id].rows;
+            let changed =
+                move |state: &StateId| agent.rows[state.index()] != written[state.index()];
+            agent.states.ids().filter(changed).map(move |state| (id, state))
+        })
+    }
+
+    /// Folds the kept steps but the `unfolded` latest, which are written as steps.
+    fn fold_all_but(&self, unfolded: usize) -> Result<String, TooLong> {
+        let (layout, mut plan) = (&self.document.layout, self.plan().clone());
+        self.engine.history().take(unfolded).for_each(|change| change.take_back(&mut plan));
+        let mut splices = Splices::new(self.sources());
+        for (agent, state) in self.changed_states(&plan) {
+            let spans = self.lowered().map.state(agent, state);
+            let body =
+                state::rewrite(&self.sources()[spans.body.source], spans, &plan, agent, state)?;
+            splices.replace(spans.body, body);
+        }
+
+        // The file's own steps were kept before any other, so those that stay are in order.
+        let in_file = |kept: &KeptStep| kept.span.filter(|span| span.source == SourceId::FIRST);
+        let staying: FxHashSet<Span> = self.kept().take(unfolded).filter_map(in_file).collect();
+        layout
+            .steps
+            .iter()
+            .filter(|span| !staying.contains(span))
+            .for_each(|&span| splices.remove(span));
+        for &(old, typed) in &layout.replaced {
+            splices.replace(old, splices.apply(typed));
+        }
+        let mut text = splices.apply(Span::new(SourceId::FIRST, 0..self.file().text().len()));
+        for &typed in &layout.appended {
+            append_paragraph(&mut text, &splices.apply(typed));
+        }
+        let later = self.kept().take(unfolded).filter(|kept| in_file(kept).is_none());
+        let mut steps = later.map(|kept| self.text_of(kept)).collect::<Result<Vec<_>, _>>()?;
+        steps.reverse();
+        if !steps.is_empty() {
+            append_paragraph(&mut text, &steps.join("\n"));
+        }
+        Ok(text)
+    }
+}
+
+fn append_paragraph(text: &mut String, paragraph: &str) {
+    while !text.is_empty() && !text.ends_with("\n\n") {
+        text.push('\n');
+    }
+    text.extend([paragraph, "\n"]);
+}
+
+/// The comments within `span` of `text`, in order.
+fn comments_in(text: &str, span: Span) -> impl Iterator<Item = Span> + use<> {
+    let tokens = syntax::tokens(span.source, &text[span.range()], &syntax::File::default());
+    let comments = tokens.into_iter().filter(|token| token.role == syntax::Role::Comment);
+    comments.map(move |token| Span {
+        start: span.start + token.span.start,
+        end: span.start + token.span.end,
+        ..span
+    })
+}
+
+/// Whether `text` is space and nothing else.
+fn is_blank(text: &str) -> bool {
+    text.chars().all(char::is_whitespace)
+}
