@@ -22,6 +22,8 @@ mod verify;
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "cli")]
+mod complete;
+#[cfg(feature = "cli")]
 mod formats;
 #[cfg(feature = "cli")]
 mod lsp;

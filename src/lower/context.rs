@@ -10,10 +10,11 @@ use super::formula::Guards;
 use super::lets::Binding;
 use super::partition::Partitions;
 use super::work::{Limit, Work};
-use super::{Occurrence, Symbol, codes};
+use super::{Index, Occurrence, Symbol, codes};
 use crate::diagnostic::Diagnostic;
+use crate::model::Condition;
 use crate::source::{Sources, Span};
-use crate::syntax::{File, Name};
+use crate::syntax::{File, Guard, Name};
 
 pub struct Context<'a> {
     pub declared: &'a Declarations,
@@ -21,7 +22,7 @@ pub struct Context<'a> {
     pub bindings: Cow<'a, [Binding]>,
     pub diagnostics: Vec<Diagnostic>,
     /// Collected only for an editor.
-    occurrences: Option<&'a mut Vec<Occurrence>>,
+    pub index: Option<&'a mut Index>,
     /// The temporal parts of every `let` and property.
     pub terms: Vec<Term>,
     pub guards: Guards,
@@ -43,7 +44,7 @@ impl<'a> Context<'a> {
             declared,
             bindings: bindings.into(),
             diagnostics: Vec::new(),
-            occurrences: None,
+            index: None,
             terms: Vec::new(),
             guards: Guards::default(),
             partitions: Partitions::default(),
@@ -59,12 +60,12 @@ impl<'a> Context<'a> {
         declared: &'a Declarations,
         sources: &'a Sources,
         file: &'a File,
-        occurrences: Option<&'a mut Vec<Occurrence>>,
+        index: Option<&'a mut Index>,
     ) -> Self {
         let agents = file.agents.iter().map(|agent| agent.span);
         let written = agents.chain(file.steps.iter().map(|step| step.span));
         Self {
-            occurrences,
+            index,
             work: Work::for_bytes(written.map(|span| span.range().len()).sum()),
             sources: Some(sources),
             damaged: Some(file).filter(|file| !file.gaps.is_empty()),
@@ -105,9 +106,16 @@ impl<'a> Context<'a> {
         self.note(Occurrence { span: name.span, symbol, is_definition: false });
     }
 
+    /// Notes what `guard` stands for, if it is an `else`.
+    pub fn note_else(&mut self, guard: &Guard, covers: impl FnOnce() -> Condition) {
+        if let (Some(index), Guard::Else(keyword)) = (&mut self.index, guard) {
+            index.elses.push((*keyword, covers()));
+        }
+    }
+
     fn note(&mut self, occurrence: Occurrence) {
-        if let Some(occurrences) = &mut self.occurrences {
-            occurrences.push(occurrence);
+        if let Some(index) = &mut self.index {
+            index.occurrences.push(occurrence);
         }
     }
 

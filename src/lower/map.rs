@@ -50,13 +50,6 @@ pub struct StateSpans {
     pub(super) partition: Option<Partition>,
 }
 
-impl StateSpans {
-    /// The joint actions for which `rules[rule]` is the first that applies.
-    pub fn covered_by(&self, rule: usize) -> Option<Condition> {
-        self.partition.as_ref().map(|partition| partition.covered_by(rule))
-    }
-}
-
 #[derive(Clone, Debug)]
 pub struct PropertySpans {
     pub span: Span,
@@ -79,8 +72,17 @@ pub enum Parts {
     Whole,
 }
 
+/// What an editor needs besides the map.
+#[derive(Debug, Default)]
+pub struct Index {
+    /// In the order of the file.
+    pub occurrences: Vec<Occurrence>,
+    /// Each `else` keyword, and the steps that it stands for.
+    pub elses: Vec<(Span, Condition)>,
+}
+
 /// Something that has a name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Symbol {
     Agent(AgentId),
     Action(AgentId, ActionId),

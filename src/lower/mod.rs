@@ -23,7 +23,7 @@ mod work;
 
 use std::sync::Arc;
 
-pub use map::{Occurrence, Parts, PropertySpans, SourceMap, StateSpans, Symbol};
+pub use map::{Index, Occurrence, Parts, PropertySpans, SourceMap, StateSpans, Symbol};
 
 use crate::diagnostic::Diagnostic;
 use crate::model::{Plan, Property, Reward, Step};
@@ -99,23 +99,22 @@ pub fn lower(sources: &Sources, file: &File) -> (Lowered, Vec<Diagnostic>) {
     (lowered, diagnostics)
 }
 
-/// Lowers a file for an editor, which also needs every occurrence of a name, in order. The
-/// properties get no automata, which can take a second each to build.
+/// Lowers a file for an editor. The properties get no automata, which can take a second each.
 #[cfg(feature = "cli")]
-pub fn outline(sources: &Sources, file: &File) -> (Lowered, Vec<Diagnostic>, Vec<Occurrence>) {
-    let mut occurrences = Vec::new();
-    let (lowered, diagnostics) = lower_tables(sources, file, Some(&mut occurrences));
-    occurrences.sort_by_key(|occurrence| occurrence.span);
-    (lowered, diagnostics, occurrences)
+pub fn outline(sources: &Sources, file: &File) -> (Lowered, Vec<Diagnostic>, Index) {
+    let mut index = Index::default();
+    let (lowered, diagnostics) = lower_tables(sources, file, Some(&mut index));
+    index.occurrences.sort_by_key(|occurrence| occurrence.span);
+    (lowered, diagnostics, index)
 }
 
 fn lower_tables(
     sources: &Sources,
     file: &File,
-    occurrences: Option<&mut Vec<Occurrence>>,
+    index: Option<&mut Index>,
 ) -> (Lowered, Vec<Diagnostic>) {
     let declared = Arc::new(Declarations::new(file));
-    let mut context = Context::for_file(&declared, sources, file, occurrences);
+    let mut context = Context::for_file(&declared, sources, file, index);
     context.diagnostics.extend(declare::missing_plan(file));
     context.lets(&file.lets);
     let (agents, agent_spans) = context.agents(&file.agents).into_iter().unzip();

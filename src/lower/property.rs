@@ -107,8 +107,11 @@ impl Context<'_> {
                 Test::Else => rest.clone(),
                 Test::Broken => None,
             };
-            if on.as_ref().is_some_and(Condition::is_false) {
-                self.warn_of_idle_rule(rule.span, &rule.guard, test, None);
+            if let Some(on) = &on {
+                self.note_else(&rule.guard, || on.clone());
+                if on.is_false() {
+                    self.warn_of_idle_rule(rule.span, &rule.guard, test, None);
+                }
             }
             is_sound &= on.is_some();
             let Target::Goto(name) = &rule.target else { continue };

@@ -86,6 +86,9 @@ impl Context<'_> {
             }
         }
         let is_sound = !tests.contains(&Test::Broken);
+        if is_sound && let Some(last) = rules.last() {
+            self.note_else(last.guard, || partition.covered_by(rules.len() - 1));
+        }
         if self.is_intact(body.span) {
             for &idle in partition.idle() {
                 self.warn_of_idle_rule(

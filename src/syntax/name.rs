@@ -19,7 +19,7 @@ pub struct Name {
 impl Name {
     /// The name that a lexeme spells. Recovery also passes numbers, and quotes of the wrong sort.
     #[inline]
-    pub(super) fn read(written: &str, span: Span) -> Self {
+    pub fn read(written: &str, span: Span) -> Self {
         let is_plain = written.is_ascii() && !written.starts_with(['"', '\'']);
         Self {
             text: if is_plain { written.into() } else { unquote(written).nfc().collect() },

@@ -1,0 +1,102 @@
+//! The statement that a text ends in, and the blocks that are open around it.
+
+use crate::source::SourceId;
+use crate::syntax::{self, File, Role};
+
+/// What kind of statement may begin here.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Place {
+    File,
+    Agent,
+    Automaton,
+    AgentState,
+    AutomatonState,
+    Step,
+    AddedAction,
+}
+
+/// Whose states and actions are meant.
+#[derive(Clone, Copy)]
+pub enum Owner<'a> {
+    /// By its name as written.
+    Agent(&'a str),
+    Joint,
+    Nobody,
+}
+
+pub struct Statement<'a> {
+    pub place: Place,
+    pub owner: Owner<'a>,
+    /// The whole tokens since the last `;`, `{` or `}`.
+    pub words: Vec<&'a str>,
+    /// Where the word at the end of the text begins, if there is one; else the end.
+    pub partial: usize,
+}
+
+impl<'a> Statement<'a> {
+    /// `None` if `text` ends within a comment.
+    pub fn ending(text: &'a str) -> Option<Self> {
+        let tokens = syntax::tokens(SourceId::FIRST, text, &File::default());
+        let (mut blocks, mut words, mut partial) = (Vec::new(), Vec::new(), text.len());
+        for token in tokens {
+            let (word, is_last) = (&text[token.span.range()], token.span.range().end == text.len());
+            let is_open_quote = word == "\"" && !text[token.span.range().end..].contains('\n');
+            if token.role == Role::Comment {
+                let is_open =
+                    if word.starts_with("//") { is_last } else { !word[2..].ends_with("*/") };
+                if is_open {
+                    return None;
+                }
+            } else if is_open_quote || (is_last && is_name(word)) {
+                partial = token.span.range().start;
+                break;
+            } else if matches!(word, ";" | "{" | "}") {
+                match word {
+                    "{" => blocks.push(opened_by(&words, blocks.last().copied())),
+                    "}" => drop(blocks.pop()),
+                    _ => {}
+                }
+                words.clear();
+            } else {
+                words.push(word);
+                // An item can only stand at the top, so any block that seems open lacks its `}`.
+                if let [first, second] = words[..]
+                    && ITEMS.contains(&first)
+                    && second != ":"
+                {
+                    blocks.clear();
+                }
+            }
+        }
+        let (place, owner) = blocks.pop().unwrap_or((Place::File, Owner::Nobody));
+        Some(Self { place, owner: subject(&words, place).unwrap_or(owner), words, partial })
+    }
+}
+
+const ITEMS: [&str; 6] = ["agent", "let", "property", "reward", "learn", "refuse"];
+
+pub fn is_name(word: &str) -> bool {
+    word.starts_with(|c| c == '"' || c == '_' || unicode_ident::is_xid_start(c))
+}
+
+fn opened_by<'a>(words: &[&'a str], outer: Option<(Place, Owner<'a>)>) -> (Place, Owner<'a>) {
+    let (place, owner) = outer.unwrap_or((Place::File, Owner::Nobody));
+    match (place, subject(words, place), words) {
+        (_, Some(subject), _) => (Place::AddedAction, subject),
+        (Place::File, _, &["agent", name]) => (Place::Agent, Owner::Agent(name)),
+        (Place::File, _, ["property", ..]) => (Place::Automaton, Owner::Nobody),
+        (Place::File | Place::Step, ..) => (Place::Step, Owner::Nobody),
+        (Place::Automaton | Place::AutomatonState, ..) => (Place::AutomatonState, owner),
+        _ => (Place::AgentState, owner),
+    }
+}
+
+/// Whose plan `words` edit, if they are an edit.
+fn subject<'a>(words: &[&'a str], place: Place) -> Option<Owner<'a>> {
+    match (place, words) {
+        (Place::File, &["learn" | "refuse", name, ":", ..]) | (Place::Step, &[name, ":", ..]) => {
+            Some(if name == "joint" { Owner::Joint } else { Owner::Agent(name) })
+        }
+        _ => None,
+    }
+}
