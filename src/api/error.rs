@@ -1,0 +1,147 @@
+//! What can go wrong. A refused step is no error, but an [`Outcome`](super::Outcome).
+
+use std::fmt;
+
+use crate::budget::Stop;
+use crate::diagnostic;
+use crate::engine::{RunError, StepError};
+use crate::model::TooLarge;
+use crate::report::{Paint, render};
+use crate::session::NameError;
+use crate::source::{Position, Sources};
+
+/// Why a call did nothing.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The text of a plan or step has these errors, of which there is at least one. The first is displayed.
+    #[error("{}", .0.first().map(ToString::to_string).unwrap_or_default())]
+    Invalid(Vec<Diagnostic>),
+    /// An [`Edit`](super::Edit) or a [`Joint`](super::Joint) does not fit the plan, as when a name is misspelt.
+    #[error("{0}")]
+    Mismatch(String),
+    /// An agent was to be edited after the joint plan.
+    #[error("{}", StepError::AgentEditAfterJoint)]
+    AgentEditAfterJoint,
+    /// A guard or a table would pass the limit on its size.
+    #[error("a guard or table is too large")]
+    TooLarge,
+    /// The [`Budget`](crate::Budget) ran out before there was a verdict.
+    #[error("no verdict: {0}")]
+    Stopped(Stop),
+    /// No step is kept.
+    #[error("there is no step to undo")]
+    NothingToUndo,
+    /// The call needs a live run.
+    #[error("{}", RunError::NotLive)]
+    NotLive,
+    /// A run was to start in a state that is not initial.
+    #[error("{}", RunError::NotInitial)]
+    NotInitial,
+    /// The live run cannot take that joint action now.
+    #[error("{}", RunError::NotEnabled)]
+    NotEnabled,
+}
+
+impl Error {
+    pub(super) fn invalid(mut diagnostics: Vec<diagnostic::Diagnostic>, sources: &Sources) -> Self {
+        diagnostics.retain(diagnostic::Diagnostic::is_error);
+        Self::Invalid(Diagnostic::all(diagnostics, sources))
+    }
+}
+
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+#[doc(hidden)]
+impl From<StepError> for Error {
+    fn from(error: StepError) -> Self {
+        match error {
+            StepError::Stopped(stop) => Self::Stopped(stop),
+            StepError::TooLarge => Self::TooLarge,
+            StepError::AgentEditAfterJoint => Self::AgentEditAfterJoint,
+        }
+    }
+}
+
+#[doc(hidden)]
+impl From<RunError> for Error {
+    fn from(error: RunError) -> Self {
+        match error {
+            RunError::NotInitial => Self::NotInitial,
+            RunError::NotLive => Self::NotLive,
+            RunError::NotEnabled => Self::NotEnabled,
+        }
+    }
+}
+
+#[doc(hidden)]
+impl From<NameError> for Error {
+    fn from(NameError(message): NameError) -> Self {
+        Self::Mismatch(message)
+    }
+}
+
+#[doc(hidden)]
+impl From<TooLarge> for Error {
+    fn from(_: TooLarge) -> Self {
+        Self::TooLarge
+    }
+}
+
+/// An error or warning about a text. It displays as the command line shows it, without colour.
+#[derive(Clone)]
+pub struct Diagnostic {
+    inner: diagnostic::Diagnostic,
+    sources: Sources,
+}
+
+impl Diagnostic {
+    pub(super) fn all(diagnostics: Vec<diagnostic::Diagnostic>, sources: &Sources) -> Vec<Self> {
+        diagnostics.into_iter().map(|inner| Self { inner, sources: sources.clone() }).collect()
+    }
+
+    /// The stable name of its kind, such as `unknown-state`.
+    pub fn code(&self) -> &'static str {
+        self.inner.code.name
+    }
+
+    /// What is wrong, in one line.
+    pub fn message(&self) -> &str {
+        &self.inner.message
+    }
+
+    /// The line at fault, from 1, unless the whole text is.
+    pub fn line(&self) -> Option<usize> {
+        Some(self.position()?.line)
+    }
+
+    /// The column at fault, from 1, in characters.
+    pub fn column(&self) -> Option<usize> {
+        Some(self.position()?.column)
+    }
+
+    fn position(&self) -> Option<Position> {
+        self.inner.primary_span().map(|span| self.sources[span.source].position(span.start))
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(render(&self.inner, &self.sources, Paint::Plain).trim_end())
+    }
+}
+
+impl fmt::Debug for Diagnostic {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (formatter.debug_struct("Diagnostic"))
+            .field("code", &self.code())
+            .field("message", &self.message())
+            .field("line", &self.line())
+            .field("column", &self.column())
+            .finish()
+    }
+}

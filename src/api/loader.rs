@@ -1,0 +1,79 @@
+//! Loading a plan, with options.
+
+use super::{Error, Judgement, Session};
+use crate::budget::Budget;
+use crate::diagnostic::Diagnostic;
+use crate::engine::Mode;
+use crate::lower::WrittenStep;
+use crate::session::{self, Document};
+use crate::source::{Source, Sources};
+
+/// How to load a plan.
+///
+/// ```
+/// use asimovian::{Budget, Loader, Mode};
+///
+/// let loader = Loader::new().mode(Mode::Total).budget(Budget::unlimited().with_max_memory(1 << 30));
+/// let (session, steps) = loader.check(include_str!("../../examples/rovers.plan"))?;
+/// assert!(session.holds());
+/// assert_eq!(steps.iter().filter(|step| step.is_admitted()).count(), 2);
+/// # Ok::<(), asimovian::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Loader {
+    name: Option<String>,
+    mode: Mode,
+    budget: Budget,
+}
+
+impl Loader {
+    /// Incremental reverification, with no limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// What diagnostics call the text, such as its path.
+    pub fn name(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// How steps are judged, in the file and from then on.
+    pub fn mode(self, mode: Mode) -> Self {
+        Self { mode, ..self }
+    }
+
+    /// Limits the load, and later calls until [`Session::set_budget`].
+    pub fn budget(self, budget: Budget) -> Self {
+        Self { budget, ..self }
+    }
+
+    /// Verifies a plan and judges its steps. It may be text, or the bytes of a file in any
+    /// encoding that the command line reads.
+    pub fn load(&self, plan: impl AsRef<[u8]>) -> Result<Session, Error> {
+        self.load_observed(plan.as_ref(), |_, _, _| {})
+    }
+
+    /// Like [`load`](Self::load), and also returns the judgement of each of the file's steps.
+    pub fn check(&self, plan: impl AsRef<[u8]>) -> Result<(Session, Vec<Judgement>), Error> {
+        let mut steps = Vec::new();
+        let session = self.load_observed(plan.as_ref(), |session, _, judgement| {
+            steps.push(Judgement::new(session.engine(), judgement));
+        })?;
+        Ok((session, steps))
+    }
+
+    fn load_observed(
+        &self,
+        bytes: &[u8],
+        observe: impl FnMut(&session::Session, &WrittenStep, crate::engine::Judgement),
+    ) -> Result<Session, Error> {
+        let source = Source::decode(self.name.as_deref().unwrap_or("<plan>"), bytes)
+            .map_err(|fault| Error::invalid(vec![Diagnostic::from(fault)], &Sources::default()))?;
+        let document = Document::read(source)
+            .map_err(|invalid| Error::invalid(invalid.diagnostics, &invalid.sources))?;
+        let mut inner = session::Session::verify(document, self.mode, self.budget.clone());
+        inner.judge_file(observe)?;
+        Ok(Session { inner })
+    }
+}

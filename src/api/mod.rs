@@ -1,0 +1,157 @@
+//! The public face of a session. Everything is named as the plan names it, so no id or table of
+//! the model is promised to anyone.
+
+mod edit;
+mod error;
+mod guard;
+mod joint;
+mod loader;
+mod results;
+
+pub use edit::{Edit, State, Step};
+pub use error::{Diagnostic, Error};
+pub use guard::Guard;
+pub use joint::Joint;
+pub use loader::Loader;
+pub use results::{Counterexample, Judgement, Moment, Outcome, Property};
+
+use crate::budget::Budget;
+use crate::engine::Verdict;
+use crate::session::{self, Options};
+use crate::source::Source;
+use edit::Form;
+
+/// A verified plan that admits or refuses each learning step.
+///
+/// A clone is a fork: it takes constant time, shares the proofs until either side takes a step,
+/// and can be sent to another thread. A call that fails leaves the plan and any live run as they were.
+#[derive(Clone, Debug)]
+pub struct Session {
+    inner: session::Session,
+}
+
+impl Session {
+    /// Verifies the plan in `text`, and judges its steps. [`Loader`] has the options.
+    ///
+    /// A plan that violates a property loads all the same: ask [`holds`](Self::holds).
+    ///
+    /// ```
+    /// use asimovian::{Error, Session};
+    ///
+    /// let Err(Error::Invalid(faults)) = Session::load("agent A { actions a }") else { panic!() };
+    /// assert_eq!(faults[0].line(), Some(1));
+    /// ```
+    pub fn load(text: &str) -> Result<Self, Error> {
+        Loader::new().load(text)
+    }
+
+    /// What the plan's text was warned of.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        Diagnostic::all(self.inner.warnings().to_vec(), self.inner.sources())
+    }
+
+    /// Whether the plan now has every property.
+    pub fn holds(&self) -> bool {
+        let engine = self.inner.engine();
+        (0..engine.properties().len()).all(|property| engine.verdict(property) == Verdict::Holds)
+    }
+
+    /// Each property, with its verdict on the plan as it is now.
+    pub fn properties(&self) -> Vec<Property> {
+        let engine = self.inner.engine();
+        (0..engine.properties().len()).map(|property| Property::new(engine, property)).collect()
+    }
+
+    /// Judges a step, given as text or as [`Edit`]s, and keeps it if it is admitted.
+    ///
+    /// ```
+    /// # use asimovian::{Outcome, Session};
+    /// # let mut session = Session::load(include_str!("../../examples/rovers.plan"))?;
+    /// let judgement = session.learn("L: stay PAUSING -> RECEIVING;")?;
+    /// let Outcome::Refused { property, .. } = judgement.outcome else { panic!() };
+    /// assert_eq!(property, "P2");
+    /// # Ok::<(), asimovian::Error>(())
+    /// ```
+    pub fn learn(&mut self, step: impl Into<Step>) -> Result<Judgement, Error> {
+        self.judge(step.into(), true)
+    }
+
+    /// Judges a step, and does not keep it.
+    pub fn try_step(&mut self, step: impl Into<Step>) -> Result<Judgement, Error> {
+        self.judge(step.into(), false)
+    }
+
+    /// Takes back the last kept step, be it one of the file's. A live run can refuse that.
+    pub fn undo(&mut self) -> Result<Judgement, Error> {
+        let judgement = self.inner.undo()?.ok_or(Error::NothingToUndo)?;
+        Ok(Judgement::new(self.inner.engine(), judgement))
+    }
+
+    /// Begins a live run in an initial state, by default the first, and returns that state. Until
+    /// [`stop`](Self::stop), a step must also keep every property for every way that this run can go on.
+    ///
+    /// ```
+    /// # use asimovian::Session;
+    /// # let mut session = Session::load(include_str!("../../examples/rovers.plan"))?;
+    /// assert_eq!(session.start(None)?.get("L"), Some("TRANSMITTING"));
+    /// let action = session.options()?.next().expect("this is no dead end");
+    /// assert_eq!(action.to_string(), "F: collect, I: receive, L: pause");
+    /// assert_eq!(session.act(&action)?.get("L"), Some("RECEIVING"));
+    /// # Ok::<(), asimovian::Error>(())
+    /// ```
+    pub fn start(&mut self, state: Option<&Joint>) -> Result<Joint, Error> {
+        let state = state.map(|state| session::joint_state(self.inner.plan(), state.iter()));
+        let state = self.inner.start(state.transpose()?)?;
+        Ok(Joint::of_state(self.inner.plan(), &state))
+    }
+
+    /// Where the live run stands, if there is one.
+    pub fn position(&self) -> Option<Joint> {
+        Some(Joint::of_state(self.inner.plan(), self.inner.position().ok()?))
+    }
+
+    /// The joint actions that the live run may take now, made one by one. A dead end has none.
+    pub fn options(&self) -> Result<impl Iterator<Item = Joint>, Error> {
+        let plan = self.inner.plan();
+        let options = Options::at(plan, self.inner.position()?)?;
+        Ok(options.list().map(|action| Joint::of_action(plan, &action)))
+    }
+
+    /// Takes a joint action in the live run, and returns the state that it leads to.
+    pub fn act(&mut self, action: &Joint) -> Result<Joint, Error> {
+        let state = self.inner.act(&session::joint_action(self.inner.plan(), action.iter())?)?;
+        Ok(Joint::of_state(self.inner.plan(), &state))
+    }
+
+    /// Ends the live run.
+    pub fn stop(&mut self) -> Result<(), Error> {
+        Ok(self.inner.stop()?)
+    }
+
+    /// Limits the calls from now on, as when each step has a deadline of its own.
+    pub fn set_budget(&mut self, budget: Budget) {
+        self.inner.set_budget(budget);
+    }
+
+    /// The plan's text with the kept steps folded into the agents, as `asimovian apply` prints it.
+    pub fn to_text(&self) -> Result<String, Error> {
+        self.inner.folded().map_err(|_| Error::TooLarge)
+    }
+
+    fn judge(&mut self, step: Step, keep: bool) -> Result<Judgement, Error> {
+        let inner = &mut self.inner;
+        let judgement = match step.0 {
+            Form::Text(text) => {
+                let read = inner.read_step(Source::new("<step>", text));
+                let (written, _) =
+                    read.map_err(|faults| Error::invalid(faults, inner.sources()))?;
+                if keep { inner.judge(&written) } else { inner.try_step(&written.step) }
+            }
+            Form::Edits(edits) => {
+                let step = edit::resolve(inner.plan(), &edits)?;
+                if keep { inner.learn(&step) } else { inner.try_step(&step) }
+            }
+        };
+        Ok(Judgement::new(inner.engine(), judgement?))
+    }
+}
