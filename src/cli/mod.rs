@@ -2,7 +2,9 @@
 
 pub(crate) mod io;
 
+mod check;
 mod completions;
+mod explain;
 mod fmt;
 mod init;
 
@@ -34,16 +36,20 @@ struct Cli {
 /// Each command's help is the doc comment on its `Args`.
 #[derive(Subcommand)]
 enum Command {
+    Check(check::Args),
     Init(init::Args),
     Fmt(fmt::Args),
+    Explain(explain::Args),
     Completions(completions::Args),
 }
 
 impl Command {
     fn run(self) -> Result<Exit, Failure> {
         match self {
+            Self::Check(args) => check::run(args),
             Self::Init(args) => init::run(args),
             Self::Fmt(args) => fmt::run(args),
+            Self::Explain(args) => explain::run(args),
             Self::Completions(args) => completions::run(args),
         }
     }

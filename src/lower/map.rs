@@ -50,6 +50,13 @@ pub struct StateSpans {
     pub(super) partition: Option<Partition>,
 }
 
+impl StateSpans {
+    /// The joint actions for which `rules[rule]` is the first that applies.
+    pub fn covered_by(&self, rule: usize) -> Option<Condition> {
+        self.partition.as_ref().map(|partition| partition.covered_by(rule))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct PropertySpans {
     pub span: Span,

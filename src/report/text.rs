@@ -2,6 +2,11 @@
 
 use std::borrow::Cow;
 
+use crate::syntax::quote;
+
+const LONGEST_NAME: usize = 40;
+const LONGEST_LIST: usize = 5;
+
 /// Whether text may carry colour, as ANSI escape codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Paint {
@@ -35,7 +40,7 @@ impl Paint {
 }
 
 /// Whether a terminal would obey `c` instead of showing it. Bidirectional controls reorder a line.
-pub(super) fn is_unprintable(c: char) -> bool {
+pub fn is_unprintable(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
@@ -61,7 +66,7 @@ fn escape(text: &str, is_escaped: impl Fn(char) -> bool) -> Cow<'_, str> {
 }
 
 /// `text`, with `…` for its middle if it has more than `most` characters.
-pub(super) fn abridged(text: &str, most: usize) -> Cow<'_, str> {
+pub fn abridged(text: &str, most: usize) -> Cow<'_, str> {
     if text.chars().nth(most).is_none() {
         return Cow::Borrowed(text);
     }
@@ -71,9 +76,27 @@ pub(super) fn abridged(text: &str, most: usize) -> Cow<'_, str> {
     Cow::Owned(format!("{}…{}", &text[..head], &text[tail..]))
 }
 
+/// A name as it is written in a plan, but short and printable enough for a cell or a label.
+pub fn short_name(name: &str) -> String {
+    printable(&abridged(&quote(name), LONGEST_NAME)).into_owned()
+}
+
+/// Such as "a, b and c", or "a, b, c, d and 76 more".
+pub fn listed(items: impl IntoIterator<Item = String>) -> String {
+    let mut items: Vec<_> = items.into_iter().collect();
+    if items.len() > LONGEST_LIST {
+        let rest = items.drain(LONGEST_LIST - 1..).count();
+        items.push(format!("{} more", grouped(rest)));
+    }
+    match items.split_last() {
+        Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
+        _ => items.concat(),
+    }
+}
+
 /// Such as "1 step", "2 properties" or "1,200 states".
 pub fn counted(count: usize, noun: &str) -> String {
-    let number = grouped(count as u128);
+    let number = grouped(count);
     match noun.strip_suffix('y') {
         _ if count == 1 => format!("1 {noun}"),
         Some(stem) => format!("{number} {stem}ies"),
@@ -82,7 +105,7 @@ pub fn counted(count: usize, noun: &str) -> String {
 }
 
 /// `number` with a comma between thousands.
-pub(super) fn grouped(number: u128) -> String {
+pub fn grouped(number: usize) -> String {
     let mut digits = number.to_string();
     for at in (1..digits.len()).rev().skip(2).step_by(3) {
         digits.insert(at, ',');
@@ -112,5 +135,8 @@ mod tests {
         assert_eq!(counted(0, "property"), "0 properties");
         assert_eq!(counted(999, "step"), "999 steps");
         assert_eq!(counted(1_234_000, "step"), "1,234,000 steps");
+        let numbers = |count| listed((1..=count).map(|number: u32| number.to_string()));
+        assert_eq!([1, 2, 3].map(numbers), ["1", "1 and 2", "1, 2 and 3"]);
+        assert_eq!(numbers(80), "1, 2, 3, 4 and 76 more");
     }
 }

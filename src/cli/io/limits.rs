@@ -59,7 +59,7 @@ fn watch_for_ctrl_c() -> Budget {
     budget
 }
 
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.strip_suffix('s').unwrap_or(text).parse::<f64>().ok();
     seconds
         .filter(|seconds| seconds.is_finite() && *seconds >= 0.0)
@@ -68,7 +68,7 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 /// `K`, `KB` and `KiB` are all 1024, as they are to `ulimit` and Docker.
-fn parse_size(text: &str) -> Result<usize, &'static str> {
+pub fn parse_size(text: &str) -> Result<usize, &'static str> {
     const EXPECTED: &str = "expected a number of bytes, or a size such as 512M or 1.5G";
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let power = match unit.to_ascii_lowercase().as_str() {

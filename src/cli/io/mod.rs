@@ -5,12 +5,14 @@
 mod exit;
 mod files;
 mod limits;
+mod load;
 mod memory;
 mod progress;
 mod streams;
 
 pub use exit::{Exit, Failure};
 pub use files::{Output, create_file, is_standard_stream, read_source, write_file};
-pub use limits::{Limits, while_idle};
+pub use limits::{Limits, parse_seconds, parse_size, while_idle};
+pub use load::load;
 pub use progress::Progress;
 pub use streams::{inform, print, show, stderr_paint, stdout_paint, stream};

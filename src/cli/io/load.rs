@@ -1,0 +1,33 @@
+//! From a file to its final plan, for the commands that start there.
+
+use std::path::Path;
+
+use super::{Exit, Failure, Progress, read_source, show};
+use crate::budget::Budget;
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::engine::{Mode, StepError};
+use crate::report::{Detail, step_diagnostic};
+use crate::session::{Document, Session};
+
+/// Verifies a file's plan and judges its steps. A step that does not go as written is no part of
+/// the final plan, and gets a warning.
+pub fn load(path: &Path, budget: &Budget) -> Result<Session, Failure> {
+    let document = Document::read(read_source(path)?).map_err(|invalid| {
+        show(&invalid.diagnostics, &invalid.sources);
+        Failure::Reported(Exit::BadInput)
+    })?;
+    let mut warnings = document.warnings.to_vec();
+    let progress = Progress::start(format!("checking {}", path.display()), budget);
+    let mut session = Session::verify(document, Mode::Incremental, budget.clone());
+    let judged = session.judge_file(|session, step, judgement| {
+        let error = step_diagnostic(session, step, &judgement, Detail::Brief);
+        warnings.extend(error.map(|error| Diagnostic { severity: Severity::Warning, ..error }));
+    });
+    drop(progress);
+    show(&warnings, session.sources());
+    match judged {
+        Ok(()) => Ok(session),
+        Err(StepError::Stopped(stop)) => Err(stop.into()),
+        Err(error) => Err(Failure::bad_input(error.to_string())),
+    }
+}

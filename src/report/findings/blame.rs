@@ -1,0 +1,153 @@
+//! Which agents a violation comes down to.
+
+use std::collections::BTreeSet;
+
+use crate::model::{AgentId, Claim, Condition, FormulaNode, JointState, Moment, Plan, Variable};
+
+/// The agents that a claim speaks of. Those that owe a response come first.
+pub fn mentioned(claim: &Claim) -> Vec<AgentId> {
+    let conditions: Vec<&Condition> = match claim {
+        Claim::Invariance { forbidden } => vec![forbidden],
+        Claim::Response { trigger, response } | Claim::FirstResponse { trigger, response } => {
+            vec![response, trigger]
+        }
+        Claim::Ltl(formula) | Claim::Possibly(formula) => {
+            let leaves = formula.nodes().rev().filter_map(|(_, node)| match node {
+                FormulaNode::Now(condition) => Some(condition),
+                _ => None,
+            });
+            leaves.collect()
+        }
+        Claim::Forbids(automaton) => {
+            automaton.transitions.iter().flatten().map(|transition| &transition.on).collect()
+        }
+        Claim::NeverDeadlock => Vec::new(),
+    };
+    let mut seen = BTreeSet::new();
+    let agents = conditions.into_iter().flat_map(variables).map(Variable::agent);
+    agents.filter(|&agent| seen.insert(agent)).collect()
+}
+
+fn variables(condition: &Condition) -> BTreeSet<Variable> {
+    condition.diagram().nodes().map(|(_, variable, _)| variable).collect()
+}
+
+/// Enough of the states and actions at `moment` to make `condition` true, and none to spare.
+pub fn decisive(condition: &Condition, moment: &Moment) -> Vec<Variable> {
+    let value = |variable: Variable| match (variable.is_state(), &moment.action) {
+        (true, _) => Some(moment.state[variable.agent()].0),
+        (false, action) => Some(action.as_ref()?[variable.agent()].0),
+    };
+    let mut needed = variables(condition);
+    for spare in variables(condition).into_iter().rev() {
+        needed.remove(&spare);
+        let known = |variable| value(variable).filter(|_| needed.contains(&variable));
+        if condition.diagram().restrict(known).root().as_leaf().is_none() {
+            needed.insert(spare);
+        }
+    }
+    needed.into_iter().collect()
+}
+
+/// Agents that agree on no joint action in `state`, though without any one of them the rest would.
+/// There are none if only a `joint` edit makes it a dead end.
+pub fn blockers(plan: &Plan, state: &JointState) -> Vec<AgentId> {
+    let accepted = |agent: AgentId| plan[agent].rows[state[agent].index()].enabled();
+    let mut suspects: Vec<_> = plan.stateful().map(|(agent, _)| agent).collect();
+    if let Some(&stuck) = suspects.iter().find(|&&agent| accepted(agent).is_false()) {
+        return vec![stuck];
+    }
+    let (mut blockers, mut agreed) = (Vec::new(), Condition::TRUE);
+    while !agreed.is_false() {
+        // The suspect with which nothing is left is needed, and those after it are not.
+        let mut left = agreed.clone();
+        let last_straw = suspects.iter().position(|&agent| {
+            left = left.and(&accepted(agent)).unwrap_or(Condition::TRUE);
+            left.is_false()
+        });
+        let Some(at) = last_straw else { return Vec::new() };
+        let Ok(fewer) = agreed.and(&accepted(suspects[at])) else { return Vec::new() };
+        blockers.insert(0, suspects[at]);
+        suspects.truncate(at);
+        agreed = fewer;
+    }
+    blockers
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+    use crate::model::{ActionId, Agent, Row, StateId};
+
+    const AGENTS: usize = 5;
+
+    fn random_condition(random: &mut ChaCha8Rng) -> Condition {
+        let mut literal = || {
+            let agent = AgentId::from(random.random_range(0..AGENTS));
+            Condition::does(agent, 2, [ActionId(random.random_range(0..2))])
+        };
+        literal().and(&literal()).unwrap().or(&literal().and(&literal()).unwrap()).unwrap()
+    }
+
+    fn plan_accepting(conditions: &[Condition]) -> Plan {
+        let agent = |accepted| Agent {
+            name: "A".into(),
+            actions: ["a", "b"].into_iter().collect(),
+            states: ["S"].into_iter().collect(),
+            initial: vec![StateId(0)],
+            rows: vec![Row::EMPTY.rewrite(accepted, |_| Some(StateId(0))).unwrap()],
+        };
+        Plan::new(conditions.iter().map(agent).collect())
+    }
+
+    #[test]
+    fn blockers_block_and_each_is_needed() {
+        let mut random = ChaCha8Rng::seed_from_u64(1);
+        let mut dead_ends = 0;
+        for _ in 0..300 {
+            let accepted: Vec<_> = (0..AGENTS).map(|_| random_condition(&mut random)).collect();
+            let plan = plan_accepting(&accepted);
+            let state = plan.initial_states().next().unwrap();
+            let agree = |agents: &[AgentId]| {
+                let accepts = |action, agent: &AgentId| plan[*agent].rows[0].get(action).is_some();
+                let actions: Vec<_> = plan.joint_actions().collect();
+                actions.iter().any(|action| agents.iter().all(|agent| accepts(action, agent)))
+            };
+            let found = blockers(&plan, &state);
+            assert_eq!(found.is_empty(), !plan.enabled(&state).unwrap().is_false());
+            assert_eq!(found.is_empty(), agree(&found));
+            for left_out in 0..found.len() {
+                assert!(agree(&[&found[..left_out], &found[left_out + 1..]].concat()));
+            }
+            dead_ends += usize::from(!found.is_empty());
+        }
+        assert!(dead_ends > 100);
+    }
+
+    #[test]
+    fn what_is_decisive_suffices_and_each_is_needed() {
+        let mut random = ChaCha8Rng::seed_from_u64(2);
+        let plan = plan_accepting(&[const { Condition::TRUE }; AGENTS]);
+        let state = plan.initial_states().next().unwrap();
+        for _ in 0..100 {
+            let condition = random_condition(&mut random);
+            for action in plan.joint_actions().filter(|action| condition.holds(&state, action)) {
+                let suffices = |fixed: &[Variable]| {
+                    let mut alike = plan.joint_actions().filter(|other| {
+                        fixed.iter().all(|it| other[it.agent()] == action[it.agent()])
+                    });
+                    alike.all(|other| condition.holds(&state, &other))
+                };
+                let moment = Moment { state: state.clone(), action: Some(action.clone()) };
+                let found = decisive(&condition, &moment);
+                assert!(suffices(&found));
+                for left_out in 0..found.len() {
+                    assert!(!suffices(&[&found[..left_out], &found[left_out + 1..]].concat()));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! What the engine finds, as diagnostics that point at the source.
+
+mod blame;
+mod fairness;
+mod properties;
+mod scene;
+mod steps;
+mod story;
+mod table;
+mod warnings;
+
+pub use properties::{mended_violation, violation};
+pub use steps::{Detail, step_diagnostic, undo_diagnostic, went_as_written};
+pub use table::trace_table;
+pub use warnings::warnings;

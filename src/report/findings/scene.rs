@@ -1,0 +1,121 @@
+//! A plan at one point of its history, and who wrote each of its entries.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::table::moment_at;
+use crate::learn::{self, Change, Place, RowChange};
+use crate::lower::SourceMap;
+use crate::model::{Agent, AgentId, JointRow, JointState, Moment, Plan, StateId, Step, Trace};
+use crate::session::Session;
+use crate::source::Span;
+
+pub struct Scene<'a> {
+    pub session: &'a Session,
+    pub plan: Cow<'a, Plan>,
+    /// The kept steps that made `plan`, the latest first.
+    pub earlier: Vec<Author<'a>>,
+}
+
+/// A step's change, and where the step was written, if it was.
+#[derive(Clone, Copy)]
+pub struct Author<'a> {
+    pub change: &'a Change,
+    pub span: Option<Span>,
+}
+
+/// An entry that a trace takes: an agent's, or with `None` the product's, at one moment.
+pub type Taken = (usize, Option<AgentId>);
+
+impl<'a> Scene<'a> {
+    /// The plan as its agents were written.
+    pub fn initial(session: &'a Session) -> Self {
+        Self { session, plan: Cow::Borrowed(&session.lowered().plan), earlier: Vec::new() }
+    }
+
+    pub fn current(session: &'a Session) -> Self {
+        let spans = session.kept().map(|kept| kept.span);
+        let authors = session.engine().history().zip(spans);
+        let earlier = authors.map(|(change, span)| Author { change, span }).collect();
+        Self { session, plan: Cow::Borrowed(session.plan()), earlier }
+    }
+
+    /// The plan as it would be with `step`, and what the step would change.
+    pub fn with_step(session: &'a Session, step: &Step) -> (Self, Option<Change>) {
+        let mut scene = Self::current(session);
+        let change = learn::apply(scene.plan.to_mut(), step).ok();
+        (scene, change)
+    }
+
+    /// The plan as it would be without its last step, and that step.
+    pub fn without_last_step(session: &'a Session) -> (Self, Option<Author<'a>>) {
+        let mut scene = Self::current(session);
+        let last = (!scene.earlier.is_empty()).then(|| scene.earlier.remove(0));
+        if let Some(last) = last {
+            last.change.take_back(scene.plan.to_mut());
+        }
+        (scene, last)
+    }
+
+    pub fn map(&self) -> &'a SourceMap {
+        &self.session.lowered().map
+    }
+
+    /// For each entry that `trace` takes at `moments`, the first of `authors` that changed it.
+    /// It makes one pass over `authors`, of which there may be very many.
+    pub fn authors_of<'b>(
+        &self,
+        trace: &Trace,
+        moments: impl IntoIterator<Item = usize>,
+        authors: &[Author<'b>],
+    ) -> FxHashMap<Taken, Author<'b>> {
+        let mut visits: FxHashMap<Place<'_>, Vec<usize>> = FxHashMap::default();
+        for index in moments {
+            for place in places(&self.plan, &moment_at(trace, index).state) {
+                visits.entry(place).or_default().push(index);
+            }
+        }
+        let mut found = FxHashMap::default();
+        for &author in authors {
+            for row in &author.change.rows {
+                let owner = match row.place() {
+                    Place::Agent(agent, _) => Some(agent),
+                    Place::Joint(_) => None,
+                };
+                for &index in visits.get(&row.place()).into_iter().flatten() {
+                    if self.changes_entry(row, moment_at(trace, index)) {
+                        found.entry((index, owner)).or_insert(author);
+                    }
+                }
+            }
+        }
+        found
+    }
+
+    /// Whether `row` changed the entry that `moment` takes. Any change to a dead end's row counts.
+    fn changes_entry(&self, row: &RowChange, moment: &Moment) -> bool {
+        let Some(action) = &moment.action else { return true };
+        let unedited = || {
+            let next = |(id, agent): (AgentId, &Agent)| {
+                let row = agent.rows.get(moment.state[id].index());
+                row.map_or(Some(StateId(0)), |row| row.get(action))
+            };
+            self.plan.iter().map(next).collect::<Option<JointState>>()
+        };
+        let entry = |row: &Option<Arc<JointRow>>| {
+            row.as_ref().map_or_else(unedited, |row| row.get(action).cloned())
+        };
+        match row {
+            RowChange::Agent { before, after, .. } => before.get(action) != after.get(action),
+            RowChange::Joint { before, after, .. } => entry(before) != entry(after),
+        }
+    }
+}
+
+/// The rows that decide what follows `state`.
+fn places<'a>(plan: &'a Plan, state: &'a JointState) -> impl Iterator<Item = Place<'a>> {
+    let own = plan.stateful().map(|(agent, _)| Place::Agent(agent, state[agent]));
+    own.chain([Place::Joint(state)])
+}

@@ -1,0 +1,273 @@
+//! Tells how a trace comes about: labels on what makes it possible, and its table.
+
+use rustc_hash::FxHashMap;
+
+use super::blame;
+use super::scene::{Author, Scene, Taken};
+use super::table::{Table, moment_at};
+use crate::diagnostic::{Diagnostic, Label};
+use crate::lower::Parts;
+use crate::model::{AgentId, Claim, Condition, Moment, Trace, Variable};
+use crate::print;
+use crate::report::text::{listed, short_name};
+use crate::source::Span;
+
+/// More labels of one kind than this would bury the rest.
+const MOST_LABELS: usize = 4;
+/// What a blocked agent accepts is left unsaid if it takes more bytes than this.
+const LONGEST_GUARD: usize = 60;
+
+/// Labels and a table that go into a diagnostic. Of two labels on one span the first stays.
+pub struct Story<'a> {
+    scene: &'a Scene<'a>,
+    trace: &'a Trace,
+    table: Table<'a>,
+    labels: Vec<Label>,
+    notes: Vec<String>,
+    /// The entries that the step under judgement wrote. They have its label, and need no other.
+    judged: Vec<Taken>,
+}
+
+/// An entry that deserves a label, and what the label says.
+type Pointer = (usize, AgentId, String);
+
+impl<'a> Story<'a> {
+    pub fn new(scene: &'a Scene<'a>, trace: &'a Trace) -> Self {
+        let table = Table::new(&scene.plan, trace);
+        Self { scene, trace, table, labels: Vec::new(), notes: Vec::new(), judged: Vec::new() }
+    }
+
+    /// Finds where the trace uses the step under judgement, and returns the last such entry,
+    /// which is the nearest to the harm.
+    pub fn find_use_of(&mut self, step: Author<'_>) -> Option<Taken> {
+        let uses = self.scene.authors_of(self.trace, 0..=self.last(), &[step]);
+        self.judged = uses.into_keys().collect();
+        self.judged.sort_unstable();
+        let &(index, agent) = self.judged.last()?;
+        self.table.keep(index);
+        self.table.feature(agent);
+        Some((index, agent))
+    }
+
+    /// Labels the parts of a property that the trace violates, and what lets it do so.
+    pub fn tell_violation(&mut self, property: usize) {
+        let claim = &self.scene.session.engine().properties()[property].claim;
+        let spans = &self.scene.map().properties[property];
+        let (parts, last) = (spans.parts, self.last() + 1);
+        match (claim, parts) {
+            (_, Parts::Forbidden(part)) => self.label(part, format!("happens at step {last}")),
+            (_, Parts::Required(part)) => self.label(part, format!("fails at step {last}")),
+            (
+                Claim::Response { trigger, response } | Claim::FirstResponse { trigger, response },
+                Parts::Response { trigger: trigger_span, response: response_span },
+            ) => {
+                let when = match self.unanswered(trigger, response) {
+                    Some(index) => {
+                        self.table.remark(index, "never answered");
+                        format!("happens at step {}", index + 1)
+                    }
+                    None => "happened earlier in the live run".to_owned(),
+                };
+                self.label(trigger_span, when);
+                self.label(response_span, "never follows".to_owned());
+            }
+            (Claim::NeverDeadlock, _) => self.label(spans.claim, format!("stuck at step {last}")),
+            (Claim::Forbids(_), _) => self.label(spans.name, "forbids the run below".to_owned()),
+            _ => self.label(spans.claim, "false of the run below".to_owned()),
+        }
+        if !self.labels.iter().all(|label| spans.span.contains(label.span)) {
+            self.label(spans.name, "the property".to_owned());
+        }
+
+        let mentioned = blame::mentioned(claim);
+        match claim {
+            Claim::NeverDeadlock => self.tell_dead_end(),
+            Claim::Invariance { forbidden } => self.tell_forbidden(forbidden),
+            _ => self.tell_cycle(&mentioned),
+        }
+        self.table.feature(mentioned);
+    }
+
+    /// Labels the states of the agents that block each other at the end of the trace.
+    pub fn tell_dead_end(&mut self) {
+        let (plan, state) = (&*self.scene.plan, &self.moment(self.last()).state);
+        let blockers = blame::blockers(plan, state);
+        for &agent in blockers.iter().take(MOST_LABELS) {
+            let name = short_name(&plan[agent].name);
+            let accepted = plan[agent].rows[state[agent].index()].enabled();
+            let message = match print::guard(plan, None, &accepted) {
+                _ if accepted.is_false() => format!("here `{name}` accepts no joint action"),
+                Ok(guard) if guard.len() <= LONGEST_GUARD => {
+                    format!("here `{name}` accepts only `{guard}`")
+                }
+                _ => format!("here `{name}` accepts nothing that the others do"),
+            };
+            self.label(self.scene.map().state(agent, state[agent]).name, message);
+        }
+        let names = blockers.iter().map(|&agent| format!("`{}`", short_name(&plan[agent].name)));
+        self.notes.push(match blockers.len() {
+            0 => "`joint` steps have left this joint state with no entry".to_owned(),
+            1 => format!("{} cannot go on, and so no agent can", listed(names)),
+            _ => format!("{} block each other", listed(names)),
+        });
+        self.table.feature(blockers.iter().copied());
+
+        let authors = self.scene.authors_of(self.trace, [self.last()], &self.scene.earlier);
+        for owner in blockers.into_iter().take(MOST_LABELS).map(Some).chain([None]) {
+            if let Some(span) = authors.get(&(self.last(), owner)).and_then(|author| author.span) {
+                self.label(span, "changed what is enabled at the dead end".to_owned());
+            }
+        }
+        self.label_entries(Vec::new());
+    }
+
+    /// Adds the labels and the table. If `diagnostic` has no primary label, the first becomes it.
+    pub fn add_to(mut self, mut diagnostic: Diagnostic) -> Diagnostic {
+        if let (None, Some(first)) = (diagnostic.primary_span(), self.labels.first_mut()) {
+            first.primary = true;
+        }
+        diagnostic.labels.append(&mut self.labels);
+        diagnostic.notes.push(self.table.text());
+        diagnostic.notes.append(&mut self.notes);
+        diagnostic
+    }
+
+    fn tell_forbidden(&mut self, forbidden: &Condition) {
+        let last = self.last();
+        self.table.remark(last, "forbidden");
+        let decisive = blame::decisive(forbidden, self.moment(last));
+        self.table.feature(decisive.iter().map(|variable| variable.agent()));
+        let has_states = |variable: &Variable| !self.scene.plan[variable.agent()].is_environment();
+        let pointer = |variable: Variable| match variable.agent() {
+            agent if variable.is_state() => self.entering(agent),
+            agent => self.enabling(agent),
+        };
+        let mut pointers: Vec<_> =
+            decisive.into_iter().filter(has_states).flat_map(pointer).collect();
+        if pointers.is_empty() {
+            let agents = self.scene.plan.stateful().take(MOST_LABELS);
+            pointers = agents.filter_map(|(agent, _)| self.enabling(agent)).collect();
+        }
+        pointers.truncate(MOST_LABELS);
+        pointers.iter().for_each(|&(index, ..)| self.table.keep(index));
+        self.label_entries(pointers);
+    }
+
+    /// Labels the rules that close the cycle, in the agents that the property or the step concerns.
+    fn tell_cycle(&mut self, mentioned: &[AgentId]) {
+        let plan = &self.scene.plan;
+        let edited = self.judged.iter().rev().find_map(|&(_, agent)| agent);
+        let concerned = mentioned.iter().copied().chain(edited);
+        let mut agents: Vec<_> = concerned.filter(|&agent| !plan[agent].is_environment()).collect();
+        if agents.is_empty() {
+            agents = plan.stateful().map(|(agent, _)| agent).collect();
+        }
+        let mut cycle = self.table.shown();
+        cycle.retain(|&index| index >= self.trace.prefix.len());
+        let entries = agents
+            .into_iter()
+            .take(MOST_LABELS)
+            .flat_map(|agent| cycle.iter().map(move |&index| (index, agent)));
+        self.label_entries(
+            entries.filter_map(|(index, agent)| self.moving(index, agent)).collect(),
+        );
+    }
+
+    /// The entry by which `agent` takes its part in the last step.
+    fn enabling(&self, agent: AgentId) -> Option<Pointer> {
+        let (last, plan) = (self.last(), &self.scene.plan);
+        let action = short_name(&plan[agent].actions[self.moment(last).action.as_ref()?[agent]]);
+        let name = short_name(&plan[agent].name);
+        Some((last, agent, format!("lets `{name}` do `{action}` at step {}", last + 1)))
+    }
+
+    /// The entry by which `agent` came to its last state, unless it began there.
+    fn entering(&self, agent: AgentId) -> Option<Pointer> {
+        let state = self.moment(self.last()).state[agent];
+        let index = self.trace.prefix.iter().rposition(|moment| moment.state[agent] != state)?;
+        self.moving(index, agent)
+    }
+
+    fn moving(&self, index: usize, agent: AgentId) -> Option<Pointer> {
+        let (plan, moment) = (&self.scene.plan, self.moment(index));
+        let next = plan.next(&moment.state, moment.action.as_ref()?)?[agent];
+        let (name, state) = (short_name(&plan[agent].name), short_name(&plan[agent].states[next]));
+        let effect = if next == moment.state[agent] {
+            format!("keeps `{name}` in `{state}`")
+        } else {
+            format!("takes `{name}` to `{state}`")
+        };
+        Some((index, agent, format!("{effect} at step {}", index + 1)))
+    }
+
+    /// Labels whatever last wrote each entry pointed at, and other kept steps that are in view.
+    fn label_entries(&mut self, pointers: Vec<Pointer>) {
+        let mut moments = self.table.shown();
+        moments.retain(|&index| self.moment(index).action.is_some());
+        let authors = self.scene.authors_of(self.trace, moments, &self.scene.earlier);
+        let written = pointers.into_iter().filter_map(|(index, agent, message)| {
+            Some((self.writer(&authors, index, agent)?, message))
+        });
+        self.label_some(written.collect());
+
+        let mut others: Vec<_> = authors.iter().filter(|(it, _)| !self.is_judged(**it)).collect();
+        others.sort_unstable_by_key(|&(&taken, _)| std::cmp::Reverse(taken));
+        let others = others.into_iter().filter_map(|(&(index, _), author)| {
+            Some((author.span?, format!("learned earlier, and taken at step {}", index + 1)))
+        });
+        self.label_some(others.collect());
+    }
+
+    /// The kept step or the rule that gave `agent` the entry that it takes at a moment.
+    fn writer(
+        &self,
+        authors: &FxHashMap<Taken, Author<'_>>,
+        index: usize,
+        agent: AgentId,
+    ) -> Option<Span> {
+        let moment = self.moment(index);
+        let author = authors.get(&(index, None)).or(authors.get(&(index, Some(agent))));
+        match author {
+            _ if self.is_judged((index, Some(agent))) => None,
+            Some(author) => author.span,
+            None => self.scene.map().rule_for(agent, moment.state[agent], moment.action.as_ref()?),
+        }
+    }
+
+    fn is_judged(&self, (index, agent): Taken) -> bool {
+        [agent, None].iter().any(|&owner| self.judged.binary_search(&(index, owner)).is_ok())
+    }
+
+    /// The first trigger that no response follows.
+    fn unanswered(&self, trigger: &Condition, response: &Condition) -> Option<usize> {
+        let holds = |condition: &Condition, moment: &Moment| {
+            moment.action.as_ref().is_some_and(|action| condition.holds(&moment.state, action))
+        };
+        let answered = self.trace.prefix.iter().rposition(|moment| holds(response, moment));
+        let mut later = self.trace.moments().enumerate().skip(answered.map_or(0, |at| at + 1));
+        later.find(|(_, moment)| holds(trigger, moment)).map(|(index, _)| index)
+    }
+
+    fn label_some(&mut self, labels: Vec<(Span, String)>) {
+        let most = self.labels.len() + MOST_LABELS;
+        for (span, message) in labels {
+            if self.labels.len() < most {
+                self.label(span, message);
+            }
+        }
+    }
+
+    fn label(&mut self, span: Span, message: String) {
+        if self.labels.iter().all(|label| label.span != span) {
+            self.labels.push(Label { primary: false, span, message });
+        }
+    }
+
+    fn moment(&self, index: usize) -> &'a Moment {
+        moment_at(self.trace, index)
+    }
+
+    fn last(&self) -> usize {
+        self.trace.prefix.len() + self.trace.cycle.len() - 1
+    }
+}

@@ -1,0 +1,220 @@
+//! A trace as a table that fits a screen, however many steps and agents it has.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use unicode_width::UnicodeWidthStr;
+
+use crate::model::{AgentId, Moment, Plan, Trace};
+use crate::print::columns;
+use crate::report::text::{counted, short_name};
+
+/// A longer trace is folded.
+const MOST_ROWS: usize = 16;
+/// The rows that folding leaves at each end of the prefix and of the cycle.
+const ROWS_AT_AN_END: usize = 3;
+/// The width that the agents' columns may take together.
+const WIDTH: usize = 100;
+/// If they do not all fit, this much is left to them, and the rest to a column of changes.
+const WIDTH_BESIDE_CHANGES: usize = 48;
+const MOST_CHANGES_NAMED: usize = 2;
+
+pub struct Table<'a> {
+    plan: &'a Plan,
+    trace: &'a Trace,
+    /// The moments that are never folded away, each with a remark that may be empty.
+    remarks: BTreeMap<usize, String>,
+    /// The agents that get a column first.
+    featured: Vec<AgentId>,
+}
+
+/// The table of a trace of which nothing more is known.
+pub fn trace_table(plan: &Plan, trace: &Trace) -> String {
+    Table::new(plan, trace).text()
+}
+
+/// The moment at `index`, counting through the prefix and then the cycle.
+pub fn moment_at(trace: &Trace, index: usize) -> &Moment {
+    trace.prefix.get(index).unwrap_or_else(|| &trace.cycle[index - trace.prefix.len()])
+}
+
+impl<'a> Table<'a> {
+    pub fn new(plan: &'a Plan, trace: &'a Trace) -> Self {
+        let mut table = Self { plan, trace, remarks: BTreeMap::new(), featured: Vec::new() };
+        let (start, last) = (trace.prefix.len(), table.len().saturating_sub(1));
+        match trace.cycle.len() {
+            0 if trace.prefix.last().is_some_and(|end| end.action.is_none()) => {
+                table.remark(last, "dead end");
+            }
+            0 => {}
+            1 => table.remark(last, "repeats for ever"),
+            _ => table.remark(last, &format!("back to step {}, for ever", start + 1)),
+        }
+        table
+    }
+
+    /// Keeps a moment in view.
+    pub fn keep(&mut self, index: usize) {
+        self.remarks.entry(index).or_default();
+    }
+
+    /// Keeps a moment in view, with `remark` ahead of any that it has.
+    pub fn remark(&mut self, index: usize, remark: &str) {
+        let old = self.remarks.entry(index).or_default();
+        *old = if old.is_empty() { remark.to_owned() } else { format!("{remark}; {old}") };
+    }
+
+    /// Gives `agents` a column, if there is room, ahead of those featured later.
+    pub fn feature(&mut self, agents: impl IntoIterator<Item = AgentId>) {
+        self.featured.extend(agents);
+    }
+
+    /// The moments in view, in order.
+    pub fn shown(&self) -> Vec<usize> {
+        let (start, len) = (self.trace.prefix.len(), self.len());
+        if len <= MOST_ROWS {
+            return (0..len).collect();
+        }
+        let near = |edge: usize| edge.saturating_sub(ROWS_AT_AN_END)..edge + ROWS_AT_AN_END;
+        let ends = [0, start, len].into_iter().flat_map(near);
+        let kept: BTreeSet<_> = ends.chain(self.remarks.keys().copied()).collect();
+        // A fold takes a line, so it would be no gain for one row.
+        let alone = kept.iter().map(|index| index + 1).filter(|index| kept.contains(&(index + 1)));
+        let shown: BTreeSet<_> = alone.chain(kept.iter().copied()).collect();
+        shown.range(..len).copied().collect()
+    }
+
+    pub fn text(&self) -> String {
+        let shown = self.shown();
+        let (agents, others) = self.choose_columns(&shown);
+        let mut table = vec![self.margin(&shown)];
+        table.extend(agents.iter().map(|&agent| self.column(agent, &shown)));
+        if !others.is_empty() {
+            table.push(self.changes(&others, &shown));
+        }
+        let remark = |index| self.remarks.get(index).filter(|remark| !remark.is_empty());
+        let remarks = shown.iter().map(|index| remark(index).map(|it| format!("<- {it}")));
+        table.push([None].into_iter().chain(remarks).map(Option::unwrap_or_default).collect());
+
+        let row = |row: usize| table.iter().map(|column| column[row].as_str()).collect();
+        let text = columns(&(0..=shown.len()).map(row).collect::<Vec<Vec<_>>>());
+        let mut lines: Vec<_> = text.lines().map(str::to_owned).collect();
+        for (row, pair) in shown.windows(2).enumerate().rev() {
+            if pair[1] - pair[0] > 1 {
+                let skipped = counted(pair[1] - pair[0] - 1, "more step");
+                lines.insert(row + 2, format!("{}  {skipped}", self.margin_cell(pair[0] + 1, "⋮")));
+            }
+        }
+        lines.join("\n")
+    }
+
+    fn len(&self) -> usize {
+        self.trace.prefix.len() + self.trace.cycle.len()
+    }
+
+    /// The agents that get a column, and those that do not, each in file order.
+    fn choose_columns(&self, shown: &[usize]) -> (Vec<AgentId>, Vec<AgentId>) {
+        let all = || self.plan.iter().map(|(agent, _)| agent);
+        let width = |agent| {
+            self.column(agent, shown).iter().map(|cell| cell.width() + 2).max().unwrap_or(0)
+        };
+        let fits = |used: usize, agent| Some(used + width(agent)).filter(|&used| used <= WIDTH);
+        if all().try_fold(0, fits).is_some() {
+            return (all().collect(), Vec::new());
+        }
+        let (mut chosen, mut used) = (BTreeSet::new(), 0);
+        for &agent in &self.featured {
+            if !chosen.contains(&agent) {
+                used += width(agent);
+                if used > WIDTH_BESIDE_CHANGES && chosen.len() >= 2 {
+                    break;
+                }
+                chosen.insert(agent);
+            }
+        }
+        all().partition(|agent| chosen.contains(agent))
+    }
+
+    fn margin(&self, shown: &[usize]) -> Vec<String> {
+        let cells = shown.iter().map(|&index| self.margin_cell(index, &(index + 1).to_string()));
+        [String::new()].into_iter().chain(cells).collect()
+    }
+
+    /// A step's number, and beside it a bracket that runs the length of the cycle.
+    fn margin_cell(&self, index: usize, number: &str) -> String {
+        let (start, len) = (self.trace.prefix.len(), self.len());
+        let bracket = match (index == start, index + 1 == len) {
+            _ if start == len => "",
+            _ if index < start => "  ",
+            (true, true) => " ↺",
+            (true, false) => " ┌",
+            (false, false) => " │",
+            (false, true) => " └",
+        };
+        format!("{number:>width$}{bracket}", width = len.to_string().len())
+    }
+
+    /// The agent's name, and then its state and action at each moment.
+    fn column(&self, agent: AgentId, shown: &[usize]) -> Vec<String> {
+        let cells = shown.iter().map(|&index| self.cell(agent, moment_at(self.trace, index)));
+        let cells: Vec<_> = cells.collect();
+        let widest = cells.iter().map(|(state, _)| state.width()).max().unwrap_or(0);
+        let aligned = cells.iter().map(|(state, action)| match widest {
+            0 => format!("{action} "),
+            _ => format!("{state}{} {action} ", " ".repeat(widest - state.width())),
+        });
+        [short_name(&self.plan[agent].name) + " "].into_iter().chain(aligned).collect()
+    }
+
+    /// The agent's state and action. An environment has no state, and a dead end no action.
+    fn cell(&self, id: AgentId, moment: &Moment) -> (String, String) {
+        let agent = &self.plan[id];
+        let state = (!agent.is_environment()).then(|| short_name(&agent.states[moment.state[id]]));
+        let action = moment.action.as_ref().map(|action| short_name(&agent.actions[action[id]]));
+        (state.unwrap_or_default(), action.unwrap_or_else(|| "-".to_owned()))
+    }
+
+    /// One column for all of `others`, which names those that differ from the step before. At the
+    /// first step it names those that differ from their neighbours, as a token's holder does.
+    fn changes(&self, others: &[AgentId], shown: &[usize]) -> Vec<String> {
+        let cell = |&index: &usize| {
+            let moment = moment_at(self.trace, index);
+            let changed = match index.checked_sub(1) {
+                Some(before) => changed_since(others, moment_at(self.trace, before), moment),
+                None => self.unusual(others, moment),
+            };
+            let named = changed.iter().take(MOST_CHANGES_NAMED).map(|&agent| {
+                let (state, action) = self.cell(agent, moment);
+                let name = short_name(&self.plan[agent].name);
+                format!("{name}: {}", format!("{state} {action}").trim_start())
+            });
+            let unnamed = changed.len().saturating_sub(MOST_CHANGES_NAMED);
+            let rest = (unnamed > 0).then(|| format!("{unnamed} more"));
+            named.chain(rest).collect::<Vec<_>>().join(", ")
+        };
+        let noun = if others.len() == self.plan.agents.len() { "agent" } else { "other agent" };
+        let heading = format!("changes among {}", counted(others.len(), noun));
+        [heading].into_iter().chain(shown.iter().map(cell)).collect()
+    }
+
+    /// The agents whose state and action are not the commonest among `agents`.
+    fn unusual(&self, agents: &[AgentId], moment: &Moment) -> Vec<AgentId> {
+        let mut counts = BTreeMap::new();
+        for &agent in agents {
+            *counts.entry(self.cell(agent, moment)).or_insert(0) += 1;
+        }
+        let commonest = counts.iter().max_by_key(|&(_, count)| count);
+        let usual = commonest.filter(|&(_, &count)| count > 1).map(|(cell, _)| cell);
+        agents.iter().copied().filter(|&agent| Some(&self.cell(agent, moment)) != usual).collect()
+    }
+}
+
+/// The agents that are in another state than they were, and then those that only act otherwise.
+fn changed_since(agents: &[AgentId], before: &Moment, now: &Moment) -> Vec<AgentId> {
+    let has_moved = |&agent: &AgentId| before.state[agent] != now.state[agent];
+    let acts_otherwise = |&agent: &AgentId| match (&before.action, &now.action) {
+        (Some(earlier), Some(later)) => earlier[agent] != later[agent],
+        _ => false,
+    };
+    let (moved, stayed): (Vec<_>, Vec<_>) = agents.iter().copied().partition(has_moved);
+    moved.into_iter().chain(stayed.into_iter().filter(acts_otherwise)).collect()
+}

@@ -1,0 +1,146 @@
+//! What may make a pass mean less than it seems to.
+
+use rustc_hash::FxHashMap;
+
+use super::scene::Scene;
+use super::story::Story;
+use crate::budget::Stop;
+use crate::diagnostic::Diagnostic;
+use crate::engine::Verdict;
+use crate::learn::RowChange;
+use crate::lower::Parts;
+use crate::model::{AgentId, Claim, Class, StateId, Trace};
+use crate::report::codes;
+use crate::report::text::short_name;
+use crate::session::Session;
+use crate::source::Span;
+
+/// More labels on properties than this would say nothing new.
+const MOST_PROPERTIES_LABELLED: usize = 4;
+
+/// The warnings about the session's plan as it stands. They cost a search of all its states.
+pub fn warnings(session: &Session) -> Result<Vec<Diagnostic>, Stop> {
+    let survey = match session.engine().survey() {
+        Ok(Some(survey)) => survey,
+        Ok(None) | Err(Stop::Memory) => return Ok(not_surveyed(session).into_iter().collect()),
+        Err(stop) => return Err(stop),
+    };
+    let scene = Scene::current(session);
+    let mut warnings = Vec::new();
+    if !survey.has_infinite_run {
+        warnings.push(no_infinite_run(&scene));
+    }
+    warnings.extend(survey.deadlock.and_then(|trace| deadlock(&scene, &trace)));
+    warnings.extend(survey.silent_triggers.iter().filter_map(|&it| silent_trigger(session, it)));
+    warnings.extend(unreachable_states(&scene, &survey.unreachable));
+    Ok(warnings)
+}
+
+/// The properties with `verdict` whose class is wanted.
+fn properties_that(
+    session: &Session,
+    verdict: Verdict,
+    wanted: impl Fn(Class) -> bool,
+) -> impl Iterator<Item = usize> {
+    let engine = session.engine();
+    (0..engine.properties().len()).filter(move |&index| {
+        engine.verdict(index) == verdict && wanted(engine.properties()[index].claim.class())
+    })
+}
+
+/// Said only of a pass, since nobody will take a violation for one.
+fn not_surveyed(session: &Session) -> Option<Diagnostic> {
+    let message = "the plan is too large to look for deadlocks, silent triggers and unused states";
+    let warning = Diagnostic::warning(&codes::NOT_SURVEYED, message)
+        .note("the verdicts do not depend on this")
+        .help("a property such as `never deadlock` is always checked");
+    properties_that(session, Verdict::Violated, |_| true).next().is_none().then_some(warning)
+}
+
+fn deadlock(scene: &Scene, trace: &Trace) -> Option<Diagnostic> {
+    let is_deadlock = |class| class == Class::Deadlock;
+    if properties_that(scene.session, Verdict::Violated, is_deadlock).next().is_some() {
+        return None;
+    }
+    let warning = Diagnostic::warning(&codes::DEADLOCK, "the plan can reach a dead end").help(
+        "a run that ends owes no response; `property Live: never deadlock;` guards against it",
+    );
+    let mut story = Story::new(scene, trace);
+    story.tell_dead_end();
+    Some(story.add_to(warning))
+}
+
+fn no_infinite_run(scene: &Scene) -> Diagnostic {
+    let mut warning = Diagnostic::warning(&codes::NO_INFINITE_RUN, "every run of the plan ends")
+        .help("`property Runs: possibly true;` guards against this");
+    if let Some((id, agent)) = scene.plan.stateful().next() {
+        let start = scene.map().state(id, agent.initial[0]).name;
+        warning = warning.primary(start, "no run from here goes on for ever");
+    }
+    let is_about_all_runs = |class| !matches!(class, Class::Invariance | Class::Deadlock);
+    properties_that(scene.session, Verdict::Holds, is_about_all_runs)
+        .take(MOST_PROPERTIES_LABELLED)
+        .map(|index| scene.map().properties[index].name)
+        .fold(warning, |warning, name| warning.secondary(name, "holds only for lack of runs"))
+}
+
+fn silent_trigger(session: &Session, index: usize) -> Option<Diagnostic> {
+    let property = &session.engine().properties()[index];
+    let spans = &session.lowered().map.properties[index];
+    let (Claim::Response { trigger, .. } | Claim::FirstResponse { trigger, .. }) = &property.claim
+    else {
+        return None;
+    };
+    let Parts::Response { trigger: span, .. } = spans.parts else { return None };
+    // Lowering has warned of a trigger that no joint action at all satisfies.
+    if trigger.is_false() {
+        return None;
+    }
+    let name = short_name(&property.name);
+    let message = format!("`{name}` holds only because its trigger never fires");
+    let written = session.sources().text(span);
+    let warning = Diagnostic::warning(&codes::SILENT_TRIGGER, message)
+        .primary(span, "no reachable state enables this")
+        .help(format!("`property Fires: possibly eventually ({written});` guards against this"));
+    Some(if spans.span.contains(span) {
+        warning
+    } else {
+        warning.secondary(spans.name, "the property")
+    })
+}
+
+fn unreachable_states(scene: &Scene, states: &[(AgentId, StateId)]) -> Vec<Diagnostic> {
+    let cuts = if states.is_empty() { FxHashMap::default() } else { last_cuts(scene) };
+    let warn = |&(id, state): &(AgentId, StateId)| {
+        let agent = &scene.plan[id];
+        let (name, state_name) = (short_name(&agent.name), short_name(&agent.states[state]));
+        let message = format!("`{name}` never reaches `{state_name}`");
+        let warning = Diagnostic::warning(&codes::UNREACHABLE_STATE, message)
+            .primary(scene.map().state(id, state).name, "no run of the final plan comes here")
+            .help(
+                "no verdict says anything of this state; look at the rules that should lead to it",
+            );
+        match cuts.get(&(id, state)) {
+            Some(&step) => warning.secondary(step, "took away a way in"),
+            None => warning,
+        }
+    };
+    states.iter().map(warn).collect()
+}
+
+/// For each state, the last step that took away an edge to it.
+fn last_cuts(scene: &Scene) -> FxHashMap<(AgentId, StateId), Span> {
+    let mut cuts = FxHashMap::default();
+    for (author, span) in scene.earlier.iter().filter_map(|author| Some((author, author.span?))) {
+        for row in &author.change.rows {
+            let RowChange::Agent { agent, state, before, after } = row else { continue };
+            let kept = after.targets();
+            for target in before.targets() {
+                if target != *state && kept.binary_search(&target).is_err() {
+                    cuts.entry((*agent, target)).or_insert(span);
+                }
+            }
+        }
+    }
+    cuts
+}
