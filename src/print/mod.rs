@@ -7,6 +7,8 @@ mod guard;
 mod rules;
 mod step;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub use agent::{StateBody, agent, agents, state_body, state_body_reusing};
 pub use guard::{guard, guard_within, possible_values};

@@ -7,6 +7,8 @@ mod document;
 mod fold;
 mod names;
 mod options;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
