@@ -163,8 +163,8 @@ learn A: delete action c in T;
     allow a, b; // never c
     // Flee first.
     on danger goto T;
-    on a & E.y goto U; // the usual way
-    else goto S;
+    on E.z goto S;
+    else goto U; // the usual way
     // That is all.
   }
   state T { allow a, b; else goto S; }
