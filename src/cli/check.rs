@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use serde::Serialize;
 
-use super::io::{self, Exit, Failure, Limits, Progress};
+use super::io::{self, Exit, Failure, Limits, Progress, Reverify};
 use crate::budget::Budget;
-use crate::engine::Mode;
 use crate::report::{self, Options, Report, Status, human, json, sarif};
 
 /// Verify each file's plan, then admit or refuse each of its steps
@@ -49,19 +48,8 @@ enum Format {
     Sarif,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Reverify {
-    /// Mend the proofs where the step touches them
-    Incremental,
-    /// Search from scratch after every step
-    Total,
-}
-
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let mode = match args.reverify {
-        Reverify::Incremental => Mode::Incremental,
-        Reverify::Total => Mode::Total,
-    };
+    let mode = args.reverify.into();
     let options = Options { mode, stats: args.stats, deny_warnings: args.deny_warnings };
     let budget = args.limits.budget();
     let (mut exit, mut log) = (Exit::Success, sarif::Log::default());

@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use codespan_reporting::files::{Error, Files, Location};
 
-use super::text::{printable, printable_lines};
+use super::text::{file_name, printable_lines};
 use crate::diagnostic::Label;
 use crate::source::{Source, SourceId, Sources, Span};
 
@@ -121,7 +121,7 @@ impl<'a> Files<'a> for Excerpts<'a> {
     type Source = &'a str;
 
     fn name(&'a self, id: SourceId) -> Result<Self::Name, Error> {
-        Ok(printable(self.get(id)?.source.name()))
+        Ok(file_name(self.get(id)?.source.name()))
     }
 
     fn source(&'a self, id: SourceId) -> Result<&'a str, Error> {

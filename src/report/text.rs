@@ -81,6 +81,11 @@ pub fn short_name(name: &str) -> String {
     printable(&abridged(&quote(name), LONGEST_NAME)).into_owned()
 }
 
+/// A file's name as people are shown it.
+pub fn file_name(name: &str) -> Cow<'_, str> {
+    if name == "-" { Cow::Borrowed("<stdin>") } else { printable(name) }
+}
+
 /// Such as "a, b and c", or "a, b, c, d and 76 more".
 pub fn listed(items: impl IntoIterator<Item = String>) -> String {
     let mut items: Vec<_> = items.into_iter().collect();

@@ -24,7 +24,9 @@ pub fn is_standard_stream(path: &Path) -> bool {
 pub fn read_source(path: &Path) -> Result<Source, Box<Diagnostic>> {
     let name = path.display().to_string();
     let unreadable = |error| Diagnostic::error(&codes::UNREADABLE_FILE, reason(&error));
-    while_idle(|| read_bytes(path))
+    // Only a stream can keep us waiting.
+    let bytes = if path.is_file() { read_bytes(path) } else { while_idle(|| read_bytes(path)) };
+    bytes
         .map_err(unreadable)
         .and_then(|bytes| Source::decode(&name, &bytes).map_err(Diagnostic::from))
         .map_err(|fault| {

@@ -9,16 +9,38 @@ use crate::engine::{Mode, StepError};
 use crate::report::{Detail, step_diagnostic};
 use crate::session::{Document, Session};
 
+/// The values of `--reverify`.
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Reverify {
+    /// Mend the proofs where the step touches them
+    Incremental,
+    /// Search from scratch after every step
+    Total,
+}
+
+impl From<Reverify> for Mode {
+    fn from(how: Reverify) -> Self {
+        match how {
+            Reverify::Incremental => Self::Incremental,
+            Reverify::Total => Self::Total,
+        }
+    }
+}
+
 /// Verifies a file's plan and judges its steps. A step that does not go as written is no part of
 /// the final plan, and gets a warning.
 pub fn load(path: &Path, budget: &Budget) -> Result<Session, Failure> {
+    load_in(Mode::Incremental, path, budget)
+}
+
+pub fn load_in(mode: Mode, path: &Path, budget: &Budget) -> Result<Session, Failure> {
     let document = Document::read(read_source(path)?).map_err(|invalid| {
         show(&invalid.diagnostics, &invalid.sources);
         Failure::Reported(Exit::BadInput)
     })?;
     let mut warnings = document.warnings.to_vec();
     let progress = Progress::start(format!("checking {}", path.display()), budget);
-    let mut session = Session::verify(document, Mode::Incremental, budget.clone());
+    let mut session = Session::verify(document, mode, budget.clone());
     let judged = session.judge_file(|session, step, judgement| {
         let error = step_diagnostic(session, step, &judgement, Detail::Brief);
         warnings.extend(error.map(|error| Diagnostic { severity: Severity::Warning, ..error }));

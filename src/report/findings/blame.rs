@@ -1,8 +1,11 @@
-//! Which agents a violation comes down to.
+//! Which agents, and which step of a trace, a violation comes down to.
 
 use std::collections::BTreeSet;
 
-use crate::model::{AgentId, Claim, Condition, FormulaNode, JointState, Moment, Plan, Variable};
+use crate::model::{
+    AgentId, Automaton, Claim, Condition, FormulaNode, JointState, Moment, Plan, StateId, Trace,
+    Variable,
+};
 
 /// The agents that a claim speaks of. Those that owe a response come first.
 pub fn mentioned(claim: &Claim) -> Vec<AgentId> {
@@ -49,6 +52,31 @@ pub fn decisive(condition: &Condition, moment: &Moment) -> Vec<Variable> {
     needed.into_iter().collect()
 }
 
+/// The first trigger in an infinite run that no response follows.
+pub fn unanswered(trace: &Trace, trigger: &Condition, response: &Condition) -> Option<usize> {
+    let holds = |condition: &Condition, moment: &Moment| {
+        moment.action.as_ref().is_some_and(|action| condition.holds(&moment.state, action))
+    };
+    let answered = trace.prefix.iter().rposition(|moment| holds(response, moment));
+    let mut later = trace.moments().enumerate().skip(answered.map_or(0, |at| at + 1));
+    later.find(|(_, moment)| holds(trigger, moment)).map(|(index, _)| index)
+}
+
+/// The step after which `automaton` plainly accepts whatever follows, if there is one.
+pub fn fatal(trace: &Trace, automaton: &Automaton) -> Option<usize> {
+    let accepts_all = |&state: &StateId| {
+        let mut leaving = automaton.transitions[state.index()].iter();
+        leaving.any(|it| it.target == state && it.accepting && it.on.is_true())
+    };
+    let mut states = automaton.initial.clone();
+    trace.moments().position(|Moment { state, action }| {
+        if let Some(action) = action {
+            states = automaton.advance(&states, state, action);
+        }
+        states.iter().any(accepts_all)
+    })
+}
+
 /// Agents that agree on no joint action in `state`, though without any one of them the rest would.
 /// There are none if only a `joint` edit makes it a dead end.
 pub fn blockers(plan: &Plan, state: &JointState) -> Vec<AgentId> {
@@ -80,7 +108,7 @@ mod tests {
     use rand_chacha::ChaCha8Rng;
 
     use super::*;
-    use crate::model::{ActionId, Agent, Row, StateId};
+    use crate::model::{ActionId, Agent, Row};
 
     const AGENTS: usize = 5;
 

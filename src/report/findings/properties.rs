@@ -57,6 +57,6 @@ fn tell(
         return diagnostic.primary(claim, "no infinite run satisfies this");
     };
     let mut story = Story::new(scene, trace);
-    story.tell_violation(property);
+    story.tell_violation(property, false);
     story.add_to(diagnostic)
 }

@@ -7,8 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::table::moment_at;
 use crate::learn::{self, Change, Place, RowChange};
-use crate::lower::SourceMap;
-use crate::model::{Agent, AgentId, JointRow, JointState, Moment, Plan, StateId, Step, Trace};
+use crate::lower::{SourceMap, WrittenStep};
+use crate::model::{
+    Agent, AgentId, Edit, JointRow, JointState, Moment, Operation, Plan, StateId, Step, Trace,
+};
 use crate::session::Session;
 use crate::source::Span;
 
@@ -94,6 +96,13 @@ impl<'a> Scene<'a> {
         found
     }
 
+    /// Where `author` wrote an entry: the one edit, if it is a block of the file's.
+    pub fn where_written(&self, author: &Author<'_>, trace: &Trace, entry: Taken) -> Option<Span> {
+        let (span, steps) = (author.span?, &self.session.lowered().steps);
+        let step = steps.binary_search_by_key(&span, |step| step.span).ok();
+        step.and_then(|step| edit_of_block(&steps[step], trace, entry)).or(Some(span))
+    }
+
     /// Whether `row` changed the entry that `moment` takes. Any change to a dead end's row counts.
     fn changes_entry(&self, row: &RowChange, moment: &Moment) -> bool {
         let Some(action) = &moment.action else { return true };
@@ -110,6 +119,35 @@ impl<'a> Scene<'a> {
         match row {
             RowChange::Agent { before, after, .. } => before.get(action) != after.get(action),
             RowChange::Joint { before, after, .. } => entry(before) != entry(after),
+        }
+    }
+}
+
+/// In a block of several edits, the last that covers an entry.
+pub fn edit_of_block(step: &WrittenStep, trace: &Trace, (index, owner): Taken) -> Option<Span> {
+    let moment = moment_at(trace, index);
+    let writes = |edit: &Edit| match edit {
+        Edit::Agent { agent, state, operation } => {
+            owner == Some(*agent) && moment.state[*agent] == *state && covers(operation, moment)
+        }
+        Edit::Joint { state, operation } => *state == moment.state && covers(operation, moment),
+        Edit::DeleteActionEverywhere { agent, .. } => {
+            owner == Some(*agent) && moment.action.is_none()
+        }
+    };
+    let edit = step.step.edits.iter().rposition(writes)?;
+    (step.edit_spans.len() > 1).then(|| step.edit_spans[edit])
+}
+
+fn covers<State>(operation: &Operation<State>, moment: &Moment) -> bool {
+    let Some(taken) = &moment.action else { return true };
+    match operation {
+        Operation::Clear { .. } | Operation::DeleteAction { .. } => false,
+        Operation::Fill { on, .. } | Operation::Move { on, .. } | Operation::Change { on, .. } => {
+            on.holds(&moment.state, taken)
+        }
+        Operation::AddAction { rules, .. } => {
+            rules.iter().any(|(on, _)| on.holds(&moment.state, taken))
         }
     }
 }

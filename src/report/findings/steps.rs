@@ -1,19 +1,18 @@
 //! A step that did not go as written.
 
 use super::fairness;
-use super::scene::{Author, Scene, Taken};
+use super::scene::{Author, Scene, edit_of_block};
 use super::story::Story;
 use super::table::moment_at;
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Judgement, Outcome, Verdict};
 use crate::learn::{Inapplicable, Reason};
 use crate::lower::WrittenStep;
-use crate::model::{Claim, Edit, Moment, Operation, Plan, StateId, Trace};
+use crate::model::{Claim, Edit, Operation, Plan, StateId, Trace};
 use crate::print;
 use crate::report::codes;
 use crate::report::text::short_name;
 use crate::session::Session;
-use crate::source::Span;
 use crate::syntax::StepKind;
 
 const UNCHANGED: &str = "the plan is unchanged";
@@ -136,7 +135,7 @@ impl Refusal {
         if let Some(step) = step.filter(|_| edit.is_some()) {
             diagnostic = diagnostic.secondary(step.span, "refused as a whole");
         }
-        story.tell_violation(self.property);
+        story.tell_violation(self.property, self.live);
         diagnostic = story.add_to(diagnostic);
         if self.live {
             diagnostic.note("the trace starts where the live run stands")
@@ -144,35 +143,6 @@ impl Refusal {
             fairness::hint(diagnostic, scene, self.property, trace)
         } else {
             diagnostic
-        }
-    }
-}
-
-/// In a block of several edits, the last that covers an entry.
-fn edit_of_block(step: &WrittenStep, trace: &Trace, (index, owner): Taken) -> Option<Span> {
-    let moment = moment_at(trace, index);
-    let writes = |edit: &Edit| match edit {
-        Edit::Agent { agent, state, operation } => {
-            owner == Some(*agent) && moment.state[*agent] == *state && covers(operation, moment)
-        }
-        Edit::Joint { state, operation } => *state == moment.state && covers(operation, moment),
-        Edit::DeleteActionEverywhere { agent, .. } => {
-            owner == Some(*agent) && moment.action.is_none()
-        }
-    };
-    let edit = step.step.edits.iter().rposition(writes)?;
-    (step.edit_spans.len() > 1).then(|| step.edit_spans[edit])
-}
-
-fn covers<State>(operation: &Operation<State>, moment: &Moment) -> bool {
-    let Some(taken) = &moment.action else { return true };
-    match operation {
-        Operation::Clear { .. } | Operation::DeleteAction { .. } => false,
-        Operation::Fill { on, .. } | Operation::Move { on, .. } | Operation::Change { on, .. } => {
-            on.holds(&moment.state, taken)
-        }
-        Operation::AddAction { rules, .. } => {
-            rules.iter().any(|(on, _)| on.holds(&moment.state, taken))
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Tells how a trace comes about: labels on what makes it possible, and its table.
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::blame;
@@ -7,7 +8,7 @@ use super::scene::{Author, Scene, Taken};
 use super::table::{Table, moment_at};
 use crate::diagnostic::{Diagnostic, Label};
 use crate::lower::Parts;
-use crate::model::{AgentId, Claim, Condition, Moment, Trace, Variable};
+use crate::model::{AgentId, Claim, Condition, Moment, Property, Trace, Variable};
 use crate::print;
 use crate::report::text::{listed, short_name};
 use crate::source::Span;
@@ -49,41 +50,51 @@ impl<'a> Story<'a> {
         Some((index, agent))
     }
 
-    /// Labels the parts of a property that the trace violates, and what lets it do so.
-    pub fn tell_violation(&mut self, property: usize) {
-        let claim = &self.scene.session.engine().properties()[property].claim;
+    /// Labels the parts of a property that the trace violates, and what lets it do so. A `live`
+    /// trace continues a run that it does not show.
+    pub fn tell_violation(&mut self, property: usize, live: bool) {
+        let Property { claim, automaton, .. } = &self.scene.session.engine().properties()[property];
         let spans = &self.scene.map().properties[property];
-        let (parts, last) = (spans.parts, self.last() + 1);
-        match (claim, parts) {
-            (_, Parts::Forbidden(part)) => self.label(part, format!("happens at step {last}")),
-            (_, Parts::Required(part)) => self.label(part, format!("fails at step {last}")),
-            (
-                Claim::Response { trigger, response } | Claim::FirstResponse { trigger, response },
-                Parts::Response { trigger: trigger_span, response: response_span },
-            ) => {
-                let when = match self.unanswered(trigger, response) {
-                    Some(index) => {
-                        self.table.remark(index, "never answered");
-                        format!("happens at step {}", index + 1)
-                    }
-                    None => "happened earlier in the live run".to_owned(),
-                };
-                self.label(trigger_span, when);
-                self.label(response_span, "never follows".to_owned());
-            }
-            (Claim::NeverDeadlock, _) => self.label(spans.claim, format!("stuck at step {last}")),
-            (Claim::Forbids(_), _) => self.label(spans.name, "forbids the run below".to_owned()),
-            _ => self.label(spans.claim, "false of the run below".to_owned()),
-        }
-        if !self.labels.iter().all(|label| spans.span.contains(label.span)) {
-            self.label(spans.name, "the property".to_owned());
-        }
-
-        let mentioned = blame::mentioned(claim);
+        let (mentioned, last) = (blame::mentioned(claim), self.last() + 1);
+        let (part, verb) = match (claim, spans.parts) {
+            (_, Parts::Forbidden(part)) => (part, "happens"),
+            (_, Parts::Response { trigger, .. }) => (trigger, "happens"),
+            (_, Parts::Required(part)) => (part, "fails"),
+            (Claim::Forbids(_), _) => (spans.name, "fails"),
+            (_, Parts::Whole) => (spans.claim, "fails"),
+        };
         match claim {
-            Claim::NeverDeadlock => self.tell_dead_end(),
-            Claim::Invariance { forbidden } => self.tell_forbidden(forbidden),
-            _ => self.tell_cycle(&mentioned),
+            Claim::Invariance { forbidden } => {
+                self.label(part, format!("{verb} at step {last}"));
+                self.tell_forbidden(forbidden);
+            }
+            Claim::NeverDeadlock => {
+                self.label(part, format!("{verb} at step {last}"));
+                self.tell_dead_end();
+            }
+            Claim::Response { trigger, response } | Claim::FirstResponse { trigger, response } => {
+                let index = blame::unanswered(self.trace, trigger, response);
+                let when = index.map(|index| format!("{verb} at step {}", index + 1));
+                self.label(part, when.unwrap_or_else(|| "happened earlier in the run".to_owned()));
+                if let Parts::Response { response, .. } = spans.parts {
+                    self.label(response, "never follows".to_owned());
+                }
+                index.into_iter().for_each(|index| self.table.remark(index, "never answered"));
+                self.tell_cycle(&mentioned);
+            }
+            _ => match automaton.as_ref().and_then(|it| blame::fatal(self.trace, it)) {
+                Some(index) if !live => {
+                    self.label(part, format!("{verb} at step {}", index + 1));
+                    self.tell_fatal(index, &mentioned);
+                }
+                _ => {
+                    self.label(part, format!("{verb} on the run below"));
+                    self.tell_cycle(&mentioned);
+                }
+            },
+        }
+        if !spans.span.contains(part) {
+            self.label(spans.name, "the property".to_owned());
         }
         self.table.feature(mentioned);
     }
@@ -137,55 +148,54 @@ impl<'a> Story<'a> {
         self.table.remark(last, "forbidden");
         let decisive = blame::decisive(forbidden, self.moment(last));
         self.table.feature(decisive.iter().map(|variable| variable.agent()));
-        let has_states = |variable: &Variable| !self.scene.plan[variable.agent()].is_environment();
-        let pointer = |variable: Variable| match variable.agent() {
-            agent if variable.is_state() => self.entering(agent),
-            agent => self.enabling(agent),
-        };
-        let mut pointers: Vec<_> =
-            decisive.into_iter().filter(has_states).flat_map(pointer).collect();
-        if pointers.is_empty() {
-            let agents = self.scene.plan.stateful().take(MOST_LABELS);
-            pointers = agents.filter_map(|(agent, _)| self.enabling(agent)).collect();
-        }
-        pointers.truncate(MOST_LABELS);
-        pointers.iter().for_each(|&(index, ..)| self.table.keep(index));
-        self.label_entries(pointers);
+        let agents = self.with_states(decisive.iter().map(|variable| variable.agent()));
+        let pointers = agents.into_iter().flat_map(|agent| {
+            let by_state = decisive.contains(&Variable::state(agent));
+            let by_action = !by_state || decisive.contains(&Variable::action(agent));
+            let entering = self.entering(last, agent).filter(|_| by_state);
+            entering.into_iter().chain(self.enabling(last, agent).filter(|_| by_action))
+        });
+        self.label_entries(pointers.collect());
+    }
+
+    fn tell_fatal(&mut self, index: usize, mentioned: &[AgentId]) {
+        self.table.remark(index, "violated, whatever follows");
+        let agents = self.with_states(mentioned.iter().copied()).into_iter();
+        self.label_entries(agents.filter_map(|agent| self.enabling(index, agent)).collect());
     }
 
     /// Labels the rules that close the cycle, in the agents that the property or the step concerns.
     fn tell_cycle(&mut self, mentioned: &[AgentId]) {
-        let plan = &self.scene.plan;
         let edited = self.judged.iter().rev().find_map(|&(_, agent)| agent);
-        let concerned = mentioned.iter().copied().chain(edited);
-        let mut agents: Vec<_> = concerned.filter(|&agent| !plan[agent].is_environment()).collect();
-        if agents.is_empty() {
-            agents = plan.stateful().map(|(agent, _)| agent).collect();
-        }
+        let agents = self.with_states(mentioned.iter().copied().chain(edited));
         let mut cycle = self.table.shown();
         cycle.retain(|&index| index >= self.trace.prefix.len());
-        let entries = agents
-            .into_iter()
-            .take(MOST_LABELS)
-            .flat_map(|agent| cycle.iter().map(move |&index| (index, agent)));
-        self.label_entries(
-            entries.filter_map(|(index, agent)| self.moving(index, agent)).collect(),
-        );
+        let entries = agents.iter().flat_map(|&agent| cycle.iter().map(move |&at| (at, agent)));
+        self.label_entries(entries.filter_map(|(at, agent)| self.moving(at, agent)).collect());
     }
 
-    /// The entry by which `agent` takes its part in the last step.
-    fn enabling(&self, agent: AgentId) -> Option<Pointer> {
-        let (last, plan) = (self.last(), &self.scene.plan);
-        let action = short_name(&plan[agent].actions[self.moment(last).action.as_ref()?[agent]]);
+    /// The first few of `agents` that have rules to label or, if none has, of all agents.
+    fn with_states(&self, agents: impl Iterator<Item = AgentId>) -> Vec<AgentId> {
+        let plan = &self.scene.plan;
+        let mut found: IndexSet<_> = agents.filter(|&it| !plan[it].is_environment()).collect();
+        if found.is_empty() {
+            found.extend(plan.stateful().map(|(agent, _)| agent));
+        }
+        found.into_iter().take(MOST_LABELS).collect()
+    }
+
+    /// The entry by which `agent` takes its part in a step.
+    fn enabling(&self, index: usize, agent: AgentId) -> Option<Pointer> {
+        let plan = &self.scene.plan;
+        let action = short_name(&plan[agent].actions[self.moment(index).action.as_ref()?[agent]]);
         let name = short_name(&plan[agent].name);
-        Some((last, agent, format!("lets `{name}` do `{action}` at step {}", last + 1)))
+        Some((index, agent, format!("lets `{name}` do `{action}` at step {}", index + 1)))
     }
 
-    /// The entry by which `agent` came to its last state, unless it began there.
-    fn entering(&self, agent: AgentId) -> Option<Pointer> {
-        let state = self.moment(self.last()).state[agent];
-        let index = self.trace.prefix.iter().rposition(|moment| moment.state[agent] != state)?;
-        self.moving(index, agent)
+    /// The entry by which `agent` came to the state that it is in at a step, unless it began there.
+    fn entering(&self, index: usize, agent: AgentId) -> Option<Pointer> {
+        let state = self.moment(index).state[agent];
+        self.moving((0..index).rfind(|&before| self.moment(before).state[agent] != state)?, agent)
     }
 
     fn moving(&self, index: usize, agent: AgentId) -> Option<Pointer> {
@@ -202,6 +212,7 @@ impl<'a> Story<'a> {
 
     /// Labels whatever last wrote each entry pointed at, and other kept steps that are in view.
     fn label_entries(&mut self, pointers: Vec<Pointer>) {
+        pointers.iter().for_each(|&(index, ..)| self.table.keep(index));
         let mut moments = self.table.shown();
         moments.retain(|&index| self.moment(index).action.is_some());
         let authors = self.scene.authors_of(self.trace, moments, &self.scene.earlier);
@@ -212,8 +223,9 @@ impl<'a> Story<'a> {
 
         let mut others: Vec<_> = authors.iter().filter(|(it, _)| !self.is_judged(**it)).collect();
         others.sort_unstable_by_key(|&(&taken, _)| std::cmp::Reverse(taken));
-        let others = others.into_iter().filter_map(|(&(index, _), author)| {
-            Some((author.span?, format!("learned earlier, and taken at step {}", index + 1)))
+        let others = others.into_iter().filter_map(|(&entry, author)| {
+            let span = self.scene.where_written(author, self.trace, entry)?;
+            Some((span, format!("learned earlier, and taken at step {}", entry.0 + 1)))
         });
         self.label_some(others.collect());
     }
@@ -226,26 +238,15 @@ impl<'a> Story<'a> {
         agent: AgentId,
     ) -> Option<Span> {
         let moment = self.moment(index);
-        let author = authors.get(&(index, None)).or(authors.get(&(index, Some(agent))));
-        match author {
+        match [None, Some(agent)].iter().find_map(|&it| authors.get_key_value(&(index, it))) {
             _ if self.is_judged((index, Some(agent))) => None,
-            Some(author) => author.span,
+            Some((&entry, author)) => self.scene.where_written(author, self.trace, entry),
             None => self.scene.map().rule_for(agent, moment.state[agent], moment.action.as_ref()?),
         }
     }
 
     fn is_judged(&self, (index, agent): Taken) -> bool {
         [agent, None].iter().any(|&owner| self.judged.binary_search(&(index, owner)).is_ok())
-    }
-
-    /// The first trigger that no response follows.
-    fn unanswered(&self, trigger: &Condition, response: &Condition) -> Option<usize> {
-        let holds = |condition: &Condition, moment: &Moment| {
-            moment.action.as_ref().is_some_and(|action| condition.holds(&moment.state, action))
-        };
-        let answered = self.trace.prefix.iter().rposition(|moment| holds(response, moment));
-        let mut later = self.trace.moments().enumerate().skip(answered.map_or(0, |at| at + 1));
-        later.find(|(_, moment)| holds(trigger, moment)).map(|(index, _)| index)
     }
 
     fn label_some(&mut self, labels: Vec<(Span, String)>) {

@@ -11,7 +11,7 @@ use crate::model::Property;
 use crate::print::columns;
 use crate::report::check::Judged;
 use crate::report::findings::went_as_written;
-use crate::report::text::{Paint, Tone, counted, grouped, printable, short_name};
+use crate::report::text::{Paint, Tone, counted, file_name, grouped, short_name};
 use crate::report::{Checked, Report, Status};
 use crate::syntax::StepKind;
 
@@ -257,7 +257,7 @@ fn summary(report: &Report, paint: Paint) -> String {
         parts.push(counted(warnings, "warning") + denied);
     }
     parts.retain(|part| !part.is_empty());
-    let file = paint.apply(Tone::Strong, &printable(&report.file));
+    let file = paint.apply(Tone::Strong, &file_name(&report.file));
     format!("{file}: {status} ({})\n", parts.join("; "))
 }
 

@@ -1,0 +1,74 @@
+//! The plans whose results are known: the reference cases and the examples.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::common::{plans_in, run};
+use crate::each;
+
+#[test]
+fn every_case_gives_its_result_in_both_modes() {
+    for plan in plans_in("tests/cases") {
+        let expected = fs::read_to_string(plan.with_extension("json")).unwrap();
+        let expected: Value = serde_json::from_str(&expected).unwrap();
+        for mode in ["incremental", "total"] {
+            let file = plan.to_str().unwrap();
+            let found = run(&["check", file, "--format", "json", "--stats", "--reverify", mode])
+                .exits(if expected["ok"] == true { 0 } else { 1 })
+                .json();
+            assert_eq!(found["ok"], expected["ok"], "{file} {mode}");
+            assert_eq!(found["states"], expected["states"], "{file} {mode}");
+            let lists = [
+                ("properties", &["name", "class", "initial", "final"][..]),
+                ("steps", &["line", "operator", "outcome"]),
+            ];
+            for (list, fields) in lists {
+                for field in fields {
+                    let both = [&found, &expected].map(|report| each(&report[list], field));
+                    assert_eq!(both[0], both[1], "{file} {mode}: {field}");
+                }
+            }
+            let broken = each(&expected["steps"], "broken");
+            for (violated, broken) in each(&found["steps"], "violated").into_iter().zip(broken) {
+                let broken = broken.as_array().unwrap();
+                let agrees =
+                    if violated.is_null() { broken.is_empty() } else { broken.contains(violated) };
+                assert!(agrees, "{file} {mode}: {violated} is not among {broken:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn every_example_is_clean_and_both_admits_and_refuses() {
+    for plan in plans_in("examples") {
+        for mode in ["incremental", "total"] {
+            let file = plan.to_str().unwrap();
+            let args = ["check", file, "--format", "json", "--deny-warnings", "--reverify", mode];
+            let report = run(&args).exits(0).json();
+            let outcomes = each(&report["steps"], "outcome");
+            assert!(each(&report["properties"], "name").len() >= 2, "{file}");
+            assert!(outcomes.iter().any(|&outcome| outcome == "admitted"), "{file}");
+            assert!(outcomes.iter().any(|&outcome| outcome == "refused"), "{file}");
+        }
+    }
+}
+
+/// Each `refuse` has a comment that says why, and the property that it breaks must be that one.
+#[test]
+fn the_examples_refuse_for_the_reasons_that_they_give() {
+    let reasons = [
+        ("assistant", &["Approved", "Approved", "Reports", "Useful"][..]),
+        ("factory-cell", &["Ships", "NoCrash"]),
+        ("lossy-channel", &["NoneLost", "NoneRepeated", "Arrives"]),
+        ("power-grid", &["CallsGoThrough", "CallsGoThrough"]),
+        ("rovers", &["P1", "P2"]),
+        ("train-gate", &["Protected", "Warns", "Reopens"]),
+    ];
+    for (name, expected) in reasons {
+        let report = run(&["check", &format!("examples/{name}.plan"), "--format", "json"]).json();
+        let violated = each(&report["steps"], "violated").into_iter().filter_map(Value::as_str);
+        assert_eq!(violated.collect::<Vec<_>>(), expected, "{name}");
+    }
+}

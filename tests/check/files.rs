@@ -1,0 +1,103 @@
+//! Files and streams that are missing, odd or broken.
+
+use std::process::Stdio;
+
+use crate::common::{Folder, command};
+use crate::{OVEN, each};
+
+#[test]
+fn a_file_that_cannot_be_read_is_named_and_the_others_are_still_checked() {
+    let folder = Folder::with("good.plan", OVEN);
+    folder.write("empty.plan", " \n");
+    folder.write("binary.plan", b"\x7fELF\x02\x01\0\0\0");
+    std::fs::create_dir(folder.path("folder")).unwrap();
+    let files = ["missing.plan", "folder", "empty.plan", "binary.plan", "good.plan"];
+    let run = folder.run(&[&["check", "--format", "json"], &files[..]].concat()).exits(2);
+    let reports = serde_json::Value::from(run.json_lines());
+    assert_eq!(each(&reports, "file"), files);
+    assert_eq!(each(&reports, "ok"), [false, false, false, false, true]);
+    let codes: Vec<_> =
+        each(&reports, "diagnostics").iter().flat_map(|it| each(it, "code")).collect();
+    assert_eq!(codes, ["unreadable-file", "unreadable-file", "empty-file", "binary-file"]);
+    assert_eq!(run.stderr, "");
+
+    let human = folder.run(&["check", "folder"]).exits(2).stderr;
+    assert_eq!(human, "error[unreadable-file]: cannot read `folder`: it is a folder\n\n");
+}
+
+#[test]
+fn a_closed_pipe_is_silent_and_keeps_the_exit_code() {
+    let mut child = command(&["check", "-", "--format", "json"]);
+    child.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = child.spawn().unwrap();
+    drop(child.stdout.take());
+    let plan = format!("{OVEN}property Cold: never bake;");
+    std::io::Write::write_all(&mut child.stdin.take().unwrap(), plan.as_bytes()).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), &output.stderr[..]), (Some(1), &b""[..]));
+}
+
+#[test]
+fn output_goes_to_a_file_only_if_it_can_be_written_whole() {
+    let folder = Folder::with("old", "old");
+    let script = folder.run(&["completions", "fish"]).exits(0).stdout;
+    for name in ["old", "new"] {
+        assert_eq!(folder.run(&["completions", "fish", "-o", name]).exits(0).stdout, "");
+        assert_eq!(folder.read(name), script);
+    }
+    assert_eq!(folder.run(&["completions", "fish", "-o", "-"]).exits(0).stdout, script);
+    for name in [".", "nowhere/new"] {
+        let error = folder.run(&["completions", "fish", "-o", name]).exits(2).stderr;
+        assert!(error.starts_with(&format!("error: cannot write `{name}`: ")), "{error}");
+    }
+    assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 2);
+}
+
+#[cfg(unix)]
+mod unix {
+    use std::fs::{self, Permissions};
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    use std::process::Command;
+
+    use crate::common::{BINARY, Folder, finish};
+
+    #[test]
+    fn a_replaced_file_keeps_its_permissions_and_its_links() {
+        let folder = Folder::with("real", "old");
+        let mode = |name| fs::metadata(folder.path(name)).unwrap().permissions().mode() & 0o777;
+        let usual = mode("real");
+        fs::set_permissions(folder.path("real"), Permissions::from_mode(0o750)).unwrap();
+        symlink("real", folder.path("link")).unwrap();
+        folder.run(&["completions", "fish", "-o", "link"]).exits(0);
+        assert!(folder.path("link").is_symlink() && folder.read("real").contains("asimovian"));
+        assert_eq!(mode("real"), 0o750);
+
+        folder.run(&["completions", "fish", "-o", "new"]).exits(0);
+        assert_eq!(mode("new"), usual);
+    }
+
+    #[test]
+    fn a_read_only_file_stays_as_it_is() {
+        let folder = Folder::with("kept", "old");
+        fs::set_permissions(folder.path("kept"), Permissions::from_mode(0o444)).unwrap();
+        let error = folder.run(&["completions", "fish", "-o", "kept"]).exits(2).stderr;
+        assert_eq!(error, "error: cannot write `kept`: it is read-only\n");
+        assert_eq!(folder.read("kept"), "old");
+    }
+
+    /// A limit on the size of files fails a write half-way, as a full disk does.
+    #[test]
+    fn a_write_that_fails_half_way_leaves_the_old_file_and_nothing_else() {
+        let folder = Folder::with("kept", "old");
+        let limited = |rest: &str| {
+            let script = format!("trap '' XFSZ; ulimit -f 1; exec \"$0\" completions bash {rest}");
+            let mut shell = Command::new("sh");
+            finish(shell.args(["-c", &script, BINARY]).current_dir(folder.path("")), b"").exits(2)
+        };
+        assert_eq!(limited("-o kept").stderr, "error: cannot write `kept`: file too large\n");
+        assert_eq!(folder.read("kept"), "old");
+        assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 1);
+        let error = limited("> printed").stderr;
+        assert_eq!(error, "error: cannot write to standard output: file too large\n");
+    }
+}
