@@ -4,6 +4,7 @@ pub(crate) mod io;
 
 mod check;
 mod completions;
+mod experiment;
 mod explain;
 mod fmt;
 mod init;
@@ -38,6 +39,7 @@ struct Cli {
 enum Command {
     Check(check::Args),
     Init(init::Args),
+    Experiment(experiment::Args),
     Fmt(fmt::Args),
     Explain(explain::Args),
     Completions(completions::Args),
@@ -48,6 +50,7 @@ impl Command {
         match self {
             Self::Check(args) => check::run(args),
             Self::Init(args) => init::run(args),
+            Self::Experiment(args) => experiment::run(args),
             Self::Fmt(args) => fmt::run(args),
             Self::Explain(args) => explain::run(args),
             Self::Completions(args) => completions::run(args),
