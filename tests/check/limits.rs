@@ -25,7 +25,7 @@ fn verdicts(report: &Value) -> Value {
 }
 
 const LIMITS: [(&[&str], &str); 2] =
-    [(&["--timeout", "1"], "out-of-time"), (&["--max-memory", "2M"], "out-of-memory")];
+    [(&["--timeout", "1"], "out-of-time"), (&["--max-memory", "300K"], "out-of-memory")];
 
 #[test]
 fn a_verdict_that_was_reached_is_kept() {
@@ -45,7 +45,7 @@ fn nothing_is_said_of_a_final_plan_that_was_not_reached() {
     let [a, b, c, d] = ["A", "B", "C", "D"].map(start);
     let plan =
         counters(false) + &format!("learn {a}\nlearn {{ {b} {c} {d} }}\nlearn A: delete s0 -> s1;");
-    let report = check_json(&plan, &["--max-memory", "2M", "--stats"]).exits(3).json();
+    let report = check_json(&plan, &["--max-memory", "300K", "--stats"]).exits(3).json();
     assert_eq!(verdicts(&report), json!([["holds"], ["unknown"]]));
     assert_eq!(each(&report["steps"], "outcome"), ["admitted", "unknown", "unknown"]);
     let unjudged = &report["steps"][1];
@@ -90,15 +90,5 @@ mod unix {
         stdin.write_all(&vec![b' '; 2 << 20]).unwrap();
         press_ctrl_c(&child);
         assert_eq!(child.wait().unwrap().code(), Some(3));
-    }
-
-    #[cfg(target_os = "linux")]
-    #[test]
-    fn the_default_memory_heeds_the_limit_on_address_space() {
-        let mut shell = Command::new("sh");
-        let script = "ulimit -v 150000; exec \"$0\" check - --format json";
-        shell.args(["-c", script, crate::common::BINARY]);
-        let report = crate::common::finish(&mut shell, counters(true).as_bytes()).exits(3).json();
-        assert_eq!(each(&report["diagnostics"], "code"), ["out-of-memory"]);
     }
 }

@@ -8,6 +8,7 @@ use crate::diagnostic::{Diagnostic, Severity};
 use crate::engine::{Mode, StepError};
 use crate::report::{Detail, step_diagnostic};
 use crate::session::{Document, Session};
+use crate::source::SourceId;
 
 /// The values of `--reverify`.
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -27,19 +28,35 @@ impl From<Reverify> for Mode {
     }
 }
 
-/// Verifies a file's plan and judges its steps. A step that does not go as written is no part of
-/// the final plan, and gets a warning.
+/// A file's final plan.
 pub fn load(path: &Path, budget: &Budget) -> Result<Session, Failure> {
-    load_in(Mode::Incremental, path, budget)
+    final_plan(read_document(path)?, budget)
 }
 
 pub fn load_in(mode: Mode, path: &Path, budget: &Budget) -> Result<Session, Failure> {
+    judge(read_document(path)?, mode, budget)
+}
+
+/// Parses and lowers a file, and shows its errors or its warnings.
+pub fn read_document(path: &Path) -> Result<Document, Failure> {
     let document = Document::read(read_source(path)?).map_err(|invalid| {
         show(&invalid.diagnostics, &invalid.sources);
         Failure::Reported(Exit::BadInput)
     })?;
-    let mut warnings = document.warnings.to_vec();
-    let progress = Progress::start(format!("checking {}", path.display()), budget);
+    show(&document.warnings, &document.sources);
+    Ok(document)
+}
+
+pub fn final_plan(document: Document, budget: &Budget) -> Result<Session, Failure> {
+    judge(document, Mode::Incremental, budget)
+}
+
+/// Verifies a document's plan and judges its steps. A step that does not go as written is no part
+/// of the final plan, and gets a warning.
+fn judge(document: Document, mode: Mode, budget: &Budget) -> Result<Session, Failure> {
+    let name = document.sources[SourceId::FIRST].name();
+    let progress = Progress::start(format!("checking {name}"), budget);
+    let mut warnings = Vec::new();
     let mut session = Session::verify(document, mode, budget.clone());
     let judged = session.judge_file(|session, step, judgement| {
         let error = step_diagnostic(session, step, &judgement, Detail::Brief);

@@ -4,9 +4,13 @@ use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
 /// The default of `--max-memory`. The rest is left for the plan, the allocator and other programs.
 pub fn safe_share() -> usize {
-    let physical = free_memory().map(|free| free / 4 * 3);
+    share_of(free_memory(), address_space())
+}
+
+fn share_of(free: Option<u64>, address_space: Option<u64>) -> usize {
+    let physical = free.map(|free| free / 4 * 3);
     // A vector that grows by moving needs addresses for both its old place and its new one.
-    let addressable = address_space().map(|limit| limit / 2);
+    let addressable = address_space.map(|limit| limit / 2);
     let least = physical.into_iter().chain(addressable).min();
     least.and_then(|bytes| bytes.try_into().ok()).unwrap_or(usize::MAX)
 }
@@ -46,7 +50,16 @@ fn least_address_limit(table: &str) -> Option<u64> {
 
 #[cfg(test)]
 mod tests {
-    use super::least_address_limit;
+    use super::*;
+
+    #[test]
+    fn the_share_is_of_whichever_is_scarcer() {
+        assert_eq!(share_of(Some(4000), None), 3000);
+        assert_eq!(share_of(Some(4000), Some(2000)), 1000);
+        assert_eq!(share_of(Some(400), Some(2000)), 300);
+        assert_eq!(share_of(None, None), usize::MAX);
+        assert!(free_memory().is_some() || !sysinfo::IS_SUPPORTED_SYSTEM);
+    }
 
     #[test]
     fn only_a_soft_limit_on_addresses_counts() {

@@ -2,6 +2,7 @@
 
 mod blame;
 mod fairness;
+mod inapplicable;
 mod properties;
 mod scene;
 mod steps;

@@ -1,15 +1,14 @@
 //! A step that did not go as written.
 
 use super::fairness;
+use super::inapplicable::inapplicable;
 use super::scene::{Author, Scene, edit_of_block};
 use super::story::Story;
 use super::table::moment_at;
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Judgement, Outcome, Verdict};
-use crate::learn::{Inapplicable, Reason};
 use crate::lower::WrittenStep;
-use crate::model::{Claim, Edit, Operation, Plan, StateId, Trace};
-use crate::print;
+use crate::model::{Claim, Trace};
 use crate::report::codes;
 use crate::report::text::short_name;
 use crate::session::Session;
@@ -50,7 +49,7 @@ pub fn step_diagnostic(
     }
     Some(match &judgement.outcome {
         Outcome::Admitted => not_refused(session, step),
-        Outcome::Inapplicable(why) => inapplicable(session.plan(), step, why),
+        Outcome::Inapplicable(why) => inapplicable(session, step, why).note(UNCHANGED),
         Outcome::Refused { property, counterexample, live } => {
             let subject = match &step.name {
                 Some(name) => format!("step `{}`", short_name(name)),
@@ -159,70 +158,5 @@ fn not_refused(session: &Session, step: &WrittenStep) -> Diagnostic {
             "is violated already, so no step can break it",
         ),
         None => diagnostic,
-    }
-}
-
-fn inapplicable(plan: &Plan, step: &WrittenStep, why: &Inapplicable) -> Diagnostic {
-    let edit = &step.step.edits[why.edit];
-    let (fault, label, help) = match &why.reason {
-        Reason::ChangesNothing => {
-            let help = "remove it, or see whether an earlier step has changed this row";
-            ("changes nothing", nothing_to_change(plan, edit), help)
-        }
-        Reason::Overwrites(action) => {
-            let help = "narrow the guard, or use `move` or `change`, which may overwrite";
-            let label = format!("`{}` leads elsewhere already", print::joint_action(plan, action));
-            ("would overwrite an entry", label, help)
-        }
-    };
-    let is_block = step.edit_spans.len() > 1;
-    let subject = if is_block { "an edit of this step" } else { "this step" };
-    let diagnostic = Diagnostic::error(&codes::INAPPLICABLE_STEP, format!("{subject} {fault}"));
-    let labelled = if is_block {
-        diagnostic
-            .primary(step.edit_spans[why.edit], label)
-            .secondary(step.span, "dropped as a whole")
-    } else {
-        diagnostic.primary(step.span, label)
-    };
-    labelled.note(UNCHANGED).help(help)
-}
-
-fn nothing_to_change(plan: &Plan, edit: &Edit) -> String {
-    match edit {
-        Edit::Agent { agent, state, operation } => {
-            let name = |&state: &StateId| short_name(&plan[*agent].states[state]);
-            nothing_in_row(plan, state, operation, name)
-        }
-        Edit::Joint { state, operation } => {
-            nothing_in_row(plan, state, operation, |state| print::joint_state(plan, state))
-        }
-        &Edit::DeleteActionEverywhere { agent, action } => {
-            format!("no state has an entry for `{}`", print::qualified_action(plan, agent, action))
-        }
-    }
-}
-
-fn nothing_in_row<State: PartialEq>(
-    plan: &Plan,
-    state: &State,
-    operation: &Operation<State>,
-    name: impl Fn(&State) -> String,
-) -> String {
-    let row = name(state);
-    match operation {
-        Operation::Move { from, to, .. } if from == to => {
-            format!("these entries lead to `{}` already", name(to))
-        }
-        Operation::Clear { target, on } | Operation::Move { from: target, on, .. } => {
-            let within = if on.is_true() { "" } else { " within this guard" };
-            format!("no entry of `{row}`{within} leads to `{}`", name(target))
-        }
-        &Operation::DeleteAction { agent, action } => {
-            format!("`{row}` has no entry for `{}`", print::qualified_action(plan, agent, action))
-        }
-        Operation::Fill { .. } | Operation::AddAction { .. } | Operation::Change { .. } => {
-            format!("fills no empty entry of `{row}`")
-        }
     }
 }

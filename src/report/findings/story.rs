@@ -125,7 +125,11 @@ impl<'a> Story<'a> {
 
         let authors = self.scene.authors_of(self.trace, [self.last()], &self.scene.earlier);
         for owner in blockers.into_iter().take(MOST_LABELS).map(Some).chain([None]) {
-            if let Some(span) = authors.get(&(self.last(), owner)).and_then(|author| author.span) {
+            let entry = (self.last(), owner);
+            let author = authors.get(&entry).filter(|_| !self.is_judged(entry));
+            if let Some(span) =
+                author.and_then(|it| self.scene.where_written(it, self.trace, entry))
+            {
                 self.label(span, "changed what is enabled at the dead end".to_owned());
             }
         }

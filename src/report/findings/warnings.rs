@@ -81,7 +81,7 @@ fn no_infinite_run(scene: &Scene) -> Diagnostic {
     properties_that(scene.session, Verdict::Holds, is_about_all_runs)
         .take(MOST_PROPERTIES_LABELLED)
         .map(|index| scene.map().properties[index].name)
-        .fold(warning, |warning, name| warning.secondary(name, "holds only for lack of runs"))
+        .fold(warning, |warning, name| warning.secondary(name, "holds vacuously"))
 }
 
 fn silent_trigger(session: &Session, index: usize) -> Option<Diagnostic> {
@@ -97,7 +97,7 @@ fn silent_trigger(session: &Session, index: usize) -> Option<Diagnostic> {
         return None;
     }
     let name = short_name(&property.name);
-    let message = format!("`{name}` holds only because its trigger never fires");
+    let message = format!("`{name}` holds vacuously: its trigger never fires");
     let written = session.sources().text(span);
     let warning = Diagnostic::warning(&codes::SILENT_TRIGGER, message)
         .primary(span, "no reachable state enables this")

@@ -187,16 +187,24 @@ fn folded(marks: &[Mark], line: impl Fn(usize) -> Line, noun: &str, paint: Paint
     let (mut text, mut next) = (String::new(), 0);
     for (index, line) in shown.into_iter().zip(aligned(&lines, paint)) {
         if next < index {
-            let words = tally(marks[next..index].iter().map(|mark| mark.word));
-            let counts = words.iter().map(|(word, count)| format!("{} {word}", grouped(*count)));
-            let counts = counts.collect::<Vec<_>>().join(", ").replace("holds", "holding");
-            let fold = format!("⋮ {}: {counts}", counted(index - next, noun));
+            let fold =
+                format!("⋮ {}: {}", counted(index - next, noun), shares(&marks[next..index]));
             text += &(paint.apply(Tone::Faint, &fold) + "\n");
         }
         text += &line;
         next = index + 1;
     }
     text
+}
+
+/// Such as "all admitted", or "950 admitted, 30 refused".
+fn shares(marks: &[Mark]) -> String {
+    let words = marks.iter().map(|mark| if mark.word == "holds" { "hold" } else { mark.word });
+    let shares = tally(words).into_iter().map(|(word, count)| match count {
+        _ if count == marks.len() => format!("all {word}"),
+        _ => format!("{} {word}", grouped(count)),
+    });
+    shares.collect::<Vec<_>>().join(", ")
 }
 
 /// Each line, with its line end. Colour goes on last, since it has no width.

@@ -1,0 +1,100 @@
+//! Why an edit does not apply.
+
+use crate::diagnostic::Diagnostic;
+use crate::learn::{Inapplicable, Reason};
+use crate::lower::WrittenStep;
+use crate::model::{Edit, JointAction, Operation, Plan, StateId};
+use crate::print;
+use crate::report::codes;
+use crate::report::text::short_name;
+use crate::session::Session;
+
+pub fn inapplicable(session: &Session, step: &WrittenStep, why: &Inapplicable) -> Diagnostic {
+    let (plan, edit) = (session.plan(), &step.step.edits[why.edit]);
+    let error = |fault: &str, label: String| {
+        let error = |message| Diagnostic::error(&codes::INAPPLICABLE_STEP, message);
+        match step.edit_spans.len() {
+            1 => error(format!("this step {fault}")).primary(step.span, label),
+            _ => error(format!("an edit of this step {fault}"))
+                .primary(step.edit_spans[why.edit], label)
+                .secondary(step.span, "dropped as a whole"),
+        }
+    };
+    match &why.reason {
+        Reason::ChangesNothing => error("changes nothing", nothing_to_change(plan, edit))
+            .help("remove it, or see whether an earlier step has changed this row"),
+        Reason::Overwrites(action) => {
+            let label = format!("`{}` has an entry already", print::joint_action(plan, action));
+            let error = error("would overwrite an entry", label)
+                .help("narrow the guard, or use `move` or `change`, which may overwrite");
+            // A later edit of a block meets a table that the plan no longer shows.
+            if why.edit == 0 { show_entry(error, session, edit, action) } else { error }
+        }
+    }
+}
+
+/// Says where the entry leads, at the rule that sends it there if a rule does.
+fn show_entry(
+    error: Diagnostic,
+    session: &Session,
+    edit: &Edit,
+    action: &JointAction,
+) -> Diagnostic {
+    let (plan, written) = (session.plan(), session.lowered());
+    let (target, rule) = match edit {
+        &Edit::Agent { agent, state, .. } => {
+            let entry = |plan: &Plan| plan[agent].rows[state.index()].get(action);
+            let rule = written.map.rule_for(agent, state, action);
+            let target = entry(plan).map(|target| short_name(&plan[agent].states[target]));
+            (target, rule.filter(|_| entry(plan) == entry(&written.plan)))
+        }
+        Edit::Joint { state, .. } => {
+            (plan.next(state, action).map(|target| print::joint_state(plan, &target)), None)
+        }
+        Edit::DeleteActionEverywhere { .. } => (None, None),
+    };
+    match (target, rule) {
+        (Some(target), Some(rule)) => error.secondary(rule, format!("sends it to `{target}`")),
+        (Some(target), None) => error.note(format!("that entry leads to `{target}`")),
+        (None, _) => error,
+    }
+}
+
+fn nothing_to_change(plan: &Plan, edit: &Edit) -> String {
+    match edit {
+        Edit::Agent { agent, state, operation } => {
+            let name = |&state: &StateId| short_name(&plan[*agent].states[state]);
+            nothing_in_row(plan, state, operation, name)
+        }
+        Edit::Joint { state, operation } => {
+            nothing_in_row(plan, state, operation, |state| print::joint_state(plan, state))
+        }
+        &Edit::DeleteActionEverywhere { agent, action } => {
+            format!("no state has an entry for `{}`", print::qualified_action(plan, agent, action))
+        }
+    }
+}
+
+fn nothing_in_row<State: PartialEq>(
+    plan: &Plan,
+    state: &State,
+    operation: &Operation<State>,
+    name: impl Fn(&State) -> String,
+) -> String {
+    let row = name(state);
+    match operation {
+        Operation::Move { from, to, .. } if from == to => {
+            format!("these entries lead to `{}` already", name(to))
+        }
+        Operation::Clear { target, on } | Operation::Move { from: target, on, .. } => {
+            let within = if on.is_true() { "" } else { " within this guard" };
+            format!("no entry of `{row}`{within} leads to `{}`", name(target))
+        }
+        &Operation::DeleteAction { agent, action } => {
+            format!("`{row}` has no entry for `{}`", print::qualified_action(plan, agent, action))
+        }
+        Operation::Fill { .. } | Operation::AddAction { .. } | Operation::Change { .. } => {
+            format!("fills no empty entry of `{row}`")
+        }
+    }
+}
