@@ -31,8 +31,8 @@
 //! With `default-features = false` the crate leaves out the command line and its terminal stack.
 
 pub use api::{
-    Counterexample, Diagnostic, Edit, Error, Guard, Joint, Judgement, Loader, Moment, Outcome,
-    Property, Session, State, Step,
+    Counterexample, Diagnostic, Edit, Error, Evolution, Guard, Joint, Judgement, Loader, Moment,
+    Outcome, Property, Session, State, Step,
 };
 pub use budget::{Budget, Stop};
 pub use engine::{Method, Mode, Verdict};
@@ -40,6 +40,7 @@ pub use learn::Operator;
 pub use model::Class;
 
 mod api;
+mod behaviour;
 mod buchi;
 mod budget;
 mod diagnostic;

@@ -29,6 +29,9 @@ pub enum Error {
     /// The [`Budget`](crate::Budget) ran out before there was a verdict.
     #[error("no verdict: {0}")]
     Stopped(Stop),
+    /// The plan to evolve violates a property, and no repair was found.
+    #[error("the plan violates a property, and no repair was found")]
+    Broken,
     /// No step is kept.
     #[error("there is no step to undo")]
     NothingToUndo,

@@ -7,6 +7,7 @@ mod guard;
 mod joint;
 mod loader;
 mod results;
+mod search;
 
 pub use edit::{Edit, State, Step};
 pub use error::{Diagnostic, Error};
@@ -14,6 +15,7 @@ pub use guard::Guard;
 pub use joint::Joint;
 pub use loader::Loader;
 pub use results::{Counterexample, Judgement, Moment, Outcome, Property};
+pub use search::Evolution;
 
 use crate::budget::Budget;
 use crate::engine::Verdict;

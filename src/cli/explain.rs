@@ -32,6 +32,9 @@ fn all_codes() -> Vec<&'static Code> {
         crate::syntax::codes::ALL,
         crate::lower::codes::ALL,
         crate::report::codes::ALL,
+        crate::repair::codes::ALL,
+        crate::evolve::codes::ALL,
+        crate::formats::import::codes::ALL,
     ]
     .concat();
     codes.sort_by_key(|code| code.name);

@@ -4,10 +4,13 @@ pub(crate) mod io;
 
 mod check;
 mod completions;
+mod evolve;
 mod experiment;
 mod explain;
 mod fmt;
+mod import;
 mod init;
+mod repair;
 
 use std::process::ExitCode;
 
@@ -38,6 +41,9 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Check(check::Args),
+    Repair(repair::Args),
+    Evolve(evolve::Args),
+    Import(import::Args),
     Init(init::Args),
     Experiment(experiment::Args),
     Fmt(fmt::Args),
@@ -49,6 +55,9 @@ impl Command {
     fn run(self) -> Result<Exit, Failure> {
         match self {
             Self::Check(args) => check::run(args),
+            Self::Repair(args) => repair::run(args),
+            Self::Evolve(args) => evolve::run(args),
+            Self::Import(args) => import::run(args),
             Self::Init(args) => init::run(args),
             Self::Experiment(args) => experiment::run(args),
             Self::Fmt(args) => fmt::run(args),

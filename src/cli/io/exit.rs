@@ -7,6 +7,7 @@ use super::streams::{stderr_paint, write_stderr};
 use crate::budget::Stop;
 use crate::diagnostic::Diagnostic;
 use crate::report::{Tone, printable, render};
+use crate::session::NameError;
 use crate::source::Sources;
 
 /// The exit codes. Over several files the greatest counts.
@@ -67,6 +68,12 @@ impl Failure {
 impl From<Box<Diagnostic>> for Failure {
     fn from(diagnostic: Box<Diagnostic>) -> Self {
         Self::File(diagnostic)
+    }
+}
+
+impl From<NameError> for Failure {
+    fn from(NameError(message): NameError) -> Self {
+        Self::bad_input(message)
     }
 }
 
