@@ -81,7 +81,7 @@ mod tests {
     use rand_chacha::ChaCha8Rng;
 
     use super::*;
-    use crate::report::codes::UNREADABLE_FILE;
+    use crate::diagnostic::codes::BINARY_FILE;
     use crate::source::{Source, SourceId, Span};
 
     fn sources(text: &str) -> Sources {
@@ -92,7 +92,7 @@ mod tests {
 
     fn at(range: std::ops::Range<usize>) -> Diagnostic {
         let span = Span::new(SourceId::FIRST, range);
-        Diagnostic::error(&UNREADABLE_FILE, "wrong").primary(span, "here")
+        Diagnostic::error(&BINARY_FILE, "wrong").primary(span, "here")
     }
 
     #[test]
@@ -100,7 +100,7 @@ mod tests {
         let text = format!("\n{}bad{}", "é ".repeat(100_000), " x".repeat(100_000));
         let start = text.find("bad").unwrap();
         insta::assert_snapshot!(render(&at(start..start + 3), &sources(&text), Paint::Plain), @"
-        error[unreadable-file]: wrong
+        error[binary-file]: wrong
           ┌─ a.plan:2:200001
           │
         2 │ …é é é é é é é é é é é é bad x x x x x x x x x x x x x x x x x x…
@@ -112,7 +112,7 @@ mod tests {
     fn an_escaped_character_is_underlined_whole() {
         let diagnostic = at(2..3).help("drop `\x1b`");
         insta::assert_snapshot!(render(&diagnostic, &sources("a\x07\x1bb"), Paint::Plain), @r"
-        error[unreadable-file]: wrong
+        error[binary-file]: wrong
           ┌─ a.plan:1:3
           │
         1 │ a\u{7}\u{1b}b
@@ -138,7 +138,7 @@ mod tests {
             let text: String = (0..60).map(|_| pieces[random.random_range(0..6)]).collect();
             let mut diagnostic = at(0..0);
             diagnostic.labels.clear();
-            let mut whole = codespan::Diagnostic::error().with_code(UNREADABLE_FILE.name);
+            let mut whole = codespan::Diagnostic::error().with_code(BINARY_FILE.name);
             for _ in 0..3 {
                 let start = random.random_range(0..=text.len());
                 let range = start..text.len().min(start + random.random_range(0..20));

@@ -58,7 +58,7 @@ mod tests {
         assert_eq!(share_of(Some(4000), Some(2000)), 1000);
         assert_eq!(share_of(Some(400), Some(2000)), 300);
         assert_eq!(share_of(None, None), usize::MAX);
-        assert!(free_memory().is_some() || !sysinfo::IS_SUPPORTED_SYSTEM);
+        assert!(free_memory().is_some() || !cfg!(target_os = "linux"));
     }
 
     #[test]
