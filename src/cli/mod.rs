@@ -7,6 +7,7 @@ mod completions;
 mod evolve;
 mod experiment;
 mod explain;
+mod export;
 mod fmt;
 mod import;
 mod init;
@@ -48,6 +49,7 @@ enum Command {
     Experiment(experiment::Args),
     Fmt(fmt::Args),
     Explain(explain::Args),
+    Export(export::Args),
     Completions(completions::Args),
 }
 
@@ -62,6 +64,7 @@ impl Command {
             Self::Experiment(args) => experiment::run(args),
             Self::Fmt(args) => fmt::run(args),
             Self::Explain(args) => explain::run(args),
+            Self::Export(args) => export::run(args),
             Self::Completions(args) => completions::run(args),
         }
     }

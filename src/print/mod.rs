@@ -11,7 +11,7 @@ mod table;
 mod tests;
 
 pub use agent::{StateBody, agent, agents, state_body, state_body_reusing};
-pub use guard::{guard, guard_within, possible_values};
+pub use guard::{guard, guard_within, possible_values, value_count};
 pub use rules::KnownGuard;
 pub use step::{edit, step};
 pub use table::{columns, table};

@@ -14,7 +14,9 @@ use std::sync::Arc;
 
 pub use amend::AmendError;
 pub use document::{Document, Invalid};
-pub use names::{NameError, find_action, find_agent, find_state, joint_action, joint_state};
+pub use names::{
+    NameError, find_action, find_agent, find_property, find_state, joint_action, joint_state,
+};
 pub use options::Options;
 
 use crate::budget::{Budget, Stop};

@@ -46,7 +46,7 @@ pub fn guard_within(
 }
 
 /// How many values `variable` has.
-fn value_count(plan: &Plan, variable: Variable) -> usize {
+pub fn value_count(plan: &Plan, variable: Variable) -> usize {
     let agent = &plan[variable.agent()];
     if variable.is_state() { agent.states.len() } else { agent.actions.len() }
 }
