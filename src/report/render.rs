@@ -5,12 +5,10 @@ use codespan_reporting::term::termcolor::Buffer;
 use codespan_reporting::term::{Config, emit_to_write_style};
 
 use super::excerpt::{CONTEXT_LINES, Excerpts};
-use super::text::{Paint, Tone, abridged, counted, printable, printable_lines};
+use super::text::{Paint, abridged, printable, printable_lines};
 use crate::diagnostic::{Diagnostic, Label, Severity};
 use crate::source::Sources;
 
-/// How many errors, and how many warnings, are shown for one file.
-pub const MOST_SHOWN: usize = 20;
 /// Only an outlandish name makes a line of a message longer than this.
 const LONGEST_MESSAGE: usize = 400;
 
@@ -44,26 +42,6 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, paint: Paint) -> Strin
         Ok(()) => String::from_utf8_lossy(buffer.as_slice()).into_owned(),
         Err(_) => format!("{}: {}\n\n", diagnostic.code.name, shown.message),
     }
-}
-
-/// The first [`MOST_SHOWN`] diagnostics of each severity, and a count of the rest.
-pub fn render_all(diagnostics: &[Diagnostic], sources: &Sources, paint: Paint) -> String {
-    let mut text = String::new();
-    let (mut errors, mut warnings) = (0, 0);
-    for diagnostic in diagnostics {
-        let seen = if diagnostic.is_error() { &mut errors } else { &mut warnings };
-        *seen += 1;
-        if *seen <= MOST_SHOWN {
-            text += &render(diagnostic, sources, paint);
-        }
-    }
-    for (seen, noun) in [(errors, "more error"), (warnings, "more warning")] {
-        if seen > MOST_SHOWN {
-            let rest = format!("… and {}, not shown", counted(seen - MOST_SHOWN, noun));
-            text += &format!("{}\n\n", paint.apply(Tone::Strong, &rest));
-        }
-    }
-    text
 }
 
 fn one_line(message: &str) -> String {
@@ -120,13 +98,6 @@ mod tests {
           │
           = help: drop `\u{1b}`
         ");
-    }
-
-    #[test]
-    fn a_flood_is_cut_short() {
-        let text = render_all(&vec![at(0..1); 1_020], &sources("a"), Paint::Plain);
-        assert_eq!(text.matches("error[").count(), MOST_SHOWN);
-        assert!(text.ends_with("… and 1,000 more errors, not shown\n\n"), "{text}");
     }
 
     /// With short, printable lines, an excerpt must look the same as the source that it stands for.

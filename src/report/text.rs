@@ -5,38 +5,12 @@ use std::borrow::Cow;
 use crate::syntax::quote;
 
 const LONGEST_NAME: usize = 40;
-const LONGEST_LIST: usize = 5;
 
 /// Whether text may carry colour, as ANSI escape codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Paint {
     Plain,
     Color,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tone {
-    Good,
-    Bad,
-    Doubtful,
-    Strong,
-    Faint,
-}
-
-impl Paint {
-    pub fn apply(self, tone: Tone, text: &str) -> String {
-        let code = match tone {
-            Tone::Good => "32",
-            Tone::Bad => "1;31",
-            Tone::Doubtful => "33",
-            Tone::Strong => "1",
-            Tone::Faint => "2",
-        };
-        match self {
-            Self::Plain => text.to_owned(),
-            Self::Color => format!("\x1b[{code}m{text}\x1b[0m"),
-        }
-    }
 }
 
 /// Whether a terminal would obey `c` instead of showing it. Bidirectional controls reorder a line.
@@ -86,19 +60,6 @@ pub fn file_name(name: &str) -> Cow<'_, str> {
     if name == "-" { Cow::Borrowed("<stdin>") } else { printable(name) }
 }
 
-/// Such as "a, b and c", or "a, b, c, d and 76 more".
-pub fn listed(items: impl IntoIterator<Item = String>) -> String {
-    let mut items: Vec<_> = items.into_iter().collect();
-    if items.len() > LONGEST_LIST {
-        let rest = items.drain(LONGEST_LIST - 1..).count();
-        items.push(format!("{} more", grouped(rest)));
-    }
-    match items.split_last() {
-        Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
-        _ => items.concat(),
-    }
-}
-
 /// Such as "1 step", "2 properties" or "1,200 states".
 pub fn counted(count: usize, noun: &str) -> String {
     let number = grouped(count);
@@ -140,8 +101,5 @@ mod tests {
         assert_eq!(counted(0, "property"), "0 properties");
         assert_eq!(counted(999, "step"), "999 steps");
         assert_eq!(counted(1_234_000, "step"), "1,234,000 steps");
-        let numbers = |count| listed((1..=count).map(|number: u32| number.to_string()));
-        assert_eq!([1, 2, 3].map(numbers), ["1", "1 and 2", "1, 2 and 3"]);
-        assert_eq!(numbers(80), "1, 2, 3, 4 and 76 more");
     }
 }

@@ -9,7 +9,7 @@ use tempfile::NamedTempFile;
 use super::exit::reason;
 use super::{Failure, print, stream, while_idle};
 use crate::diagnostic::Diagnostic;
-use crate::report::{codes, printable_lines};
+use crate::report::{codes, file_name, printable_lines};
 use crate::source::{MAX_SOURCE_BYTES, Source};
 
 /// As many as Linux follows.
@@ -23,16 +23,15 @@ pub fn is_standard_stream(path: &Path) -> bool {
 /// Reads and decodes a file, or standard input for `-`. The source is named as `path` is written.
 pub fn read_source(path: &Path) -> Result<Source, Box<Diagnostic>> {
     let name = path.display().to_string();
-    let unreadable = |error| Diagnostic::error(&codes::UNREADABLE_FILE, reason(&error));
     // Only a stream can keep us waiting.
     let bytes = if path.is_file() { read_bytes(path) } else { while_idle(|| read_bytes(path)) };
-    bytes
-        .map_err(unreadable)
-        .and_then(|bytes| Source::decode(&name, &bytes).map_err(Diagnostic::from))
-        .map_err(|fault| {
-            let message = format!("cannot read `{name}`: {}", fault.message);
-            Box::new(Diagnostic { message, ..fault })
-        })
+    let fault = match bytes.map(|bytes| Source::decode(&name, &bytes)) {
+        Ok(Ok(source)) => return Ok(source),
+        Ok(Err(error)) => Diagnostic::from(error),
+        Err(error) => Diagnostic::error(&codes::UNREADABLE_FILE, reason(&error)),
+    };
+    let message = format!("cannot read `{}`: {}", file_name(&name), fault.message);
+    Err(Box::new(Diagnostic { message, ..fault }))
 }
 
 /// Stops one byte past the limit, so that an endless stream is refused like a large file.

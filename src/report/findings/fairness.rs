@@ -8,6 +8,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::list::listed;
 use super::scene::Scene;
 use crate::buchi::automaton_for;
 use crate::budget::Budget;
@@ -18,7 +19,7 @@ use crate::model::{
     Property, StateId, Trace,
 };
 use crate::print::qualified_action;
-use crate::report::text::{listed, short_name};
+use crate::report::text::short_name;
 use crate::syntax::quote;
 
 /// The hint takes several checks from scratch, so it is for small plans alone.

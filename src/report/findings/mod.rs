@@ -3,14 +3,15 @@
 mod blame;
 mod fairness;
 mod inapplicable;
+mod list;
 mod properties;
 mod scene;
 mod steps;
 mod story;
-mod table;
+#[cfg(test)]
+mod tests;
 mod warnings;
 
 pub use properties::{mended_violation, violation};
 pub use steps::{Detail, step_diagnostic, undo_diagnostic, went_as_written};
-pub use table::trace_table;
 pub use warnings::warnings;

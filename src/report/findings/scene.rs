@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::table::moment_at;
 use crate::learn::{self, Change, Place, RowChange};
 use crate::lower::{SourceMap, WrittenStep};
 use crate::model::{
     Agent, AgentId, Edit, JointRow, JointState, Moment, Operation, Plan, StateId, Step, Trace,
 };
+use crate::report::table::moment_at;
 use crate::session::Session;
 use crate::source::Span;
 

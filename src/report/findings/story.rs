@@ -4,13 +4,14 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::blame;
+use super::list::listed;
 use super::scene::{Author, Scene, Taken};
-use super::table::{Table, moment_at};
 use crate::diagnostic::{Diagnostic, Label};
 use crate::lower::Parts;
 use crate::model::{AgentId, Claim, Condition, Moment, Property, Trace, Variable};
 use crate::print;
-use crate::report::text::{listed, short_name};
+use crate::report::table::{Table, moment_at};
+use crate::report::text::short_name;
 use crate::source::Span;
 
 /// More labels of one kind than this would bury the rest.

@@ -11,7 +11,8 @@ use crate::model::Property;
 use crate::print::columns;
 use crate::report::check::Judged;
 use crate::report::findings::went_as_written;
-use crate::report::text::{Paint, Tone, counted, file_name, grouped, short_name};
+use crate::report::text::{Paint, counted, file_name, grouped, short_name};
+use crate::report::tone::Tone;
 use crate::report::{Checked, Report, Status};
 use crate::syntax::StepKind;
 

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use unicode_width::UnicodeWidthStr;
 
+use super::text::{counted, short_name};
 use crate::model::{AgentId, Moment, Plan, Trace};
 use crate::print::columns;
-use crate::report::text::{counted, short_name};
 
 /// A longer trace is folded.
 const MOST_ROWS: usize = 16;
@@ -53,6 +53,7 @@ impl<'a> Table<'a> {
     }
 
     /// Keeps a moment in view.
+    #[cfg(feature = "cli")]
     pub fn keep(&mut self, index: usize) {
         self.remarks.entry(index).or_default();
     }
@@ -64,6 +65,7 @@ impl<'a> Table<'a> {
     }
 
     /// Gives `agents` a column, if there is room, ahead of those featured later.
+    #[cfg(feature = "cli")]
     pub fn feature(&mut self, agents: impl IntoIterator<Item = AgentId>) {
         self.featured.extend(agents);
     }
