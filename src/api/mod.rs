@@ -18,7 +18,6 @@ pub use results::{Counterexample, Judgement, Moment, Outcome, Property};
 pub use search::Evolution;
 
 use crate::budget::Budget;
-use crate::engine::Verdict;
 use crate::session::{self, Options};
 use crate::source::Source;
 use edit::Form;
@@ -54,8 +53,7 @@ impl Session {
 
     /// Whether the plan now has every property.
     pub fn holds(&self) -> bool {
-        let engine = self.inner.engine();
-        (0..engine.properties().len()).all(|property| engine.verdict(property) == Verdict::Holds)
+        self.inner.violated().next().is_none()
     }
 
     /// Each property, with its verdict on the plan as it is now.

@@ -77,7 +77,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     Ok(exit)
 }
 
-fn check_file(file: &Path, options: Options, budget: &Budget) -> Report {
+pub fn check_file(file: &Path, options: Options, budget: &Budget) -> Report {
     match io::read_source(file) {
         Ok(source) => {
             let _progress = Progress::start(format!("checking {}", source.name()), budget);
@@ -87,7 +87,7 @@ fn check_file(file: &Path, options: Options, budget: &Budget) -> Report {
     }
 }
 
-fn exit_for(status: Status) -> Exit {
+pub fn exit_for(status: Status) -> Exit {
     match status {
         Status::Ok => Exit::Success,
         Status::Failed => Exit::Failed,

@@ -2,6 +2,7 @@
 
 pub(crate) mod io;
 
+mod apply;
 mod check;
 mod completions;
 mod evolve;
@@ -12,6 +13,9 @@ mod fmt;
 mod import;
 mod init;
 mod repair;
+mod repl;
+mod serve;
+mod simulate;
 
 use std::process::ExitCode;
 
@@ -42,6 +46,10 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Check(check::Args),
+    Apply(apply::Args),
+    Repl(repl::Args),
+    Simulate(simulate::Args),
+    Serve(serve::Args),
     Repair(repair::Args),
     Evolve(evolve::Args),
     Import(import::Args),
@@ -57,6 +65,10 @@ impl Command {
     fn run(self) -> Result<Exit, Failure> {
         match self {
             Self::Check(args) => check::run(args),
+            Self::Apply(args) => apply::run(args),
+            Self::Repl(args) => repl::run(args),
+            Self::Simulate(args) => simulate::run(args),
+            Self::Serve(args) => serve::run(args),
             Self::Repair(args) => repair::run(args),
             Self::Evolve(args) => evolve::run(args),
             Self::Import(args) => import::run(args),

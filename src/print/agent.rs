@@ -25,7 +25,8 @@ pub fn state_body(plan: &Plan, id: AgentId, state: StateId) -> Result<StateBody,
     state_body_reusing(plan, id, state, &[])
 }
 
-/// Like [`state_body`], but a rule that one of the `known` guards fits is written with that.
+/// Like [`state_body`], but a rule that one of the `known` guards fits is written with that,
+/// unless there is a simpler one.
 pub fn state_body_reusing(
     plan: &Plan,
     id: AgentId,

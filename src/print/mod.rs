@@ -5,6 +5,7 @@
 mod agent;
 mod guard;
 mod rules;
+mod run;
 mod step;
 mod table;
 #[cfg(test)]
@@ -13,6 +14,7 @@ mod tests;
 pub use agent::{StateBody, agent, agents, state_body, state_body_reusing};
 pub use guard::{guard, guard_within, possible_values, value_count};
 pub use rules::KnownGuard;
+pub use run::RunTable;
 pub use step::{edit, step};
 pub use table::{columns, table};
 

@@ -39,17 +39,13 @@ pub fn rules<State>(
             reusable.insert(care.and(&guard.condition)?, guard.text);
         }
     }
-    let mut guarded: Vec<_> = cases
-        .map(|(condition, entry)| match reusable.get(&condition) {
-            Some(&text) => (Ok(text.to_owned()), entry),
-            None => (guard_within(plan, speaker, &condition, care), entry),
-        })
-        .collect();
-
-    let difficulty = |guard: &Result<String, TooLong>| match guard {
-        Ok(text) => 2 * text.matches(['&', '|']).count() + text.matches('!').count(),
-        Err(TooLong) => usize::MAX,
+    let easiest_guard = |condition: &Condition| {
+        let known = reusable.get(condition).map(|&text| Ok(text.to_owned()));
+        let fresh = guard_within(plan, speaker, condition, care);
+        known.filter(|known| difficulty(known) <= difficulty(&fresh)).unwrap_or(fresh)
     };
+    let mut guarded: Vec<_> =
+        cases.map(|(condition, entry)| (easiest_guard(&condition), entry)).collect();
     let hardest = (0..guarded.len()).max_by_key(|&place| difficulty(&guarded[place].0));
     let otherwise = hardest.map(|place| (Ok("else".to_owned()), guarded.remove(place).1));
     let guarded =
@@ -58,6 +54,13 @@ pub fn rules<State>(
         Ok(Rule { text: format!("{} {};", head?, target(entry.as_ref(), &name)), entry })
     };
     guarded.chain(otherwise).map(write).collect()
+}
+
+fn difficulty(guard: &Result<String, TooLong>) -> usize {
+    match guard {
+        Ok(text) => 2 * text.matches(['&', '|', '<']).count() + text.matches('!').count(),
+        Err(TooLong) => usize::MAX,
+    }
 }
 
 /// `goto S` or `block`.

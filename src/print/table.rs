@@ -60,8 +60,7 @@ pub fn columns<Cell: AsRef<str>>(rows: &[Vec<Cell>]) -> String {
     }
     let line = |row: &Vec<Cell>| {
         let padded = row.iter().map(AsRef::as_ref).zip(&widths);
-        let padded =
-            padded.map(|(cell, width)| cell.to_owned() + &" ".repeat(width + 2 - cell.width()));
+        let padded = padded.map(|(cell, width)| super::run::padded(cell, width + 2));
         padded.collect::<String>().trim_end().to_owned() + "\n"
     };
     rows.iter().map(line).collect()

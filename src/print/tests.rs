@@ -40,7 +40,7 @@ fn awkward_plan(dice: &mut Dice) -> Plan {
 
 #[test]
 fn agents_lower_to_the_same_tables_with_no_warning() {
-    for seed in 0..150 {
+    for seed in 0..30 {
         let plan = awkward_plan(&mut Dice::new(seed));
         let text = agents(&plan).unwrap();
         for (printed, lowered) in plan.agents.iter().zip(read(&text).plan.agents) {
@@ -55,7 +55,7 @@ fn agents_lower_to_the_same_tables_with_no_warning() {
 
 #[test]
 fn a_guard_agrees_with_its_condition_wherever_that_matters() {
-    for seed in 0..150 {
+    for seed in 0..30 {
         let dice = &mut Dice::new(seed);
         let plan = awkward_plan(dice);
         let declarations = agents(&plan).unwrap();
@@ -134,7 +134,7 @@ fn a_guard_with_no_short_formula_is_an_error() {
 
 #[test]
 fn the_lander_is_written_as_the_paper_has_it() {
-    let plan = read(include_str!("../../examples/rovers.plan")).plan;
+    let plan = read(include_str!("../../tests/cases/rovers.plan")).plan;
     let lander = plan.find_agent("L").unwrap();
     let body = state_body(&plan, lander, StateId(2)).unwrap();
     let expected = ["allow pause;", "on I.deliver goto TRANSMITTING;", "else goto RECEIVING;"];

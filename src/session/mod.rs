@@ -21,10 +21,9 @@ pub use options::Options;
 
 use crate::budget::{Budget, Stop};
 use crate::diagnostic::Diagnostic;
-use crate::engine::{Engine, History, Judgement, Mode, Outcome, RunError, StepError};
-use crate::learn::RowChange;
+use crate::engine::{Engine, History, Judgement, Mode, Outcome, RunError, StepError, Verdict};
 use crate::lower::{Lowered, WrittenStep};
-use crate::model::{AgentId, Edit, JointAction, JointRow, JointState, Plan, Step};
+use crate::model::{Edit, JointAction, JointState, Plan, Step};
 use crate::source::{Source, SourceId, Sources, Span};
 use crate::syntax::{self, StepKind};
 
@@ -101,6 +100,17 @@ impl Session {
         self.kept.iter()
     }
 
+    /// The kept steps that edit the joint plan, the latest first. No other step follows one.
+    pub fn joint_steps(&self) -> impl Iterator<Item = &KeptStep> {
+        self.kept().take_while(|kept| kept.first_joint.is_some())
+    }
+
+    /// The properties that the plan violates as it stands.
+    pub fn violated(&self) -> impl Iterator<Item = usize> {
+        let all = 0..self.engine.properties().len();
+        all.filter(|&property| self.engine.verdict(property) == Verdict::Violated)
+    }
+
     /// Whether a kept step edits the joint plan, so that no agent can be edited.
     pub fn has_joint_edits(&self) -> bool {
         self.first_joint().is_some()
@@ -150,33 +160,6 @@ impl Session {
             self.kept.pop();
         }
         Ok(judgement)
-    }
-
-    /// The kept step that last changed the entry for `action` in `state`: in the table of `agent`,
-    /// or with `None` in the joint plan.
-    pub fn last_writer(
-        &self,
-        agent: Option<AgentId>,
-        state: &JointState,
-        action: &JointAction,
-    ) -> Option<&KeptStep> {
-        // No agent is edited after the joint plan, so the tables are now what joint edits met.
-        let joint_entry = |row: &Option<Arc<JointRow>>| match row {
-            Some(row) => row.get(action).cloned(),
-            None => Plan::new(self.plan().agents.clone()).next(state, action),
-        };
-        let changes_entry = |row: &RowChange| match row {
-            RowChange::Agent { agent: edited, state: row, before, after } => {
-                agent == Some(*edited)
-                    && state[*edited] == *row
-                    && before.get(action) != after.get(action)
-            }
-            RowChange::Joint { state: row, before, after } => {
-                agent.is_none() && state == row && joint_entry(before) != joint_entry(after)
-            }
-        };
-        let mut steps = self.kept().zip(self.engine.history());
-        steps.find(|(_, change)| change.rows.iter().any(changes_entry)).map(|(kept, _)| kept)
     }
 
     /// Begins a live run in `state`, by default the first initial one, in place of any other run.

@@ -16,7 +16,7 @@ use crate::model::{Branch, Condition, Diagram, Link, Plan, Variable, View};
 /// Bounds the recursion here and in [`Expression`], and keeps the text within the parser's nesting.
 const MAX_DEPTH: usize = 120;
 /// The branches and values that may be looked at, which also bounds the length of the text.
-const MAX_WORK: usize = 1 << 21;
+const MAX_WORK: usize = 1 << 19;
 /// Comparing each case of a variable with each other is quadratic.
 const MAX_COMPARED_CASES: usize = 8;
 

@@ -240,7 +240,7 @@ fn stats(checked: &Checked) -> String {
     text
 }
 
-fn duration(time: Duration) -> String {
+pub fn duration(time: Duration) -> String {
     let (amount, unit) = match time.as_secs_f64() {
         seconds @ ..1e-3 => (seconds * 1e6, "µs"),
         seconds @ ..1.0 => (seconds * 1e3, "ms"),

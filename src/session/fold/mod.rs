@@ -24,12 +24,16 @@ impl Session {
     /// The text of a file whose final plan is this one. Joint steps stay as steps, and so do all
     /// the kept steps if some changed state would have a guard too long to write.
     pub fn folded(&self) -> Result<String, TooLong> {
-        let joint_steps = self.kept().take_while(|kept| kept.first_joint.is_some()).count();
-        self.fold_all_but(joint_steps).or_else(|TooLong| {
+        self.folded_fully().or_else(|TooLong| {
             // A property that was typed after a step might refuse it when the file is read.
             let replays = self.document.layout.amendments.is_empty();
             if replays { self.fold_all_but(usize::MAX) } else { Err(TooLong) }
         })
+    }
+
+    /// Like [`folded`](Self::folded), but only joint steps may stay as steps.
+    pub fn folded_fully(&self) -> Result<String, TooLong> {
+        self.fold_all_but(self.joint_steps().count())
     }
 
     /// A kept step as a file would have it, beginning with `learn`.

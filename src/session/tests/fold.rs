@@ -1,6 +1,6 @@
 use super::*;
 use crate::model::random::Dice;
-use crate::model::{Condition, Operation, StateId};
+use crate::model::{AgentId, Condition, Operation, StateId};
 use crate::print;
 
 fn random_operation<State>(

@@ -4,7 +4,7 @@ mod options;
 
 use super::*;
 
-const ROVERS: &str = include_str!("../../../examples/rovers.plan");
+const ROVERS: &str = include_str!("../../../tests/cases/rovers.plan");
 
 /// The session after the steps of `text`, each of which must go as written.
 fn load(text: &str) -> Session {

@@ -1,0 +1,52 @@
+"""The round trip through `serve` on the rovers, as a Python client sees it."""
+
+import json
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from measure import row, table
+
+ROVERS = Path(__file__).parents[1] / "tests" / "cases" / "rovers.plan"
+ROUNDS = 20_000
+# Each undoes the other, so every step is applied to the tables, judged and kept.
+THERE = "L: move PAUSING -> TRANSMITTING to RECEIVING;"
+BACK = "L: move PAUSING -> RECEIVING to TRANSMITTING on I.deliver;"
+UNSAFE = "L: stay PAUSING -> RECEIVING;"
+
+
+def round_trips(binary: str, steps: list[str], outcome: str, live: bool) -> list[float]:
+    """Microseconds from writing each request to having read its reply."""
+    requests = [json.dumps({"op": "learn", "step": step}).encode() + b"\n" for step in steps]
+    pipe, micros = subprocess.PIPE, []
+    with subprocess.Popen([binary, "serve", ROVERS], stdin=pipe, stdout=pipe) as server:
+        assert server.stdin and server.stdout
+        for setup in [b'{"op": "undo"}\n'] + [b'{"op": "start"}\n'] * live:
+            server.stdin.write(setup)
+            server.stdin.flush()
+            assert "error" not in json.loads(server.stdout.readline())
+        for turn in range(ROUNDS):
+            start = time.perf_counter_ns()
+            server.stdin.write(requests[turn % len(requests)])
+            server.stdin.flush()
+            reply = server.stdout.readline()
+            micros.append((time.perf_counter_ns() - start) / 1000)
+            assert json.loads(reply)["outcome"] == outcome, reply
+    return micros
+
+
+def main(binary: str) -> None:
+    table("A round trip through `serve`", "Step", "Median", "99th percentile")
+    for name, steps, outcome, live in [
+        ("safe", [THERE, BACK], "admitted", False),
+        ("safe, in a live run", [THERE, BACK], "admitted", True),
+        ("refused, with its counterexample", [UNSAFE], "refused", False),
+    ]:
+        percentiles = statistics.quantiles(round_trips(binary, steps, outcome, live), n=100)
+        row(name, f"{percentiles[49]:.0f} µs", f"{percentiles[98]:.0f} µs")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,0 +1,188 @@
+//! Agents, properties, `let`s and rewards that are typed at the prompt.
+//!
+//! Agents speak of each other, so the first to be typed cannot be understood yet. Such a
+//! definition waits as a draft, and joins the plan with those that it was waiting for.
+
+use super::{Answer, Mistake, Turn, Why, mistake};
+use crate::diagnostic::Diagnostic;
+use crate::engine::{Mode, Verdict};
+use crate::lower::codes;
+use crate::report::{Detail, counted, human, violation};
+use crate::session::{AmendError, Document, Invalid, Session};
+use crate::source::{Source, SourceId, Sources};
+use crate::syntax::{self, File};
+
+pub struct Draft {
+    source: Source,
+    /// What it defines, such as "agent `F`".
+    titles: Vec<String>,
+}
+
+impl Turn<'_> {
+    /// Takes definitions and steps, as a file does, or a lone step with no `learn`.
+    pub fn plan_text(&mut self, input: &str) -> Answer {
+        let source = Source::new(&self.name, input);
+        if syntax::parse_step(SourceId::FIRST, source.text()).is_ok() {
+            return self.learn(input);
+        }
+        let parsed = syntax::parse(SourceId::FIRST, source.text());
+        let titles = titles(&parsed.file);
+        if !parsed.diagnostics.is_empty() {
+            // Only as a lone step does a text with no keyword get the errors that it deserves.
+            let as_step = syntax::parse_step(SourceId::FIRST, source.text()).err();
+            let mut sources = Sources::default();
+            sources.add(source);
+            self.host.show(&as_step.unwrap_or(parsed.diagnostics), &sources);
+            return Err(Mistake::Shown);
+        }
+        if !titles.is_empty() {
+            self.define(Draft { source: source.clone(), titles }, !parsed.file.agents.is_empty())?;
+        }
+        parsed.file.steps.iter().try_for_each(|step| self.learn(&source.text()[step.span.range()]))
+    }
+
+    /// Shows what keeps the drafts from joining the plan.
+    pub fn show_drafts(&mut self) {
+        if !self.work.drafts.is_empty()
+            && let Err(AmendError::Invalid(invalid)) = self.amended(self.work.drafts.iter())
+        {
+            self.show_errors(invalid);
+        }
+    }
+
+    fn define(&mut self, new: Draft, has_agent: bool) -> Answer {
+        self.host.begin("checking the plan", &self.budget);
+        let is_superseded = |old: &Draft| {
+            old.titles.iter().all(|title| title != REWARD && new.titles.contains(title))
+        };
+        let waiting: Vec<_> = self.work.drafts.iter().filter(|old| !is_superseded(old)).collect();
+        let together = self.amended(waiting.iter().copied().chain([&new]));
+        // A draft that waits in vain must not hold up a definition that does not need it.
+        let alone = (together.is_err() && !waiting.is_empty()).then(|| self.amended([&new]));
+        let may_wait = has_agent || self.work.session.is_none() || !waiting.is_empty();
+        let (session, joined) = match (together, alone) {
+            (Ok(session), _) => {
+                self.work.drafts.retain(|old| !is_superseded(old));
+                (session, std::mem::take(&mut self.work.drafts))
+            }
+            (_, Some(Ok(session))) => {
+                self.work.drafts.retain(|old| !is_superseded(old));
+                (session, Vec::new())
+            }
+            (Err(AmendError::Invalid(invalid)), _) if may_wait && can_be_waited_out(&invalid) => {
+                self.say(&format!("waiting  {}: {}", new.titles.join(", "), first_want(&invalid)));
+                self.work.drafts.retain(|old| !is_superseded(old));
+                self.work.drafts.push(new);
+                return Ok(());
+            }
+            (Err(error), _) => return self.turn_down(error),
+        };
+        self.adopt(session, &joined.iter().chain([&new]).collect::<Vec<_>>());
+        Ok(())
+    }
+
+    fn amended<'a>(
+        &self,
+        drafts: impl IntoIterator<Item = &'a Draft>,
+    ) -> Result<Session, AmendError> {
+        let sources = drafts.into_iter().map(|draft| draft.source.clone());
+        if let Some(session) = &self.work.session {
+            return session.amended(sources);
+        }
+        let file = self.work.bare_file.clone().unwrap_or_else(|| Source::new("<new plan>", ""));
+        let document = Document::read_with(file, sources).map_err(AmendError::Invalid)?;
+        let session = Session::verify(document, Mode::Incremental, self.budget.clone());
+        session.engine().stopped().map_or(Ok(session), |stop| Err(AmendError::Stopped(stop)))
+    }
+
+    fn turn_down(&mut self, error: AmendError) -> Answer {
+        match error {
+            AmendError::Invalid(mut invalid) => {
+                invalid.diagnostics.retain(|fault| *fault.code != codes::NO_PLAN);
+                self.show_errors(invalid);
+                Err(Mistake::Shown)
+            }
+            AmendError::Stopped(stop) => mistake(format!("{stop}; the plan is unchanged")),
+            AmendError::LosesStep(step) => {
+                mistake(format!("with this, `{step}` could not stay; `:undo` it first"))
+            }
+        }
+    }
+
+    fn show_errors(&mut self, Invalid { sources, mut diagnostics }: Invalid) {
+        diagnostics.retain(Diagnostic::is_error);
+        self.host.show(&diagnostics, &sources);
+    }
+
+    /// Goes on with `session`, and says what the `drafts` in it have brought.
+    fn adopt(&mut self, session: Session, drafts: &[&Draft]) {
+        let old = self.work.session.take();
+        let is_typed = |warning: &&Diagnostic| {
+            let source = warning.primary_span().map(|span| session.sources()[span.source].name());
+            drafts.iter().any(|draft| source == Some(draft.source.name()))
+        };
+        let mut diagnostics: Vec<_> = session.warnings().iter().filter(is_typed).cloned().collect();
+        let engine = session.engine();
+        let is_news = |&index: &usize| {
+            old.as_ref().is_none_or(|old| {
+                let [was, is] = [old, &session]
+                    .map(|it| it.lowered().map.properties.get(index).map(|it| it.span));
+                was != is || old.engine().verdict(index) != engine.verdict(index)
+            })
+        };
+        let news: Vec<_> = (0..engine.properties().len()).filter(is_news).collect();
+        let violated =
+            news.iter().copied().filter(|&index| engine.verdict(index) == Verdict::Violated);
+        diagnostics.extend(violated.clone().map(|index| violation(&session, index, Detail::Full)));
+        self.work.why = violated.filter_map(|index| Why::of_violation(&session, index)).next();
+
+        self.host.show(&diagnostics, session.sources());
+        let titles = drafts.iter().flat_map(|draft| &draft.titles).map(String::as_str);
+        self.say(&format!("defined  {}", titles.collect::<Vec<_>>().join(", ")));
+        let verdicts =
+            news.iter().map(|&index| (&engine.properties()[index], engine.verdict(index)));
+        self.host.print(&human::verdicts(verdicts, self.host.paint()));
+        if let Some(old) = old {
+            if let dropped @ 1.. = old.kept().count() - session.kept().count() {
+                self.say(&format!("dropped  {} on the old definition", counted(dropped, "step")));
+            }
+            if old.position().is_ok() {
+                self.say("the live run has ended");
+            }
+        }
+        self.work.saved.note_definition();
+        (self.work.session, self.work.refused) = (Some(session), None);
+    }
+}
+
+fn titles(file: &File) -> Vec<String> {
+    let agents = file.agents.iter().map(|agent| ("agent", &agent.name));
+    let lets = file.lets.iter().map(|binding| ("let", &binding.name));
+    let properties = file.properties.iter().map(|property| ("property", &property.name));
+    let named = agents
+        .chain(lets)
+        .chain(properties)
+        .map(|(kind, name)| format!("{kind} `{}`", name.as_str()));
+    named.chain(file.rewards.iter().map(|_| REWARD.to_owned())).collect()
+}
+
+/// A reward has no name, so no other replaces it.
+const REWARD: &str = "a reward";
+
+/// Whether later definitions could mend every error.
+fn can_be_waited_out(invalid: &Invalid) -> bool {
+    let wants = [&codes::UNKNOWN_AGENT, &codes::UNKNOWN_NAME, &codes::NO_PLAN];
+    invalid.diagnostics.iter().all(|fault| !fault.is_error() || wants.contains(&fault.code))
+}
+
+fn first_want(invalid: &Invalid) -> String {
+    let named =
+        invalid.diagnostics.iter().find(|fault| fault.is_error() && *fault.code != codes::NO_PLAN);
+    match named {
+        Some(Diagnostic { message, fix: Some(_), help: Some(help), .. }) => {
+            format!("{message}; {help}")
+        }
+        Some(fault) => fault.message.clone(),
+        None => "no agent has states yet".to_owned(),
+    }
+}

@@ -1,0 +1,192 @@
+//! `asimovian repl`, through a pipe.
+
+use crate::common::{self, Folder, Run};
+use crate::{CLOSE_THE_DOOR, DAWDLE, ERRAND, ROVERS};
+
+fn on_errand(input: &str) -> (Run, Folder) {
+    let folder = Folder::with("a.plan", ERRAND);
+    (folder.run_with_input(&["repl", "a.plan"], input).exits(0), folder)
+}
+
+#[track_caller]
+fn assert_in_order(text: &str, parts: &[&str]) {
+    parts.iter().fold(text, |rest, part| {
+        rest.split_once(part).unwrap_or_else(|| panic!("no {part:?} in\n{rest}")).1
+    });
+}
+
+#[test]
+fn a_whole_file_can_be_typed_though_its_agents_speak_of_each_other() {
+    let folder = Folder::with("rovers.plan", ROVERS);
+    let run = folder.run_with_input(&["repl"], format!("{ROVERS}:save typed.plan\n")).exits(0);
+    assert_eq!(run.stderr, "");
+    assert_in_order(
+        &run.stdout,
+        &[
+            "waiting  agent `F`",
+            "defined  agent `F`, agent `I`, agent `L`",
+            "holds  P2",
+            "refused",
+            "refused",
+            "admitted",
+            "admitted",
+            "saved",
+        ],
+    );
+    assert!(!run.stdout.contains(">>"));
+    let tables = |file| {
+        folder
+            .run_with_input(&["repl", file], ":table")
+            .stdout
+            .split_once("agent F")
+            .unwrap()
+            .1
+            .to_owned()
+    };
+    assert_eq!(tables("typed.plan"), tables("rovers.plan"));
+}
+
+#[test]
+fn a_refusal_points_into_the_file_and_into_what_was_typed() {
+    let (run, _) = on_errand(&format!(":history\nlearn\n  {DAWDLE}\n:why 2\n:why next\n:why 9"));
+    assert_in_order(
+        &run.stderr,
+        &[
+            "error[refused-step]: this step would break `Returns`",
+            "<input 2>:1:1",
+            "a.plan:",
+            "`:repair`",
+            "the run has steps 1 to 2",
+        ],
+    );
+    assert_in_order(
+        &run.stdout,
+        &[
+            "no step is kept",
+            "refused  stay",
+            "step 2 of 2, and then step 2 again",
+            "else goto AWAY;  <- the refused change",
+            "step 2 of 2",
+        ],
+    );
+}
+
+#[test]
+fn undo_and_redo_walk_the_history_and_a_new_step_ends_the_redoing() {
+    let input = format!(
+        "{CLOSE_THE_DOOR}\n{DAWDLE}\n:undo\n:undo\n:undo\n:diff\n:redo\n:history\n:diff\n:try {DAWDLE}\nA: delete AWAY -> HOME;\n:redo\n"
+    );
+    let (run, _) = on_errand(&input);
+    assert_eq!(run.stderr, "error: there is no step to undo\nerror: there is no step to redo\n");
+    let diff = "  A: state HOME\n-     allow rest, leave;\n-     on leave goto AWAY;\n+     allow rest;\n      else goto HOME;\n";
+    assert_in_order(
+        &run.stdout,
+        &[
+            "undone  learn A: stay",
+            "undone  learn A: delete",
+            "as it was written",
+            "1  delete  learn A: delete HOME -> AWAY;\n",
+            diff,
+            "not kept",
+        ],
+    );
+}
+
+#[test]
+fn a_live_run_is_steered_and_protected() {
+    let input = format!(
+        ":options\n:start\n:options\n:act 2\n{CLOSE_THE_DOOR}\n{DAWDLE}\n:act rest\n:act A.walk\n{DAWDLE}\n:run 100\n:stop"
+    );
+    let (run, _) = on_errand(&input);
+    assert_in_order(
+        &run.stdout,
+        &[
+            "at (HOME)",
+            "2  A.leave  -> (AWAY)",
+            "at (AWAY)",
+            "admitted",
+            "refused",
+            "at (HOME)",
+            "admitted",
+            "70 steps",
+            "100   HOME rest",
+            "ended",
+        ],
+    );
+    assert_in_order(&run.stderr, &["no run is live", "in the live run", "not enabled"]);
+}
+
+#[test]
+fn a_mistake_never_ends_the_session_or_changes_the_plan() {
+    let mistakes = [
+        ":nonsense",
+        ":show B",
+        ":load missing.plan",
+        ":save .",
+        ":why",
+        ":run many",
+        ":act 1",
+        ":start AWAY",
+        "}",
+        "A: dance;",
+        "agent A { actions a a; }",
+        "property Q: never fly;",
+        "learn A: delete HOME -> NOWHERE;",
+        "let x = ",
+        "\"\u{1b}[2J",
+    ];
+    for mistake in mistakes {
+        let (run, folder) = on_errand(&format!("{mistake}\n:save b.plan"));
+        assert!(
+            run.stderr.starts_with("error") && !run.stderr.contains('\x1b'),
+            "{mistake}: {}",
+            run.stderr
+        );
+        assert_eq!(folder.read("b.plan"), ERRAND, "{mistake}");
+    }
+}
+
+#[test]
+fn an_agent_that_waits_in_vain_holds_nothing_up_and_can_be_typed_again() {
+    let agent = |owner| {
+        format!(
+            "agent B {{ actions b; initial state S {{ on {owner}.rest goto S; else block; }} }}\n"
+        )
+    };
+    let (run, folder) =
+        on_errand(&format!("{}let lazy = rest;\n:save\n{}:save", agent("a"), agent("A")));
+    assert_in_order(
+        &run.stdout,
+        &[
+            "waiting  agent `B`",
+            "did you mean `A`?",
+            "defined  let `lazy`\n",
+            "still waiting",
+            "defined  agent `B`\n",
+        ],
+    );
+    assert_eq!(folder.read("a.plan"), format!("{ERRAND}\nlet lazy = rest;\n\n{}", agent("A")));
+}
+
+#[test]
+fn a_new_property_is_checked_at_once_and_can_be_repaired() {
+    let (run, _) = on_errand("property Lazy: never walk;\n:why\n:repair");
+    assert_in_order(&run.stdout, &["violated  Lazy", "`Lazy` is broken by this run", "learn A:"]);
+    let repair = &run.stdout[run.stdout.rfind("learn A:").unwrap()..];
+    assert_in_order(
+        &on_errand(&format!("property Lazy: never walk;\n{repair}:undo")).0.stdout,
+        &["admitted", "holds  Lazy", "violated  Lazy"],
+    );
+}
+
+#[test]
+fn a_file_with_no_plan_is_a_place_to_begin_and_a_broken_one_is_not() {
+    let agent = "agent A { actions a; initial state S { else goto S; } }\n";
+    for (start, kept) in [("", ""), ("// To do.\n", "// To do.\n\n")] {
+        let folder = Folder::with("a.plan", start);
+        folder.run_with_input(&["repl", "a.plan"], format!("{agent}:save")).exits(0);
+        assert_eq!(folder.read("a.plan"), format!("{kept}{agent}"));
+    }
+    Folder::with("a.plan", "agent {").run(&["repl", "a.plan"]).exits(2);
+    common::run(&["repl", "missing.plan"]).exits(2);
+}
