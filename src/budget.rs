@@ -221,6 +221,17 @@ impl<T> List<T> {
         Ok(())
     }
 
+    #[inline]
+    pub fn extend(
+        &mut self,
+        items: impl ExactSizeIterator<Item = T>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        self.reserve(items.len(), budget)?;
+        self.items.extend(items);
+        Ok(())
+    }
+
     /// Pushes into room that [`reserve`](Self::reserve) made.
     #[inline]
     pub fn push_reserved(&mut self, item: T) {
@@ -269,12 +280,6 @@ impl<T> List<T> {
 }
 
 impl<T: Clone> List<T> {
-    pub fn extend_from_slice(&mut self, items: &[T], budget: &Budget) -> Result<(), Stop> {
-        self.reserve(items.len(), budget)?;
-        self.items.extend_from_slice(items);
-        Ok(())
-    }
-
     /// Appends copies of `filler` until there are at least `len` items.
     #[inline]
     pub fn pad_to(&mut self, len: usize, filler: T, budget: &Budget) -> Result<(), Stop> {
@@ -286,36 +291,18 @@ impl<T: Clone> List<T> {
     }
 }
 
-impl<T: Copy + Default> List<T> {
-    /// Appends those of at most `count` items that come with `true`. It does not branch on the
-    /// flags, which in a search are close to random.
-    #[inline]
-    pub fn extend_where(
-        &mut self,
-        count: usize,
-        items: impl Iterator<Item = (T, bool)>,
-        budget: &Budget,
-    ) -> Result<(), Stop> {
-        let start = self.items.len();
-        self.pad_to(start + count, T::default(), budget)?;
-        let (room, mut kept) = (&mut self.items[start..], 0);
-        items.for_each(|(item, keep)| {
-            room[kept] = item;
-            kept += usize::from(keep);
-        });
-        self.items.truncate(start + kept);
-        Ok(())
-    }
-
-    /// Drops the items from `start` on that `keep` rejects.
+impl<T: Copy> List<T> {
+    /// Drops the items from `start` on that `keep` rejects. It does not branch on the answers,
+    /// which in a search are close to random.
     #[inline]
     pub fn retain_from(&mut self, start: usize, mut keep: impl FnMut(T) -> bool) {
-        let mut kept = start;
-        for at in start..self.items.len() {
-            self.items[kept] = self.items[at];
-            kept += usize::from(keep(self.items[at]));
+        let (items, mut kept) = (&mut self.items[start..], 0);
+        for at in 0..items.len() {
+            let item = items[at];
+            items[kept] = item;
+            kept += usize::from(keep(item));
         }
-        self.items.truncate(kept);
+        self.items.truncate(start + kept);
     }
 }
 

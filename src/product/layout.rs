@@ -11,6 +11,12 @@ pub struct Field {
 }
 
 impl Field {
+    /// How many values fit in it.
+    #[inline]
+    pub fn values(self) -> usize {
+        self.mask as usize + 1
+    }
+
     #[inline]
     pub fn read(self, word: u64) -> usize {
         (word >> self.shift & self.mask) as usize

@@ -2,6 +2,7 @@
 //! moves are computed when they are asked for.
 
 mod flat;
+mod frontier;
 mod index;
 mod layout;
 mod pages;
@@ -11,9 +12,10 @@ mod symbolic;
 mod tests;
 
 pub use flat::FlatProduct;
+pub use frontier::Frontier;
 pub use index::HashIndex;
 pub use pages::{PAGE_BITS, PAGE_SIZE, Pages};
-pub use state_set::{Frontier, StateSet};
+pub use state_set::StateSet;
 pub use symbolic::SymbolicProduct;
 
 use crate::budget::{Budget, List, Meter, Stop};
@@ -32,7 +34,7 @@ pub struct Move {
     pub to: Id,
 }
 
-/// Methods with an `out` append to it in a fixed order, and may repeat a state.
+/// States are listed in a fixed order, and some more than once. A batch is fastest when sorted.
 pub trait Product: Clone + Send + Sync {
     /// A condition, in the form that this product tests fastest.
     type Guard: Clone + Send + Sync;
@@ -67,20 +69,35 @@ pub trait Product: Clone + Send + Sync {
         meter: &mut Meter,
     ) -> Result<Option<JointAction>, Stop>;
 
+    /// Appends the states of `batch` for which [`enables`](Self::enables) is `wanted`.
+    fn sift(
+        &mut self,
+        batch: &[Id],
+        guard: &Self::Guard,
+        wanted: bool,
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        for &from in batch {
+            if self.enables(from, guard, meter)? == wanted {
+                out.push(from, meter.budget())?;
+            }
+        }
+        Ok(())
+    }
+
     fn successors(
         &mut self,
         from: Id,
         guard: &Self::Guard,
-        out: &mut List<Id>,
         meter: &mut Meter,
+        visit: impl FnMut(Id) -> Result<(), Stop>,
     ) -> Result<(), Stop>;
 
-    /// The successors of `batch` that are not in `known`. This is fastest on a sorted batch.
-    fn unknown_successors(
+    fn mark_successors(
         &mut self,
         batch: &[Id],
-        known: &StateSet,
-        out: &mut List<Id>,
+        frontier: &mut Frontier,
         meter: &mut Meter,
     ) -> Result<(), Stop>;
 

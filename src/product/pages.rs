@@ -40,6 +40,15 @@ impl<Cell: Copy + Default, const N: usize> Pages<Cell, N> {
         Ok(&mut self.pages[place as usize])
     }
 
+    /// Every page, in no set order.
+    pub fn iter(&self) -> impl Iterator<Item = &[Cell; N]> {
+        self.pages.iter()
+    }
+
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut [Cell; N]> {
+        self.pages.iter_mut()
+    }
+
     /// No page covers this id or a later one.
     pub fn end(&self) -> Id {
         (self.directory.len() as Id) << PAGE_BITS

@@ -1,9 +1,14 @@
 //! Sets of joint states, at one bit each.
 
+use rustc_hash::FxHashMap;
+
 use super::{Id, PAGE_SIZE, Pages};
 use crate::budget::{Budget, List, Stop};
 
-const WORDS: usize = PAGE_SIZE / 64;
+pub(super) const WORDS: usize = PAGE_SIZE / 64;
+
+/// One page of a set.
+pub(super) type Bits = [u64; WORDS];
 
 #[derive(Clone, Debug, Default)]
 pub struct StateSet {
@@ -12,7 +17,7 @@ pub struct StateSet {
 }
 
 #[inline]
-fn word_of(id: Id) -> usize {
+pub(super) fn word_of(id: Id) -> usize {
     (id / 64) as usize % WORDS
 }
 
@@ -44,14 +49,12 @@ impl StateSet {
         self.pages.get(id).is_some_and(|page| page[word_of(id)] >> (id % 64) & 1 != 0)
     }
 
-    /// Whether `id` is new.
+    /// Adds `id`, which is not a member.
     #[inline]
-    pub fn insert(&mut self, id: Id, budget: &Budget) -> Result<bool, Stop> {
-        let word = &mut self.pages.get_or_make(id, budget)?[word_of(id)];
-        let is_new = *word >> (id % 64) & 1 == 0;
-        *word |= 1 << (id % 64);
-        self.len += usize::from(is_new);
-        Ok(is_new)
+    pub fn insert(&mut self, id: Id, budget: &Budget) -> Result<(), Stop> {
+        self.pages.get_or_make(id, budget)?;
+        self.toggle(id);
+        Ok(())
     }
 
     /// Removes a member, or puts back a former one.
@@ -63,14 +66,18 @@ impl StateSet {
 
     /// The members, in order.
     pub fn iter(&self) -> impl Iterator<Item = Id> {
-        self.iter_from(0)
+        self.pages_from(0).flat_map(|(base, page)| members(base, page))
     }
 
-    /// The members from `start` on, in order.
-    pub fn iter_from(&self, start: Id) -> impl Iterator<Item = Id> {
-        let bases = (start & !(PAGE_SIZE as Id - 1)..self.pages.end()).step_by(PAGE_SIZE);
-        let pages = bases.filter_map(|base| Some(members(base, self.pages.get(base)?)));
-        pages.flatten().skip_while(move |&id| id < start)
+    /// Replaces `batch`, which starts empty, with the members of the next page that has any, in
+    /// order. False if there is none.
+    pub fn next_batch(&self, batch: &mut Vec<Id>) -> bool {
+        let start = batch.last().map_or(0, |last| (last + 1).next_multiple_of(PAGE_SIZE as Id));
+        batch.clear();
+        self.pages_from(start).any(|(base, page)| {
+            members(base, page).for_each(|id| batch.push(id));
+            !batch.is_empty()
+        })
     }
 
     /// Appends the members that agree with `value` on the bits of `mask`, in order.
@@ -81,59 +88,58 @@ impl StateSet {
         out: &mut List<Id>,
         budget: &Budget,
     ) -> Result<(), Stop> {
-        let within_word =
-            matching(mask % 64, value % 64, 1, 64).fold(0, |word, bit| word | 1 << bit);
+        let bits = matching(mask % 64, value % 64, 1, 64).fold(0_u64, |word, bit| word | 1 << bit);
         let page_size = PAGE_SIZE as u64;
+        let offsets = || matching(mask % page_size, value % page_size, 64, page_size);
         for base in matching(mask, value, page_size, self.pages.end()) {
             let Some(page) = self.pages.get(base) else { continue };
-            for offset in matching(mask % page_size, value % page_size, 64, page_size) {
-                for bit in ones(page[word_of(offset)] & within_word) {
-                    out.push(base + offset + bit as Id, budget)?;
-                }
+            // Most words have no match, so those that do are first found without a branch.
+            let hit = |offset| u64::from(page[word_of(offset)] & bits != 0) << word_of(offset);
+            for word in ones(offsets().fold(0, |hits, offset| hits | hit(offset))) {
+                let first = base + 64 * word as Id;
+                ones(page[word] & bits).try_for_each(|bit| out.push(first + bit as Id, budget))?;
             }
         }
         Ok(())
     }
-}
 
-fn members(base: Id, page: &[u64; WORDS]) -> impl Iterator<Item = Id> {
-    let bases = (base..).step_by(64);
-    page.iter().zip(bases).flat_map(|(&word, base)| ones(word).map(move |bit| base + bit as Id))
-}
+    /// Calls `visit` with numbers that, on the bits of `mask`, have just the values that the
+    /// members have. There are few of them when `mask` is narrow.
+    pub fn project(&self, mask: u64, mut visit: impl FnMut(Id)) {
+        let mut seen = FxHashMap::<Id, Bits>::default();
+        for (base, page) in self.pages_from(0) {
+            let union = seen.entry(base & mask).or_insert([0; WORDS]);
+            union.iter_mut().zip(page).for_each(|(union, word)| *union |= word);
+        }
+        seen.iter().for_each(|(&base, union)| members(base, union).for_each(&mut visit));
+    }
 
-/// States that wait to be expanded. They leave a page at a time, since neighbours have
-/// neighbouring successors, and so share cache lines.
-#[derive(Debug, Default)]
-pub struct Frontier {
-    /// Each page has one more word, which is nonzero while the page is queued.
-    pages: Pages<u64, { WORDS + 1 }>,
-    current: List<Id>,
-    next: List<Id>,
-}
-
-impl Frontier {
-    #[inline]
-    pub fn insert(&mut self, id: Id, budget: &Budget) -> Result<(), Stop> {
-        let page = self.pages.get_or_make(id, budget)?;
-        page[word_of(id)] |= 1 << (id % 64);
-        if std::mem::replace(&mut page[WORDS], 1) == 0 {
-            self.next.push(id & !(PAGE_SIZE as Id - 1), budget)?;
+    /// Adds `bits` to the page at `base`, and shows `added` each word of new members.
+    pub(super) fn unite(
+        &mut self,
+        base: Id,
+        bits: &Bits,
+        budget: &Budget,
+        mut added: impl FnMut(Id, u64),
+    ) -> Result<(), Stop> {
+        let page = self.pages.get_or_make(base, budget)?;
+        let has_new = |word: usize| u64::from(bits[word] & !page[word] != 0) << word;
+        for word in ones((0..WORDS).fold(0, |words, word| words | has_new(word))) {
+            let new = bits[word] & !page[word];
+            page[word] |= new;
+            self.len += new.count_ones() as usize;
+            added(base + 64 * word as Id, new);
         }
         Ok(())
     }
 
-    /// Moves one page's states into `batch`, in order. False if there are none.
-    pub fn take_page(&mut self, batch: &mut Vec<Id>) -> bool {
-        if self.current.is_empty() {
-            std::mem::swap(&mut self.current, &mut self.next);
-            self.current.sort_unstable_by(|a, b| b.cmp(a));
-        }
-        let Some(base) = self.current.pop() else { return false };
-        let page = self.pages.get_mut(base).expect("a queued page exists");
-        for (word, base) in page[..WORDS].iter_mut().zip((base..).step_by(64)) {
-            batch.extend(ones(std::mem::take(word)).map(|bit| base + bit as Id));
-        }
-        page[WORDS] = 0;
-        true
+    fn pages_from(&self, start: Id) -> impl Iterator<Item = (Id, &Bits)> {
+        let bases = (start..self.pages.end()).step_by(PAGE_SIZE);
+        bases.filter_map(|base| Some((base, self.pages.get(base)?)))
     }
+}
+
+fn members(base: Id, page: &Bits) -> impl Iterator<Item = Id> {
+    let bases = (base..).step_by(64);
+    page.iter().zip(bases).flat_map(|(&word, base)| ones(word).map(move |bit| base + bit as Id))
 }

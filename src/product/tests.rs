@@ -21,11 +21,16 @@ fn agrees_with_the_tables(mut product: impl Product, plan: &Plan, dice: &mut Dic
         let state = dice.joint_state(plan);
         let from = product.id(&state, &budget).unwrap();
         assert_eq!(product.state(from), state);
-        within.insert(from, &budget).unwrap();
+        if !within.contains(from) {
+            within.insert(from, &budget).unwrap();
+        }
         let mut allowed = plan.joint_actions().filter(|action| condition.holds(&state, action));
         let targets = allowed.by_ref().filter_map(|action| plan.next(&state, &action));
         let expected: BTreeSet<_> = targets.map(|to| product.id(&to, &budget).unwrap()).collect();
-        assert_eq!(collect(|out| product.successors(from, &guard, out, meter)), expected);
+        assert_eq!(
+            collect(|out| product.successors(from, &guard, meter, |to| out.push(to, &budget))),
+            expected
+        );
         assert_eq!(product.enables(from, &guard, meter), Ok(!expected.is_empty()));
         for &to in &expected {
             let action = product.action(from, &guard, Some(to), meter).unwrap().unwrap();
@@ -39,13 +44,24 @@ fn agrees_with_the_tables(mut product: impl Product, plan: &Plan, dice: &mut Dic
         assert_eq!(collect(|out| product.predecessors(to, &guard, &within, out, meter)), expected);
     }
     let members: Vec<_> = within.iter().collect();
-    let anything = product.guard(&Condition::TRUE);
-    let mut beyond = collect(|out| {
-        members.iter().try_for_each(|&from| product.successors(from, &anything, out, meter))
-    });
-    beyond.retain(|&to| !within.contains(to));
-    assert_eq!(collect(|out| product.unknown_successors(&members, &within, out, meter)), beyond);
+    for wanted in [true, false] {
+        let has_move = |from| moves.iter().any(|it| it.0 == from);
+        let expected = members.iter().copied().filter(|&from| has_move(from) == wanted).collect();
+        assert_eq!(collect(|out| product.sift(&members, &guard, wanted, out, meter)), expected);
+    }
+    let (mut frontier, mut batch, mut marked) = (Frontier::default(), Vec::new(), BTreeSet::new());
+    product.mark_successors(&members, &mut frontier, meter).unwrap();
+    while frontier.take(&mut batch, &budget).unwrap() {
+        marked.extend(batch.iter().map(|&id| product.state(id)));
+    }
+    let all_moves =
+        |state| plan.joint_actions().filter_map(move |action| plan.next(&state, &action));
+    assert_eq!(marked, members.iter().map(|&id| product.state(id)).flat_map(all_moves).collect());
     for (agent, _) in plan.stateful() {
+        let mut marks = vec![false; plan[agent].states.len()];
+        product.mark_states(agent, &within, &mut marks);
+        let is_met = |state| members.iter().any(|&id| product.state(id)[agent] == state);
+        assert_eq!(marks, plan[agent].states.ids().map(is_met).collect::<Vec<_>>());
         let state = product.state(members[0])[agent];
         let expected =
             members.iter().copied().filter(|&id| product.state(id)[agent] == state).collect();
@@ -82,12 +98,16 @@ fn selection_agrees_with_a_filter() {
     for seed in 0..60 {
         let (mut dice, mut set) = (Dice::new(seed), StateSet::default());
         let ids: BTreeSet<_> = (0..2000).map(|_| dice.below(1 << 17) as Id).collect();
-        ids.iter().for_each(|&id| assert_eq!(set.insert(id, &budget), Ok(true)));
+        ids.iter().for_each(|&id| set.insert(id, &budget).unwrap());
         let mask = ((1 << dice.below(7)) - 1) << dice.below(14);
         let value = dice.below(1 << 17) as Id & mask;
         let expected = ids.iter().copied().filter(|id| id & mask == value).collect();
         assert_eq!(collect(|out| set.select(mask, value, out, &budget)), expected, "seed {seed}");
-        assert!(set.iter_from(value).eq(ids.range(value..).copied()));
+        let (mut batch, mut batched) = (Vec::new(), Vec::<Id>::new());
+        while set.next_batch(&mut batch) {
+            batched.extend(&batch);
+        }
+        assert!(batched.iter().eq(&ids));
     }
 }
 
@@ -95,8 +115,11 @@ fn selection_agrees_with_a_filter() {
 fn successors_of_the_start(plan: &Plan) -> BTreeSet<JointState> {
     let (budget, mut product) = (Budget::unlimited(), SymbolicProduct::new(plan));
     let from = product.id(&plan.initial_states().next().unwrap(), &budget).unwrap();
-    let found =
-        collect(|out| product.successors(from, &Condition::TRUE, out, &mut Meter::new(&budget)));
+    let found = collect(|out| {
+        product.successors(from, &Condition::TRUE, &mut Meter::new(&budget), |to| {
+            out.push(to, &budget)
+        })
+    });
     found.into_iter().map(|id| product.state(id)).collect()
 }
 

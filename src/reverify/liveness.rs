@@ -23,8 +23,8 @@ impl<P: Product> Mender<'_, '_, P> {
         let suspects = &mut self.desk.suspects.liveness[property];
         if ranks_of(&mut self.prover.evidence, property).idle.is_some() {
             // A state that is new to the reach is new in the idle phase.
-            suspects.extend_from_slice(
-                reach_of(&mut self.prover.reach).toggled(),
+            suspects.extend(
+                reach_of(&mut self.prover.reach).toggled().iter().copied(),
                 self.meter.budget(),
             )?;
         }

@@ -20,7 +20,7 @@ impl<P: Product> Mender<'_, '_, P> {
     /// Closes the reach again, one suspect at a time, so that a false alarm takes back only
     /// what its own suspect added.
     pub(super) fn mend_safety(&mut self) -> Result<Option<Breach>, Halt> {
-        let (patience, mut successors) = (self.patience(1), List::default());
+        let (patience, budget) = (self.patience(1), self.meter.budget());
         let hazards = Arc::clone(&self.prover.hazards);
         for at in 0..self.desk.suspects.safety.len() {
             let (suspect, reach) =
@@ -37,9 +37,9 @@ impl<P: Product> Mender<'_, '_, P> {
                 if let Some(found) = hazards.first_at(product, state, self.meter)? {
                     break Some(found);
                 }
-                successors.clear();
-                product.unknown_successors(&[state], &reach.states, &mut successors, self.meter)?;
-                successors.iter().try_for_each(|&next| reach.add(next, self.meter.budget()))?;
+                product.successors(state, &hazards.anything, self.meter, |next| {
+                    reach.add(next, budget)
+                })?;
                 let Some(&next) = reach.toggled().get(expanded) else { break None };
                 (state, expanded) = (next, expanded + 1);
             };
@@ -66,28 +66,20 @@ impl<P: Product> Mender<'_, '_, P> {
 
     /// A trace to `hazard`. If there is none, the reach is left with no state that has it.
     pub(super) fn find_hazard(&mut self, hazard: &Hazard<P::Guard>) -> Result<Option<Trace>, Stop> {
-        let mut start = 0;
-        while let Some(state) = self.next_with_hazard(hazard, start)? {
-            match self.confirm_hazard(hazard, state)? {
-                Alarm::Real(trace) => return Ok(Some(trace)),
-                Alarm::False(stale) => {
-                    stale.iter().try_for_each(|node| self.forget(node.state()))?
+        let mut batch = Vec::new();
+        while reach_of(&mut self.prover.reach).states.next_batch(&mut batch) {
+            self.meter.visit(batch.len())?;
+            for &state in &batch {
+                if hazard.is_at(&mut self.prover.product, state, self.meter)?
+                    && reach_of(&mut self.prover.reach).states.contains(state)
+                {
+                    match self.confirm_hazard(hazard, state)? {
+                        Alarm::Real(trace) => return Ok(Some(trace)),
+                        Alarm::False(stale) => {
+                            stale.iter().try_for_each(|node| self.forget(node.state()))?
+                        }
+                    }
                 }
-            }
-            start = state;
-        }
-        Ok(None)
-    }
-
-    fn next_with_hazard(
-        &mut self,
-        hazard: &Hazard<P::Guard>,
-        start: Id,
-    ) -> Result<Option<Id>, Stop> {
-        for state in reach_of(&mut self.prover.reach).states.iter_from(start) {
-            self.meter.visit(1)?;
-            if hazard.is_at(&mut self.prover.product, state, self.meter)? {
-                return Ok(Some(state));
             }
         }
         Ok(None)

@@ -4,12 +4,12 @@
 use crate::budget::{Budget, List, Meter, Stop};
 use crate::learn::Change;
 use crate::product::{Id, Move, Product, StateSet};
-use crate::verify::{Evidence, Monitor, Node, Prover, Ranks};
+use crate::verify::{Evidence, Monitor, Prover, Ranks};
 
 /// The joint states where a proof may no longer hold. The lists are kept from step to step.
 #[derive(Clone, Debug, Default)]
 pub struct Suspects {
-    /// Those with a hazard, or with a move that leaves the reach.
+    /// Those that may have a hazard, or that have a move that leaves the reach.
     pub safety: List<Id>,
     /// For each property, those with an edge that its ranks may not cover.
     pub liveness: Vec<List<Id>>,
@@ -67,11 +67,7 @@ impl Suspects {
                 )?;
             }
             if may_have_hazard {
-                for &state in self.slice.iter() {
-                    if hazards.first_at(product, state, meter)?.is_some() {
-                        self.safety.push(state, budget)?;
-                    }
-                }
+                hazards.sift(product, &self.slice, &mut self.safety, meter)?;
             }
         }
         Ok(())
@@ -98,14 +94,10 @@ fn screen_ranks<Guard>(
     for edge in
         monitor.edges.iter().filter(|edge| Some(edge.to) != ranks.idle && may_satisfy(&edge.guard))
     {
-        for &Move { from, to } in moves {
-            let (above, below) =
-                (ranks.get(Node::new(from, edge.from)), ranks.get(Node::new(to, edge.to)));
-            let climbs = edge.fall.is_some_and(|fall| above < below + u32::from(fall));
-            if (above != Ranks::ABSENT) & ((below == Ranks::ABSENT) | climbs) {
-                out.push(from, budget)?;
-            }
-        }
+        let (above, below) = (ranks.layer(edge.from), ranks.layer(edge.to));
+        let mut doubted =
+            moves.iter().filter(|it| above.may_not_cover(it.from, edge.fall, below, it.to));
+        doubted.try_for_each(|it| out.push(it.from, budget))?;
     }
     Ok(())
 }

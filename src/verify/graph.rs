@@ -43,11 +43,10 @@ impl<'a, 'budget, P: Product> Graph<'a, 'budget, P> {
     ) -> Result<(), Stop> {
         self.meter.visit(1)?;
         for edge in self.monitor.leaving(node.phase()).iter().filter(|edge| wanted(edge)) {
-            self.states.clear();
-            self.product.successors(node.state(), &edge.guard, &mut self.states, self.meter)?;
-            for &state in self.states.iter() {
-                out.push(Hop { node: Node::new(state, edge.to), fall: edge.fall }, self.budget())?;
-            }
+            let budget = self.budget();
+            let push =
+                |state| out.push(Hop { node: Node::new(state, edge.to), fall: edge.fall }, budget);
+            self.product.successors(node.state(), &edge.guard, self.meter, push)?;
         }
         Ok(())
     }

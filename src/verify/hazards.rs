@@ -1,7 +1,7 @@
 //! What makes a joint state violate an invariance or `never deadlock`.
 
 use super::{Graph, Node};
-use crate::budget::{Meter, Stop};
+use crate::budget::{List, Meter, Stop};
 use crate::model::{Claim, Condition, Moment, Trace};
 use crate::product::{Id, Product};
 
@@ -68,7 +68,7 @@ pub struct Hazards<Guard> {
     /// Holds at least where some invariance forbids a step.
     pub forbidden: Guard,
     pub has_deadlock: bool,
-    anything: Guard,
+    pub anything: Guard,
     may_be_at_dead_end: bool,
 }
 
@@ -94,6 +94,23 @@ impl<Guard> Hazards<Guard> {
 
     pub fn is_empty(&self) -> bool {
         self.each.is_empty()
+    }
+
+    /// Appends the states of `batch` that may have a hazard: at least all those that do.
+    pub fn sift(
+        &self,
+        product: &mut impl Product<Guard = Guard>,
+        batch: &[Id],
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        if self.each.iter().any(|(_, hazard)| hazard.forbidden.is_some()) {
+            product.sift(batch, &self.forbidden, true, out, meter)?;
+        }
+        if self.may_be_at_dead_end {
+            product.sift(batch, &self.anything, false, out, meter)?;
+        }
+        Ok(())
     }
 
     /// The first property that `state` violates, and its hazard.

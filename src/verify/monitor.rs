@@ -40,6 +40,7 @@ pub struct Monitor<Guard> {
     pub edges: Vec<Edge<Guard>>,
     first_leaving: Vec<usize>,
     entering: Vec<Vec<usize>>,
+    is_ranked: Vec<bool>,
 }
 
 impl<Guard> Monitor<Guard> {
@@ -56,6 +57,7 @@ impl<Guard> Monitor<Guard> {
             edges: Vec::new(),
             first_leaving: vec![0],
             entering: vec![Vec::new(); component.len()],
+            is_ranked: component.iter().map(|&own| accepts[own as usize]).collect(),
         };
         for (from, leaving) in phases() {
             let (accepting, others): (Vec<_>, Vec<_>) = leaving.iter().partition(|it| it.accepting);
@@ -80,7 +82,7 @@ impl<Guard> Monitor<Guard> {
     pub fn blind(product: &impl Product<Guard = Guard>) -> Self {
         let (guard, only) = (product.guard(&Condition::TRUE), StateId(0));
         let edges = vec![Edge { guard, from: only, to: only, fall: None }];
-        Self { edges, first_leaving: vec![0, 1], entering: vec![vec![0]] }
+        Self { edges, first_leaving: vec![0, 1], entering: vec![vec![0]], is_ranked: vec![false] }
     }
 
     pub fn phases(&self) -> usize {
@@ -99,7 +101,7 @@ impl<Guard> Monitor<Guard> {
     /// Whether `phase` lies on an accepting cycle of the automaton.
     #[inline]
     pub fn is_ranked(&self, phase: StateId) -> bool {
-        self.leaving(phase).iter().any(|edge| edge.fall.is_some())
+        self.is_ranked[phase.index()]
     }
 
     /// A starting phase that the automaton may keep whatever happens, and that needs no ranks.

@@ -112,8 +112,11 @@ impl<P: Product> Prover<P> {
         let needs_reach = properties.iter().any(|property| property.automaton.is_some());
         let is_open = |evidence: &Evidence| matches!(evidence, Evidence::Unknown);
         let mut hazards = hazards_where(properties, evidence, is_open, product);
+        let mut suspects = List::default();
         self.reach = Reach::sweep(product, &roots.states, meter, |product, batch, meter| {
-            for &state in batch {
+            suspects.clear();
+            hazards.sift(product, batch, &mut suspects, meter)?;
+            for &state in suspects.iter() {
                 while let Some((property, hazard)) = hazards.first_at(product, state, meter)? {
                     let trace = shortest_trace(product, roots, hazard, meter)?;
                     evidence[property] = Evidence::Witnessed(Arc::new(Witness::new(trace, plan)));

@@ -10,7 +10,7 @@ use crate::product::{Id, PAGE_SIZE, Pages};
 /// A rank for each node of a set that holds the roots and is closed under edges. No edge on a
 /// cycle of the automaton goes up in rank, and each accepting one goes down, so no cycle accepts.
 ///
-/// A rank starts as one more than the most accepting edges on any path from its node. Unlike a
+/// A rank starts as a level, which counts the most accepting edges on any path from its node. Unlike a
 /// depth-first numbering, such levels survive most edits, and most fit in a byte.
 #[derive(Clone, Debug)]
 pub struct Ranks {
@@ -25,6 +25,28 @@ pub struct Ranks {
 }
 
 const HIGH: u8 = u8::MAX - 1;
+
+/// The ranks in one phase. The idle phase has no pages.
+#[derive(Clone, Copy)]
+pub struct Layer<'a>(Option<&'a Pages<u8, PAGE_SIZE>>);
+
+impl Layer<'_> {
+    /// False only if the ranks cover an edge with that `fall` from `from` here to `to` in `below`.
+    #[inline]
+    pub fn may_not_cover(self, from: Id, fall: Option<u8>, below: Self, to: Id) -> bool {
+        let (above, below) = (self.byte(from), below.byte(to));
+        let climbs =
+            fall.is_some_and(|fall| (above < below.saturating_add(fall)) | (below >= HIGH));
+        (above != 0) & ((below == 0) | climbs)
+    }
+
+    #[inline]
+    fn byte(self, state: Id) -> u8 {
+        self.0.map_or(Ranks::LOWEST as u8, |pages| {
+            pages.get(state).map_or(0, |page| page[slot(state)])
+        })
+    }
+}
 
 impl Ranks {
     /// The rank of a node that is not in the set.
@@ -41,20 +63,26 @@ impl Ranks {
     /// The rank of `node`, whose joint state is in the reach or whose phase is not idle.
     #[inline]
     pub fn get(&self, node: Node) -> u32 {
-        if Some(node.phase()) == self.idle {
-            return Self::LOWEST;
-        }
-        let page = self.layers[node.phase().index()].get(node.state());
-        match page.map_or(0, |page| page[slot(node.state())]) {
+        match self.layer(node.phase()).byte(node.state()) {
             byte @ ..HIGH => byte.into(),
-            HIGH => self.high[&node],
+            HIGH => self.high_rank(node),
             _ => Self::OPEN,
         }
     }
 
+    #[cold]
+    fn high_rank(&self, node: Node) -> u32 {
+        self.high[&node]
+    }
+
+    #[inline]
+    pub fn layer(&self, phase: StateId) -> Layer<'_> {
+        Layer((Some(phase) != self.idle).then(|| &self.layers[phase.index()]))
+    }
+
     #[inline]
     pub fn contains(&self, node: Node) -> bool {
-        self.get(node) != Self::ABSENT
+        self.layer(node.phase()).byte(node.state()) != 0
     }
 
     #[inline]
@@ -96,8 +124,20 @@ impl Ranks {
         }
     }
 
+    /// Ends the first search. The levels are spread over half of a byte's range, so that the paths
+    /// that later steps add can fit between them, and need lift nothing.
+    pub fn finish(&mut self) {
+        let bytes = self.layers.iter().flat_map(Pages::iter);
+        let highest = bytes.map(|page| page.iter().copied().fold(0, u8::max)).max().unwrap_or(0);
+        let spread = (u8::MAX / 2 / highest.max(1)).max(1);
+        for page in self.layers.iter_mut().flat_map(Pages::iter_mut) {
+            page.iter_mut().for_each(|byte| *byte *= spread);
+        }
+        self.replaced = Some(List::default());
+    }
+
     pub fn commit(&mut self) {
-        self.replaced.get_or_insert_default().reset();
+        self.replaced.iter_mut().for_each(List::reset);
     }
 
     #[inline]

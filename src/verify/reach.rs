@@ -22,33 +22,24 @@ impl Reach {
         mut goes_on: impl FnMut(&mut P, &[Id], &mut Meter) -> Result<bool, Stop>,
     ) -> Result<Option<Self>, Stop> {
         let budget = meter.budget();
-        let (mut states, mut frontier) = (StateSet::default(), Frontier::default());
-        let (mut batch, mut found) = (Vec::new(), List::default());
-        found.extend_from_slice(roots, budget)?;
-        loop {
-            for &state in found.iter() {
-                if states.insert(state, budget)? {
-                    frontier.insert(state, budget)?;
-                }
-            }
-            batch.clear();
-            found.clear();
-            if !frontier.take_page(&mut batch) {
-                return Ok(Some(Self { states, toggled: List::default() }));
-            }
+        let (mut frontier, mut batch) = (Frontier::default(), Vec::new());
+        roots.iter().try_for_each(|&root| frontier.mark(root, budget))?;
+        while frontier.take(&mut batch, budget)? {
             meter.visit(batch.len())?;
             if !goes_on(product, &batch, meter)? {
                 return Ok(None);
             }
-            product.unknown_successors(&batch, &states, &mut found, meter)?;
+            product.mark_successors(&batch, &mut frontier, meter)?;
         }
+        Ok(Some(Self { states: frontier.into_states(), toggled: List::default() }))
     }
 
     /// Adds `state` if it is new.
     #[inline]
     pub fn add(&mut self, state: Id, budget: &Budget) -> Result<(), Stop> {
-        self.toggled.reserve(1, budget)?;
-        if self.states.insert(state, budget)? {
+        if !self.states.contains(state) {
+            self.toggled.reserve(1, budget)?;
+            self.states.insert(state, budget)?;
             self.toggled.push_reserved(state);
         }
         Ok(())

@@ -35,7 +35,7 @@ pub fn search<P: Product>(
 ) -> Result<Evidence, Stop> {
     let mut ranks = Ranks::new(graph.monitor.phases(), None);
     let Some(bend) = Explorer::default().explore(graph, &mut ranks, roots.clone())? else {
-        ranks.commit();
+        ranks.finish();
         return Ok(Evidence::Ranked(ranks));
     };
     drop(ranks);
@@ -62,6 +62,6 @@ pub fn rank_over_reach<P: Product>(
             return Ok(None);
         }
     }
-    ranks.commit();
+    ranks.finish();
     Ok(Some(ranks))
 }

@@ -2,7 +2,7 @@
 
 use super::search::shortest_trace;
 use super::{Explorer, Graph, Hazard, Monitor, Ranks, Roots};
-use crate::budget::{Meter, Stop};
+use crate::budget::{List, Meter, Stop};
 use crate::model::{
     AgentId, Automaton, Claim, Condition, Plan, Property, StateId, Trace, Transition,
 };
@@ -56,10 +56,11 @@ fn any_state_has(
     wanted: bool,
     meter: &mut Meter,
 ) -> Result<bool, Stop> {
-    let guard = product.guard(condition);
-    for state in reach.iter() {
-        meter.work(1)?;
-        if product.enables(state, &guard, meter)? == wanted {
+    let (guard, mut batch, mut found) = (product.guard(condition), Vec::new(), List::default());
+    while reach.next_batch(&mut batch) {
+        meter.work(batch.len())?;
+        product.sift(&batch, &guard, wanted, &mut found, meter)?;
+        if !found.is_empty() {
             return Ok(true);
         }
     }

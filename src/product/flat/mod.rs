@@ -1,21 +1,21 @@
 //! The fast product, for few joint actions and a narrow joint state. A state's number is its
 //! packed form, and a move is one table cell for each agent, or-ed together.
 
+mod batch;
+mod columns;
+mod inverse;
 mod overlay;
 mod table;
 
-use std::convert::Infallible;
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use smallvec::{SmallVec, smallvec};
 
+use self::columns::Columns;
 use self::overlay::Overlay;
-use self::table::{BLOCKED, Rows, Table};
+use self::table::{BLOCKED, Table};
 use super::layout::Layout;
-use super::state_set::ones;
-use super::{Id, MAX_ID_BITS, Move, PAGE_BITS, Product, StateSet};
+use super::{Frontier, Id, MAX_ID_BITS, Move, PAGE_BITS, Product, StateSet};
 use crate::budget::{Budget, Lease, List, Meter, Stop};
 use crate::learn::Place;
 use crate::model::{AgentId, Condition, JointAction, JointState, Plan, Variable};
@@ -25,9 +25,6 @@ const MAX_CELLS: usize = 1 << 23;
 
 /// A set over states this narrow is small even if each page has one member.
 const NARROW_BITS: u32 = 22;
-
-/// A set of joint actions, one bit each.
-type Columns = SmallVec<[u64; 2]>;
 
 #[derive(Clone, Debug)]
 pub struct FlatGuard {
@@ -45,6 +42,7 @@ pub struct FlatProduct {
     /// From the lowest field up. Never empty.
     tables: Vec<Table>,
     overlay: Overlay,
+    anything: FlatGuard,
     _tables_lease: Lease,
 }
 
@@ -58,20 +56,21 @@ impl FlatProduct {
             return None;
         }
         let mut lease = Lease::default();
-        lease.cover(cells * size_of::<Id>(), budget).ok()?;
+        lease.cover(cells * Table::BYTES_PER_CELL, budget).ok()?;
         let actions: Arc<[_]> = plan.joint_actions().collect();
         let table = |&agent| Table::new(agent, layout.field(agent), &plan[agent].rows, &actions);
-        let tables = layout.order.iter().map(table).collect();
         let mut product = Self {
+            tables: layout.order.iter().map(table).collect(),
             layout: Arc::new(layout),
-            actions,
-            tables,
             overlay: Overlay::default(),
+            anything: FlatGuard {
+                columns: columns::collect(actions.iter().map(|_| true)),
+                by_state: None,
+            },
+            actions,
             _tables_lease: lease,
         };
-        let mut edited: Vec<_> = plan.overlay.keys().collect();
-        edited.sort_unstable();
-        for state in edited {
+        for state in plan.overlay.keys() {
             product.update(plan, Place::Joint(state));
         }
         (product.layout.bits <= NARROW_BITS || product.fills_its_pages(plan)).then_some(product)
@@ -83,16 +82,10 @@ impl FlatProduct {
         let mut waiting: Vec<_> =
             plan.initial_states().take(pages).map(|state| self.pack(&state)).collect();
         let mut seen: FxHashSet<_> = waiting.iter().copied().collect();
-        let anything = self.guard(&Condition::TRUE);
         while seen.len() < pages {
             let Some(from) = waiting.pop() else { return false };
-            let ControlFlow::Continue(()) = self.each_column(from, &anything, |column| {
-                let to = self.next(from, column);
-                if seen.insert(to) {
-                    waiting.push(to);
-                }
-                ControlFlow::<Infallible>::Continue(())
-            });
+            let targets = (0..self.actions.len()).map(|column| self.next(from, column));
+            waiting.extend(targets.filter(|&to| to & BLOCKED == 0 && seen.insert(to)));
         }
         true
     }
@@ -103,35 +96,30 @@ impl FlatProduct {
         words[0]
     }
 
-    fn no_columns(&self) -> Columns {
-        smallvec![0; self.actions.len().div_ceil(64)]
-    }
-
     /// Where `column` leads from `from`; it has the `BLOCKED` bit if nowhere.
-    #[inline]
+    #[inline(always)]
     fn next(&self, from: Id, column: usize) -> Id {
         match self.overlay.get(from) {
-            Some(row) => row.cell(0, column),
-            None => join_cells(&self.tables, from, column),
+            Some(row) => row.targets[column],
+            None => join_targets(&self.tables, from, column),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn enabled(&self, from: Id, word: usize) -> u64 {
         match self.overlay.get(from) {
-            Some(row) => row.enabled(0, word),
+            Some(row) => row.enabled[word],
             None => meet_enabled(&self.tables, from, word),
         }
     }
 
-    #[inline]
     fn known_state(&self, at: Id) -> impl Fn(Variable) -> Option<u32> {
         move |variable| variable.is_state().then(|| self.layout.read(&[at], variable.agent()).0)
     }
 
     #[inline]
     fn satisfies(&self, guard: &FlatGuard, from: Id, column: usize) -> bool {
-        let Some(condition) = &guard.by_state else { return has(&guard.columns, column) };
+        let Some(condition) = &guard.by_state else { return columns::has(&guard.columns, column) };
         let (state, action) = (self.known_state(from), &self.actions[column]);
         condition
             .diagram()
@@ -139,28 +127,34 @@ impl FlatProduct {
             != 0
     }
 
-    /// Visits the columns that are enabled in `from` and satisfy `guard`.
+    /// Visits the columns that are enabled in `from` and satisfy `guard`, up to the first `Err`.
     #[inline]
-    fn each_column<Break>(
+    fn each_column<E>(
         &self,
         from: Id,
         guard: &FlatGuard,
-        mut visit: impl FnMut(usize) -> ControlFlow<Break>,
-    ) -> ControlFlow<Break> {
-        let verdict = guard.by_state.as_ref().map_or(Some(1), |condition| {
+        mut visit: impl FnMut(usize) -> Result<(), E>,
+    ) -> Result<(), E> {
+        // The state alone often decides a condition that mentions it.
+        let leaf = guard.by_state.as_ref().map_or(Some(1), |condition| {
             let diagram = condition.diagram();
             diagram.descend(diagram.root(), self.known_state(from)).as_leaf()
         });
-        if verdict != Some(0) {
+        if leaf != Some(0) {
             for (word, &allowed) in guard.columns.iter().enumerate() {
-                for column in ones(allowed & self.enabled(from, word)).map(|bit| word * 64 + bit) {
-                    if verdict.is_some() || self.satisfies(guard, from, column) {
+                for column in columns::in_word(word, allowed & self.enabled(from, word)) {
+                    if leaf.is_some() || self.satisfies(guard, from, column) {
                         visit(column)?;
                     }
                 }
             }
         }
-        ControlFlow::Continue(())
+        Ok(())
+    }
+
+    #[inline]
+    fn enables_any(&self, from: Id, guard: &FlatGuard) -> bool {
+        self.each_column(from, guard, Err).is_err()
     }
 
     /// Appends every combination of the agents' sources of `to` under `column`.
@@ -185,27 +179,14 @@ impl FlatProduct {
     }
 }
 
-#[inline]
-fn has(columns: &[u64], column: usize) -> bool {
-    columns[column / 64] >> (column % 64) & 1 != 0
+#[inline(always)]
+fn join_targets(tables: &[Table], from: Id, column: usize) -> Id {
+    tables.iter().fold(0, |to, table| to | table.next(from, column))
 }
 
-fn add(columns: &mut [u64], column: usize) {
-    columns[column / 64] |= 1 << (column % 64);
-}
-
-#[inline]
-fn join_cells(tables: &[Table], from: Id, column: usize) -> Id {
-    tables.iter().fold(0, |to, table| to | table.rows.cell(table.field.read(from), column))
-}
-
-#[inline]
+#[inline(always)]
 fn meet_enabled(tables: &[Table], from: Id, word: usize) -> u64 {
-    tables.iter().fold(!0, |all, table| all & table.rows.enabled(table.field.read(from), word))
-}
-
-fn members(columns: &[u64]) -> impl Iterator<Item = usize> {
-    columns.iter().enumerate().flat_map(|(word, &bits)| ones(bits).map(move |bit| word * 64 + bit))
+    tables.iter().fold(!0, |all, table| all & table.enabled(from, word))
 }
 
 impl Product for FlatProduct {
@@ -213,16 +194,13 @@ impl Product for FlatProduct {
     type Gain = Columns;
 
     fn guard(&self, condition: &Condition) -> FlatGuard {
-        let by_state = condition.mentions_states().then(|| condition.clone());
-        let mut columns = self.no_columns();
-        for (column, action) in self.actions.iter().enumerate() {
-            if by_state.is_some()
-                || condition.diagram().evaluate(|variable| action[variable.agent()].0) != 0
-            {
-                add(&mut columns, column);
-            }
+        if condition.mentions_states() {
+            return FlatGuard { by_state: Some(condition.clone()), ..self.anything.clone() };
         }
-        FlatGuard { columns, by_state }
+        let holds = |action: &JointAction| {
+            condition.diagram().evaluate(|variable| action[variable.agent()].0) != 0
+        };
+        FlatGuard { columns: columns::collect(self.actions.iter().map(holds)), by_state: None }
     }
 
     fn id(&mut self, state: &JointState, _: &Budget) -> Result<Id, Stop> {
@@ -235,7 +213,7 @@ impl Product for FlatProduct {
 
     fn mark_states(&self, agent: AgentId, set: &StateSet, marks: &mut [bool]) {
         let field = self.layout.field(agent);
-        set.iter().for_each(|id| marks[field.read(id)] = true);
+        set.project(field.mask << field.shift, |id| marks[field.read(id)] = true);
     }
 
     fn stored_states(&self) -> usize {
@@ -243,39 +221,48 @@ impl Product for FlatProduct {
     }
 
     fn update(&mut self, plan: &Plan, place: Place<'_>) -> Columns {
-        let mut gain = self.no_columns();
         match place {
             Place::Agent(agent, state) => {
                 let table = self.tables.iter_mut().find(|table| table.agent == agent);
-                let row = &plan[agent].rows[state.index()];
                 table.expect("an edited agent has states").set_row(
                     state,
-                    row,
+                    &plan[agent].rows[state.index()],
                     &self.actions,
-                    |column| add(&mut gain, column),
-                );
+                )
             }
             Place::Joint(state) => {
-                let from = self.pack(state);
-                let row = plan.overlay.get(state).map(|joint| {
-                    let mut row = Rows::blocked(1, self.actions.len());
-                    for (column, action) in self.actions.iter().enumerate() {
-                        row.set(0, column, joint.get(action).map_or(BLOCKED, |to| self.pack(to)));
-                    }
-                    row
+                let targets = plan.overlay.get(state).map(|joint| {
+                    let target = |action| joint.get(action).map_or(BLOCKED, |to| self.pack(to));
+                    self.actions.iter().map(target).collect::<Box<[_]>>()
                 });
-                self.overlay.set(from, row);
-                // One state costs little to look at whole, and a block may have changed the
-                // agents' tables beneath this row too.
-                (0..self.actions.len()).for_each(|column| add(&mut gain, column));
+                let from = self.pack(state);
+                let gain = match (&targets, self.overlay.get(from)) {
+                    (Some(new), Some(old)) => {
+                        columns::collect(new.iter().zip(&old.targets).map(|(new, old)| new != old))
+                    }
+                    // The tables beneath this row may be changing in the same step.
+                    _ => self.anything.columns.clone(),
+                };
+                self.overlay.set(from, targets);
+                gain
             }
         }
-        gain
     }
 
     #[inline]
     fn enables(&mut self, from: Id, guard: &FlatGuard, _: &mut Meter) -> Result<bool, Stop> {
-        Ok(self.each_column(from, guard, ControlFlow::Break).is_break())
+        Ok(self.enables_any(from, guard))
+    }
+
+    fn sift(
+        &mut self,
+        batch: &[Id],
+        guard: &FlatGuard,
+        wanted: bool,
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        self.sift_batch(batch, guard, wanted, out, meter.budget())
     }
 
     fn action(
@@ -285,11 +272,14 @@ impl Product for FlatProduct {
         to: Option<Id>,
         _: &mut Meter,
     ) -> Result<Option<JointAction>, Stop> {
-        let found = self.each_column(from, guard, |column| match to {
-            Some(to) if to != self.next(from, column) => ControlFlow::Continue(()),
-            _ => ControlFlow::Break(column),
-        });
-        Ok(found.break_value().map(|column| self.actions[column].clone()))
+        let leads_there = |column| to.is_none_or(|to| to == self.next(from, column));
+        let found =
+            self.each_column(
+                from,
+                guard,
+                |column| if leads_there(column) { Err(column) } else { Ok(()) },
+            );
+        Ok(found.err().map(|column| self.actions[column].clone()))
     }
 
     #[inline]
@@ -297,53 +287,19 @@ impl Product for FlatProduct {
         &mut self,
         from: Id,
         guard: &FlatGuard,
-        out: &mut List<Id>,
-        meter: &mut Meter,
+        _: &mut Meter,
+        mut visit: impl FnMut(Id) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        let pushed = self.each_column(from, guard, |column| {
-            out.push(self.next(from, column), meter.budget())
-                .map_or_else(ControlFlow::Break, ControlFlow::Continue)
-        });
-        pushed.break_value().map_or(Ok(()), Err)
+        self.each_column(from, guard, |column| visit(self.next(from, column)))
     }
 
-    fn unknown_successors(
+    fn mark_successors(
         &mut self,
         batch: &[Id],
-        known: &StateSet,
-        out: &mut List<Id>,
+        frontier: &mut Frontier,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
-        let (lowest, others) = self.tables.split_first().expect("a plan has an agent with states");
-        let columns = self.actions.len();
-        // A run of states differs only in the lowest agent, so the others are looked up once.
-        for run in batch.chunk_by(|a, b| (a ^ b) <= lowest.field.mask) {
-            if run.iter().any(|&from| self.overlay.get(from).is_some()) {
-                let all =
-                    run.iter().flat_map(|&from| (0..columns).map(move |column| (from, column)));
-                let targets = all.map(|(from, column)| self.next(from, column));
-                let unknown = targets.map(|to| (to, to & BLOCKED == 0 && !known.contains(to)));
-                out.extend_where(run.len() * columns, unknown, meter.budget())?;
-                continue;
-            }
-            for word in 0..columns.div_ceil(64) {
-                let own = run
-                    .iter()
-                    .fold(0, |any, &from| any | lowest.rows.enabled(lowest.field.read(from), word));
-                for column in
-                    ones(own & meet_enabled(others, run[0], word)).map(|bit| word * 64 + bit)
-                {
-                    let rest = join_cells(others, run[0], column);
-                    let targets = run
-                        .iter()
-                        .map(|&from| rest | lowest.rows.cell(lowest.field.read(from), column));
-                    let unknown = targets
-                        .map(|to| (to, (to & BLOCKED == 0) & !known.contains(to & !BLOCKED)));
-                    out.extend_where(run.len(), unknown, meter.budget())?;
-                }
-            }
-        }
-        Ok(())
+        self.mark_successors_of(batch, frontier, meter.budget())
     }
 
     fn predecessors(
@@ -355,26 +311,33 @@ impl Product for FlatProduct {
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         let budget = meter.budget();
-        self.tables.iter_mut().try_for_each(|table| table.index_sources(budget))?;
-        for column in members(&guard.columns) {
-            let counts = self.tables.iter().map(|table| table.source_count(to, column));
+        self.tables.iter_mut().try_for_each(|table| table.build_inverse(budget))?;
+        for column in columns::members(&guard.columns) {
+            let counts = self.tables.iter().map(|table| table.sources(to, column).len());
             let (combinations, start) = (counts.product::<usize>(), out.len());
+            if combinations == 0 {
+                continue;
+            }
             meter.work(combinations.min(within.len()))?;
             if combinations > within.len() {
-                let leads_here = |&from: &Id| join_cells(&self.tables, from, column) == to;
+                let leads_here = |&from: &Id| join_targets(&self.tables, from, column) == to;
                 within.iter().filter(leads_here).try_for_each(|from| out.push(from, budget))?;
-            } else if combinations > 0 {
+            } else {
                 self.combine_sources(to, column, out, budget)?;
             }
-            out.retain_from(start, |from| {
-                within.contains(from)
-                    && self.overlay.get(from).is_none()
-                    && self.satisfies(guard, from, column)
-            });
+            out.retain_from(start, |from| within.contains(from));
+            if guard.by_state.is_some() || !self.overlay.is_empty() {
+                out.retain_from(start, |from| {
+                    self.overlay.get(from).is_none() && self.satisfies(guard, from, column)
+                });
+            }
         }
-        for &(from, column) in self.overlay.sources(to) {
-            if within.contains(from) && self.satisfies(guard, from, column) {
-                out.push(from, budget)?;
+        if !self.overlay.is_empty() {
+            self.overlay.index_sources();
+            for (from, column) in self.overlay.sources(to) {
+                if within.contains(from) && self.satisfies(guard, from, column) {
+                    out.push(from, budget)?;
+                }
             }
         }
         Ok(())
@@ -408,17 +371,11 @@ impl Product for FlatProduct {
         meter: &mut Meter,
         mut inspect: impl FnMut(&[Move], &dyn Fn(&FlatGuard) -> bool) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        for column in members(gain) {
+        for column in columns::members(gain) {
             meter.work(slice.len())?;
-            let moves = slice.iter().map(|&from| Move { from, to: self.next(from, column) });
-            bundle.clear();
-            bundle.extend_where(
-                slice.len(),
-                moves.map(|it| (it, it.to & BLOCKED == 0)),
-                meter.budget(),
-            )?;
+            self.moves_under(slice, column, bundle, meter.budget())?;
             if !bundle.is_empty() {
-                inspect(bundle, &|guard| has(&guard.columns, column))?;
+                inspect(bundle, &|guard| columns::has(&guard.columns, column))?;
             }
         }
         Ok(())

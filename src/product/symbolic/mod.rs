@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use self::sources::Sources;
 use self::store::{Key, Store};
 use self::walker::{Found, Walker};
-use super::{Id, Move, Product, StateSet};
+use super::{Frontier, Id, Move, Product, StateSet};
 use crate::budget::{Budget, List, Meter, Stop};
 use crate::learn::Place;
 use crate::model::{AgentId, Condition, Diagram, JointAction, JointState, Plan, Variable};
@@ -81,11 +81,11 @@ impl SymbolicProduct {
                 .for_each(|id| self.sources.note_changed(id));
             self.sources.edited.pop_first();
         }
-        let mut successors = List::default();
+        let (budget, mut successors) = (meter.budget(), List::default());
         while let Some(from) = self.sources.unrecorded() {
             successors.clear();
-            self.successors(from, &Condition::TRUE, &mut successors, meter)?;
-            self.sources.record(from, &successors, meter.budget())?;
+            self.successors(from, &Condition::TRUE, meter, |to| successors.push(to, budget))?;
+            self.sources.record(from, &successors, budget)?;
         }
         Ok(())
     }
@@ -163,27 +163,23 @@ impl Product for SymbolicProduct {
         &mut self,
         from: Id,
         guard: &Condition,
-        out: &mut List<Id>,
+        meter: &mut Meter,
+        mut visit: impl FnMut(Id) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        self.sources.note_expanded(from, meter.budget())?;
+        self.each_successor(from, guard, meter, |to, _| visit(to).map(|()| false))
+    }
+
+    fn mark_successors(
+        &mut self,
+        batch: &[Id],
+        frontier: &mut Frontier,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         let budget = meter.budget();
-        self.sources.note_expanded(from, budget)?;
-        self.each_successor(from, guard, meter, |to, _| out.push(to, budget).map(|()| false))
-    }
-
-    fn unknown_successors(
-        &mut self,
-        batch: &[Id],
-        known: &StateSet,
-        out: &mut List<Id>,
-        meter: &mut Meter,
-    ) -> Result<(), Stop> {
-        for &from in batch {
-            let start = out.len();
-            self.successors(from, &Condition::TRUE, out, meter)?;
-            out.retain_from(start, |to| !known.contains(to));
-        }
-        Ok(())
+        batch.iter().try_for_each(|&from| {
+            self.successors(from, &Condition::TRUE, meter, |to| frontier.mark(to, budget))
+        })
     }
 
     fn predecessors(

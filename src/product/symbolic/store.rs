@@ -68,7 +68,7 @@ impl Store {
         let fresh = self.len();
         self.keys.reserve(key.len(), budget)?;
         self.index.find_or_insert(key, fresh, |id| key_at(&self.keys, key.len(), id), budget)?;
-        self.keys.extend_from_slice(key, budget)?;
+        self.keys.extend(key.iter().copied(), budget)?;
         Ok(fresh as Id)
     }
 
@@ -81,7 +81,7 @@ impl Store {
     ) -> Result<impl Iterator<Item = Id>, Stop> {
         let (count, field) = (self.len(), self.layout.field(agent));
         let Members { latest, earlier } = &mut self.members[agent.index()];
-        latest.pad_to(field.mask as usize + 1, END, budget)?;
+        latest.pad_to(field.values(), END, budget)?;
         for id in earlier.len()..count {
             let own = field.read(key_at(&self.keys, self.layout.words(), id)[field.word]);
             earlier.push(latest[own], budget)?;

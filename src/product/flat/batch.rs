@@ -1,0 +1,109 @@
+//! The loops that take many states at once, where a search spends its time.
+//!
+//! They go through a sorted batch in *runs* of states that differ only in the lowest agent, so
+//! that the other agents are looked up once for a run, and its successors share a cache line.
+
+use super::columns;
+use super::table::{BLOCKED, Table};
+use super::{FlatGuard, FlatProduct, join_targets, meet_enabled};
+use crate::budget::{Budget, List, Stop};
+use crate::product::{Frontier, Id, Move, PAGE_SIZE};
+
+impl FlatProduct {
+    pub(super) fn mark_successors_of(
+        &self,
+        batch: &[Id],
+        frontier: &mut Frontier,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let (lowest, others) = self.split_tables();
+        for run in self.runs(batch) {
+            if lowest.field.values() > PAGE_SIZE || self.is_edited(run) {
+                for &from in run {
+                    self.each_column(from, &self.anything, |column| {
+                        frontier.mark(self.next(from, column), budget)
+                    })?;
+                }
+                continue;
+            }
+            for word in 0..self.anything.columns.len() {
+                let own = run.iter().fold(0, |any, &from| any | lowest.enabled(from, word));
+                for column in columns::in_word(word, own & meet_enabled(others, run[0], word)) {
+                    let (rest, cells) =
+                        (join_targets(others, run[0], column), lowest.column(column));
+                    let page = frontier.page_of(rest, budget)?;
+                    for &from in run {
+                        // A blocked move marks nothing, which is cheaper than a branch on it.
+                        let to = rest | cells.next(from);
+                        page[(to / 64) as usize % page.len()] |=
+                            u64::from(to & BLOCKED == 0) << (to % 64);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn sift_batch(
+        &self,
+        batch: &[Id],
+        guard: &FlatGuard,
+        wanted: bool,
+        out: &mut List<Id>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let (lowest, others) = self.split_tables();
+        for run in self.runs(batch) {
+            match guard.columns[..] {
+                [allowed] if guard.by_state.is_none() && !self.is_edited(run) => {
+                    let rest = allowed & meet_enabled(others, run[0], 0);
+                    let is_wanted = |&&from: &&Id| (rest & lowest.enabled(from, 0) != 0) == wanted;
+                    if rest != 0 || !wanted {
+                        run.iter()
+                            .filter(is_wanted)
+                            .try_for_each(|&from| out.push(from, budget))?;
+                    }
+                }
+                _ => {
+                    let is_wanted = |&&from: &&Id| self.enables_any(from, guard) == wanted;
+                    run.iter().filter(is_wanted).try_for_each(|&from| out.push(from, budget))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Replaces `out` with the moves from `batch` under `column`.
+    pub(super) fn moves_under(
+        &self,
+        batch: &[Id],
+        column: usize,
+        out: &mut List<Move>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        out.clear();
+        out.extend(batch.iter().map(|&from| Move { from, to: 0 }), budget)?;
+        if self.overlay.is_empty() {
+            for cells in self.tables.iter().map(|table| table.column(column)) {
+                out.iter_mut().for_each(|it| it.to |= cells.next(it.from));
+            }
+        } else {
+            out.iter_mut().for_each(|it| it.to = self.next(it.from, column));
+        }
+        out.retain_from(0, |it| it.to & BLOCKED == 0);
+        Ok(())
+    }
+
+    fn split_tables(&self) -> (&Table, &[Table]) {
+        self.tables.split_first().expect("a plan has an agent with states")
+    }
+
+    fn runs<'a>(&self, batch: &'a [Id]) -> impl Iterator<Item = &'a [Id]> + use<'a> {
+        let lowest = self.tables[0].field.mask;
+        batch.chunk_by(move |a, b| a ^ b <= lowest)
+    }
+
+    fn is_edited(&self, run: &[Id]) -> bool {
+        !self.overlay.is_empty() && run.iter().any(|&from| self.overlay.get(from).is_some())
+    }
+}
