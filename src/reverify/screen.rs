@@ -94,10 +94,8 @@ fn screen_ranks<Guard>(
     for edge in
         monitor.edges.iter().filter(|edge| Some(edge.to) != ranks.idle && may_satisfy(&edge.guard))
     {
-        let (above, below) = (ranks.layer(edge.from), ranks.layer(edge.to));
-        let mut doubted =
-            moves.iter().filter(|it| above.may_not_cover(it.from, edge.fall, below, it.to));
-        doubted.try_for_each(|it| out.push(it.from, budget))?;
+        let is_broken = ranks.is_broken_along(edge);
+        moves.iter().filter(|&&it| is_broken(it)).try_for_each(|it| out.push(it.from, budget))?;
     }
     Ok(())
 }

@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::Node;
+use super::monitor::Edge;
 use crate::budget::{Budget, Lease, List, Stop};
 use crate::model::StateId;
-use crate::product::{Id, PAGE_SIZE, Pages};
+use crate::product::{Id, Move, PAGE_SIZE, Pages};
 
 /// A rank for each node of a set that holds the roots and is closed under edges. No edge on a
 /// cycle of the automaton goes up in rank, and each accepting one goes down, so no cycle accepts.
@@ -28,18 +29,9 @@ const HIGH: u8 = u8::MAX - 1;
 
 /// The ranks in one phase. The idle phase has no pages.
 #[derive(Clone, Copy)]
-pub struct Layer<'a>(Option<&'a Pages<u8, PAGE_SIZE>>);
+struct Layer<'a>(Option<&'a Pages<u8, PAGE_SIZE>>);
 
 impl Layer<'_> {
-    /// False only if the ranks cover an edge with that `fall` from `from` here to `to` in `below`.
-    #[inline]
-    pub fn may_not_cover(self, from: Id, fall: Option<u8>, below: Self, to: Id) -> bool {
-        let (above, below) = (self.byte(from), below.byte(to));
-        let climbs =
-            fall.is_some_and(|fall| (above < below.saturating_add(fall)) | (below >= HIGH));
-        (above != 0) & ((below == 0) | climbs)
-    }
-
     #[inline]
     fn byte(self, state: Id) -> u8 {
         self.0.map_or(Ranks::LOWEST as u8, |pages| {
@@ -70,13 +62,30 @@ impl Ranks {
         }
     }
 
+    /// A test of whether a move along `edge` leaves the set, or goes against the ranks.
+    #[inline]
+    pub fn is_broken_along<Guard>(&self, edge: &Edge<Guard>) -> impl Fn(Move) -> bool {
+        let layers = (self.layer(edge.from), self.layer(edge.to));
+        move |Move { from, to }| {
+            let (above, below) = (layers.0.byte(from), layers.1.byte(to));
+            let climbs = edge.fall.is_some_and(|fall| match below {
+                ..HIGH => above < below + fall,
+                _ => {
+                    self.get(Node::new(from, edge.from))
+                        < self.get(Node::new(to, edge.to)) + u32::from(fall)
+                }
+            });
+            (above != 0) & ((below == 0) | climbs)
+        }
+    }
+
     #[cold]
     fn high_rank(&self, node: Node) -> u32 {
         self.high[&node]
     }
 
     #[inline]
-    pub fn layer(&self, phase: StateId) -> Layer<'_> {
+    fn layer(&self, phase: StateId) -> Layer<'_> {
         Layer((Some(phase) != self.idle).then(|| &self.layers[phase.index()]))
     }
 
