@@ -12,6 +12,7 @@ mod export;
 mod fmt;
 mod import;
 mod init;
+mod lsp;
 mod repair;
 mod repl;
 mod serve;
@@ -56,6 +57,7 @@ enum Command {
     Init(init::Args),
     Experiment(experiment::Args),
     Fmt(fmt::Args),
+    Lsp(lsp::Args),
     Explain(explain::Args),
     Export(export::Args),
     Completions(completions::Args),
@@ -75,6 +77,7 @@ impl Command {
             Self::Init(args) => init::run(args),
             Self::Experiment(args) => experiment::run(args),
             Self::Fmt(args) => fmt::run(args),
+            Self::Lsp(args) => lsp::run(args),
             Self::Explain(args) => explain::run(args),
             Self::Export(args) => export::run(args),
             Self::Completions(args) => completions::run(args),

@@ -1,1 +1,22 @@
 //! The language server.
+//!
+//! One thread reads messages and one answers them, from the syntax tree and the lowering alone.
+//! Each open file has a further thread that verifies it, so no check holds up an answer that does
+//! not need its verdicts.
+
+mod analysis;
+mod check;
+mod diagnostics;
+mod hover;
+mod navigation;
+mod open_file;
+mod positions;
+mod rename;
+mod repairs;
+mod requests;
+mod server;
+mod tokens;
+mod writing;
+
+pub use check::Limits;
+pub use server::serve;

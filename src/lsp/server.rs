@@ -1,0 +1,225 @@
+//! The loop that takes messages and the news of checks, one at a time.
+
+use std::io::{self, BufRead, Write};
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::time::Instant;
+
+use gen_lsp_types::{
+    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
+    PublishDiagnosticsParams, Uri,
+};
+use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
+use rustc_hash::FxHashMap;
+use serde_json::{Value, from_value, json};
+
+use super::check::{Checker, Dispatch, Limits};
+use super::open_file::OpenFile;
+use super::requests::{self, Answer, error};
+
+const DID_CHANGE: &str = "textDocument/didChange";
+
+enum Event {
+    Message(Message),
+    Unreadable(io::Error),
+    EndOfInput,
+    News(Uri, Dispatch),
+    /// Time has passed, so a file's grace may have ended.
+    Idle,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    Starting,
+    Serving,
+    ShutDown,
+}
+
+struct Server {
+    phase: Phase,
+    limits: Limits,
+    files: FxHashMap<Uri, OpenFile>,
+    events: Sender<Event>,
+    outbox: Vec<Message>,
+}
+
+/// Serves until the editor says `exit` or goes away. Returns whether it asked for `shutdown` first.
+pub fn serve(
+    input: impl BufRead + Send + 'static,
+    mut output: impl Write,
+    limits: Limits,
+) -> io::Result<bool> {
+    let (events, inbox) = mpsc::channel();
+    let from_editor = events.clone();
+    std::thread::Builder::new().spawn(move || read(input, &from_editor))?;
+    let (phase, files) = (Phase::Starting, FxHashMap::default());
+    let mut server = Server { phase, limits, files, events, outbox: Vec::new() };
+    let mut event = Event::Idle;
+    loop {
+        // Of edits that come faster than they can be analysed, only the last is.
+        let is_edit = |event: &Event| matches!(event, Event::Message(Message::Notification(it)) if it.method == DID_CHANGE);
+        let was_edit = is_edit(&event);
+        match event {
+            Event::Message(Message::Notification(it)) if it.method == "exit" => break,
+            Event::EndOfInput => break,
+            event => server.handle(event),
+        }
+        let queued = inbox.try_recv().ok();
+        if !(was_edit && queued.as_ref().is_some_and(is_edit)) {
+            server.advance();
+        }
+        server.outbox.drain(..).try_for_each(|message| message.write(&mut output))?;
+        event = queued.unwrap_or_else(|| server.wait(&inbox));
+    }
+    Ok(server.phase == Phase::ShutDown)
+}
+
+fn read(mut input: impl BufRead, events: &Sender<Event>) {
+    loop {
+        let event = match Message::read(&mut input) {
+            Ok(Some(message)) => Event::Message(message),
+            Err(why) if why.kind() == io::ErrorKind::InvalidData => Event::Unreadable(why),
+            Ok(None) | Err(_) => Event::EndOfInput,
+        };
+        let is_last = matches!(event, Event::EndOfInput);
+        if events.send(event).is_err() || is_last {
+            return;
+        }
+    }
+}
+
+impl Server {
+    fn wait(&self, inbox: &Receiver<Event>) -> Event {
+        match self.files.values().filter_map(OpenFile::grace_ends).min() {
+            Some(end) => inbox.recv_timeout(end.saturating_duration_since(Instant::now())).ok(),
+            None => inbox.recv().ok(),
+        }
+        .unwrap_or(Event::Idle)
+    }
+
+    fn handle(&mut self, event: Event) {
+        match event {
+            Event::Message(Message::Request(request)) => self.request(request),
+            Event::Message(Message::Notification(it)) if self.phase == Phase::Serving => {
+                if let Err(why) = self.notification(&it.method, it.params) {
+                    self.log(format!("`{}` failed: {why}", it.method));
+                }
+            }
+            Event::Unreadable(why) => self.log(format!("a message was skipped: {why}")),
+            Event::News(uri, dispatch) => {
+                if let (Some(file), Some(news)) = (self.files.get_mut(&uri), dispatch.open()) {
+                    file.hear(news);
+                }
+            }
+            Event::Message(_) | Event::EndOfInput | Event::Idle => {}
+        }
+    }
+
+    /// Moves each file on, and sends what is now ready.
+    fn advance(&mut self) {
+        for file in self.files.values_mut() {
+            file.advance();
+            self.outbox.extend(file.take_publication().map(publication));
+            for request in std::mem::take(&mut file.waiting) {
+                if requests::should_wait(file, &request) {
+                    file.waiting.push(request);
+                } else {
+                    self.outbox.push(response(&request, requests::answer(file, &request)));
+                }
+            }
+        }
+    }
+
+    fn request(&mut self, request: Request) {
+        let answer = match (self.phase, request.method.as_str()) {
+            (Phase::Starting, "initialize") => {
+                self.phase = Phase::Serving;
+                let about = json!({ "name": "asimovian", "version": env!("CARGO_PKG_VERSION") });
+                Ok(json!({ "capabilities": requests::capabilities(), "serverInfo": about }))
+            }
+            (Phase::Starting, _) => Err(error(ErrorCode::ServerNotInitialized, "not initialized")),
+            (Phase::ShutDown, _) => Err(error(ErrorCode::InvalidRequest, "already shut down")),
+            (_, "initialize") => Err(error(ErrorCode::InvalidRequest, "already initialized")),
+            (_, "shutdown") => {
+                self.phase = Phase::ShutDown;
+                let open: Vec<_> = self.files.keys().cloned().collect();
+                open.iter().for_each(|uri| drop(self.take_file(uri)));
+                Ok(Value::Null)
+            }
+            _ => match request.params["textDocument"]["uri"].as_str() {
+                None if request.method.starts_with("textDocument/") => {
+                    Err(error(ErrorCode::InvalidParams, "no file is named"))
+                }
+                None => Err(requests::unknown_method(&request)),
+                Some(uri) => match self.files.get_mut(&Uri::from(uri)) {
+                    Some(file) => return file.waiting.push(request),
+                    None => Err(error(ErrorCode::InvalidParams, format!("`{uri}` is not open"))),
+                },
+            },
+        };
+        self.outbox.push(response(&request, answer));
+    }
+
+    fn notification(&mut self, method: &str, mut params: Value) -> io::Result<()> {
+        match method {
+            "textDocument/didOpen" => {
+                let DidOpenTextDocumentParams { text_document: opened } = from_value(params)?;
+                let (uri, events) = (opened.uri.clone(), self.events.clone());
+                let checker = Checker::start(self.limits, move |dispatch| {
+                    // This fails only when the server is ending.
+                    let _ = events.send(Event::News(uri.clone(), dispatch));
+                })?;
+                self.take_file(&opened.uri);
+                let file = OpenFile::new(opened.uri.clone(), opened.version, opened.text, checker);
+                self.files.insert(opened.uri, file);
+            }
+            DID_CHANGE => {
+                let DidChangeTextDocumentParams { text_document, content_changes } =
+                    from_value(params)?;
+                let uri = text_document.text_document_identifier.uri;
+                if let Some(file) = self.take_file(&uri) {
+                    self.files.insert(uri, file.edited(text_document.version, content_changes));
+                }
+            }
+            "textDocument/didClose" => {
+                let DidCloseTextDocumentParams { text_document } = from_value(params)?;
+                self.take_file(&text_document.uri);
+                let (uri, diagnostics) = (text_document.uri, Vec::new());
+                let cleared = PublishDiagnosticsParams { uri, version: None, diagnostics };
+                self.outbox.push(publication(cleared));
+            }
+            "$/cancelRequest" => {
+                let id: RequestId = from_value(params.get_mut("id").map(Value::take).into())?;
+                for file in self.files.values_mut() {
+                    for request in file.waiting.extract_if(.., |request| request.id == id) {
+                        let cancelled = error(ErrorCode::RequestCanceled, "cancelled");
+                        self.outbox.push(response(&request, Err(cancelled)));
+                    }
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Removes a file. The requests that waited for its check get what is known without it.
+    fn take_file(&mut self, uri: &Uri) -> Option<OpenFile> {
+        let file = self.files.remove(uri)?;
+        let answers = file.waiting.iter().map(|it| response(it, requests::answer(&file, it)));
+        self.outbox.extend(answers);
+        Some(file)
+    }
+
+    fn log(&mut self, message: String) {
+        const ERROR: u8 = 1;
+        let params = json!({ "type": ERROR, "message": message });
+        self.outbox.push(Notification::new("window/logMessage".into(), params).into());
+    }
+}
+
+fn response(request: &Request, answer: Answer) -> Message {
+    Response { id: request.id.clone(), response_result: answer }.into()
+}
+
+fn publication(params: PublishDiagnosticsParams) -> Message {
+    Notification::new("textDocument/publishDiagnostics".into(), params).into()
+}
