@@ -51,7 +51,7 @@ def main() -> None:
             if repair.returncode == 0:
                 if run(binary, broken + repair.stdout, "check").returncode != 0:
                     raise SystemExit(f"this repair does not check:\n{broken}{repair.stdout}")
-                edits.append(len(re.findall(r"^ *// ", repair.stdout, re.MULTILINE)))
+                edits.append(len(re.findall(r"// (For .*: p|P)revents", repair.stdout)))
         if seconds:
             times = [f"{1000 * it:.0f} ms" for it in [statistics.median(seconds), max(seconds)]]
             row(f"`{example.name}`", len(seconds), len(edits), edits.count(1), edits.count(2), *times)

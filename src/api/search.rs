@@ -2,7 +2,7 @@
 
 use super::{Error, Session};
 use crate::evolve::fitness::{Precision, measure};
-use crate::evolve::{EvolveError, Settings, evolve};
+use crate::evolve::{EvolveError, Settings, evolve, mend};
 use crate::repair::RepairError;
 
 /// How [`Session::evolve`] searches.
@@ -46,7 +46,8 @@ impl Session {
     /// Learns, as one step, the way to the fittest plan that evolution finds. A broken plan is
     /// repaired first. `fitness` sees only plans that have every property, and higher is better.
     ///
-    /// If the [`Budget`](crate::Budget) runs out on the way, the best plan so far is taken.
+    /// Returns how many generations were bred. If the [`Budget`](crate::Budget) runs out on the way
+    /// they are fewer than asked for, and the best plan so far is taken.
     ///
     /// ```
     /// use asimovian::{Evolution, Session};
@@ -66,11 +67,13 @@ impl Session {
         &mut self,
         evolution: &Evolution,
         mut fitness: impl FnMut(&Session) -> f64,
-    ) -> Result<(), Error> {
+    ) -> Result<usize, Error> {
         let mut fitness =
             |inner: &crate::session::Session| Ok(fitness(&Self { inner: inner.clone() }));
-        self.inner = evolve(&self.inner, &evolution.0, &mut fitness, |_| {})?.best;
-        Ok(())
+        let (start, _) = mend(&self.inner, &evolution.0)?;
+        let (best, record) = evolve(&start, &evolution.0, &mut fitness, |_| {})?;
+        self.inner = best;
+        Ok(record.generations)
     }
 }
 

@@ -9,8 +9,10 @@ use super::repair::{editable_agents, explain};
 use crate::budget::Budget;
 use crate::diagnostic::Diagnostic;
 use crate::evolve::fitness::{Precision, measure};
-use crate::evolve::{Curve, EvolveError, Evolved, Point, Settings, Tally, codes, evolve};
+use crate::evolve::{Curve, EvolveError, Point, Record, Settings, Tally, codes, evolve, mend};
+use crate::model::{Plan, Step};
 use crate::print::{self, TooLong};
+use crate::repair::Proposal;
 use crate::report::counted;
 use crate::session::Session;
 
@@ -81,6 +83,16 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         agents: editable_agents(&session, &args.agent)?,
     };
 
+    let mended = {
+        let _progress = Progress::start("looking for a repair", &budget);
+        mend(&session, &settings)
+    };
+    let (start, repairs) = mended.map_err(|error| failure(&session, error))?;
+    if !repairs.is_empty() {
+        io::inform("the plan violates a property, so it is repaired first:");
+        repairs.iter().flat_map(|repair| repair.text.lines()).for_each(io::inform);
+    }
+
     let (progress, mut curve) = (Progress::start("evolving", &budget), Curve::default());
     let observe = |point: Point| {
         let (now, all, best) = (point.generation, settings.generations(), figure(point.best));
@@ -90,20 +102,23 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let mut fitness = |plan: &Session| {
         Ok(measure(plan.plan(), rewards, Precision::SEARCH, args.seed, &budget)?.value)
     };
-    let evolved = evolve(&session, &settings, &mut fitness, observe);
+    let evolved = evolve(&start, &settings, &mut fitness, observe);
     drop(progress);
-    let evolved = evolved.map_err(|error| failure(&session, error))?;
+    let (best, record) = evolved.map_err(|error| failure(&session, error))?;
 
     let too_long = |error: TooLong| Failure::bad_input(error.to_string());
-    args.output.write_like(session.file(), &evolved.best.folded().map_err(too_long)?)?;
+    args.output.write_like(session.file(), &best.folded().map_err(too_long)?)?;
     if let Some(path) = &args.steps {
-        io::write_file(path, steps(&evolved).map_err(too_long)?.as_bytes())?;
+        io::write_file(
+            path,
+            steps(start.plan(), &repairs, &record.lineage).map_err(too_long)?.as_bytes(),
+        )?;
     }
     if let Some(path) = &args.curve {
         io::write_file(path, curve.to_svg().as_bytes())?;
     }
-    summarize(&evolved, args.seed).map_err(|error| failure(&session, error))?;
-    Ok(if evolved.stopped.is_some() { Exit::NoVerdict } else { Exit::Success })
+    summarize(&start, &best, &record, args.seed).map_err(|error| failure(&session, error))?;
+    Ok(if record.stopped.is_some() { Exit::NoVerdict } else { Exit::Success })
 }
 
 fn failure(session: &Session, error: EvolveError) -> Failure {
@@ -114,20 +129,19 @@ fn failure(session: &Session, error: EvolveError) -> Failure {
     }
 }
 
-fn steps(Evolved { start, repairs, lineage, .. }: &Evolved) -> Result<String, TooLong> {
+fn steps(plan: &Plan, repairs: &[Proposal], lineage: &[Step]) -> Result<String, TooLong> {
     let repairs = repairs.iter().map(|repair| Ok(repair.text.clone()));
-    let mutations = lineage.iter().map(|step| Ok(print::step(start.plan(), step)? + "\n"));
+    let mutations = lineage.iter().map(|step| Ok(print::step(plan, step)? + "\n"));
     [Ok("\n".into())].into_iter().chain(repairs).chain(mutations).collect()
 }
 
-fn summarize(evolved: &Evolved, seed: u64) -> Result<(), EvolveError> {
-    let Evolved { start, repairs, best, tally, generations, stopped, .. } = evolved;
-    if !repairs.is_empty() {
-        io::inform(&format!(
-            "the plan was broken, and was first repaired in {}",
-            counted(repairs.len(), "step")
-        ));
-    }
+fn summarize(
+    start: &Session,
+    best: &Session,
+    record: &Record,
+    seed: u64,
+) -> Result<(), EvolveError> {
+    let Record { tally, generations, stopped, .. } = record;
     if let Some(stop) = stopped {
         io::inform(&format!("{stop}: this is the best plan so far"));
     }
@@ -147,9 +161,9 @@ fn summarize(evolved: &Evolved, seed: u64) -> Result<(), EvolveError> {
     let by_method = Tally::METHODS.iter().zip(tally.admitted);
     let by_method: Vec<_> =
         by_method.map(|(method, count)| format!("{count} {}", method.name())).collect();
-    let admitted = counted(tally.admitted.iter().sum(), "step");
+    let admitted = tally.admitted.iter().sum::<usize>();
     io::inform(&format!(
-        "{admitted} admitted ({}), {} refused",
+        "steps: {admitted} admitted ({}), {} refused",
         by_method.join(", "),
         tally.refused
     ));

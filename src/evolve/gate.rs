@@ -10,11 +10,12 @@ use crate::session::Session;
 /// What became of the steps that were put to the gate.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tally {
-    /// For each of [`Tally::METHODS`], the admitted steps that needed no dearer one.
+    /// For each method, from the cheapest, the admitted steps that needed no dearer one.
     pub admitted: [usize; 4],
     pub refused: usize,
 }
 
+#[cfg(feature = "cli")]
 impl Tally {
     pub const METHODS: [Method; 4] =
         [Method::APriori, Method::Local, Method::Incremental, Method::Total];

@@ -60,6 +60,10 @@ impl Settings {
         }
     }
 
+    fn freedom(&self, session: &Session) -> Freedom {
+        Freedom { agents: self.agents.clone(), joint: session.has_joint_edits() }
+    }
+
     pub fn generations(&self) -> usize {
         self.generations.unwrap_or(if self.population > 1 { 400 } else { 10_000 })
     }
@@ -74,14 +78,10 @@ pub struct Point {
     pub mean: f64,
 }
 
-#[derive(Debug)]
-pub struct Evolved {
-    /// The given session with the repairs, if it needed any.
-    pub start: Session,
-    pub repairs: Vec<Proposal>,
-    /// `start` and one more step, unless nothing fitter was found.
-    pub best: Session,
-    /// The admitted steps that led from `start` to the same plan as `best`.
+/// How an evolution went.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Record {
+    /// The admitted steps that lead from the first plan to the best.
     pub lineage: Vec<Step>,
     pub tally: Tally,
     /// How many were completed.
@@ -110,20 +110,28 @@ impl From<Unexplored> for EvolveError {
     }
 }
 
-/// Repairs the session's plan if need be, and then evolves it. Running out of budget on the way
-/// is no error: the best plan so far is returned.
-pub fn evolve(
+/// The session with the steps, if it needs any, that give it every property.
+pub fn mend(
     session: &Session,
+    settings: &Settings,
+) -> Result<(Session, Vec<Proposal>), EvolveError> {
+    let repairs = repair(session.engine(), &session.lowered().map, &settings.freedom(session))?;
+    let mut mended = session.clone();
+    for proposal in &repairs {
+        learn_again(&mut mended, &proposal.step)?;
+    }
+    Ok((mended, repairs))
+}
+
+/// `start`, which has every property, with one more step to the fittest plan that was found, if any
+/// was fitter. Running out of budget on the way is no error: that is then the best plan so far.
+pub fn evolve(
+    start: &Session,
     settings: &Settings,
     fitness: FitnessFunction,
     mut observe: impl FnMut(Point),
-) -> Result<Evolved, EvolveError> {
-    let freedom = Freedom { agents: settings.agents.clone(), joint: session.has_joint_edits() };
-    let repairs = repair(session.engine(), &session.lowered().map, &freedom)?;
-    let mut start = session.clone();
-    for proposal in &repairs {
-        learn_again(&mut start, &proposal.step)?;
-    }
+) -> Result<(Session, Record), EvolveError> {
+    let freedom = settings.freedom(start);
     let random = ChaCha8Rng::seed_from_u64(settings.seed);
     let mut breeder = Breeder {
         mutator: Mutator { origin: start.plan(), freedom: &freedom, random },
@@ -149,7 +157,7 @@ pub fn evolve(
     lineage.reverse();
     let mut best = start.clone();
     learn_again(&mut best, &difference(start.plan(), found.plan())?)?;
-    Ok(Evolved { start, repairs, best, lineage, tally, generations, stopped })
+    Ok((best, Record { lineage, tally, generations, stopped }))
 }
 
 /// Keeps `best` up to date, so that it is right whenever this is cut short.

@@ -38,7 +38,7 @@ fn briefly(seed: u64, population: usize) -> Settings {
     Settings { generations: Some(240 / population), population, ..Settings::new(seed) }
 }
 
-fn evolved(session: &Session, settings: &Settings) -> Evolved {
+fn evolved(session: &Session, settings: &Settings) -> (Session, Record) {
     evolve(session, settings, &mut |candidate| Ok(reward(candidate)), |_| {}).unwrap()
 }
 
@@ -72,7 +72,7 @@ fn every_plan_that_is_evaluated_has_every_property_and_blocks_nobody() {
                 Ok(reward(candidate))
             };
             let settings = Settings { is_random: seed == 2, ..briefly(seed, population) };
-            let result = evolve(&session, &settings, &mut fitness, |_| {}).unwrap();
+            let (_, result) = evolve(&session, &settings, &mut fitness, |_| {}).unwrap();
             assert!(evaluated > 50 && result.tally.refused > 0, "{evaluated} {:?}", result.tally);
         }
     }
@@ -81,7 +81,7 @@ fn every_plan_that_is_evaluated_has_every_property_and_blocks_nobody() {
 #[test]
 fn a_seed_gives_one_result_whichever_way_steps_are_judged() {
     let [first, second, other] = [(Mode::Incremental, 1), (Mode::Total, 1), (Mode::Incremental, 2)]
-        .map(|(mode, seed)| evolved(&load(COURIER, mode), &briefly(seed, 8)));
+        .map(|(mode, seed)| evolved(&load(COURIER, mode), &briefly(seed, 8)).1);
     assert_eq!(first.lineage, second.lineage);
     assert_eq!(first.tally.refused, second.tally.refused);
     assert_ne!(first.lineage, other.lineage);
@@ -91,8 +91,8 @@ fn a_seed_gives_one_result_whichever_way_steps_are_judged() {
 
 #[test]
 fn the_lineage_replays_to_the_best_plan() {
-    let Evolved { mut start, best, lineage, .. } =
-        evolved(&load(COURIER, Mode::Incremental), &briefly(1, 8));
+    let mut start = load(COURIER, Mode::Incremental);
+    let (best, Record { lineage, .. }) = evolved(&start, &briefly(1, 8));
     assert!(reward(&best) > reward(&start));
     for step in &lineage {
         assert!(matches!(start.learn(step).unwrap().outcome, Outcome::Admitted));
@@ -109,18 +109,18 @@ fn cancelling_returns_the_best_plan_so_far() {
             session.engine().budget().cancel();
         }
     };
-    let result =
+    let (best, result) =
         evolve(&session, &Settings::new(1), &mut |plan| Ok(reward(plan)), observe).unwrap();
     assert_eq!(result.stopped, Some(Stop::Interrupted));
-    assert!(best_seen > 1.0 && (reward(&result.best) - best_seen).abs() < 1e-9);
+    assert!(best_seen > 1.0 && (reward(&best) - best_seen).abs() < 1e-9);
 }
 
 #[test]
 fn a_plan_that_nothing_beats_is_left_alone() {
     let session = load(COURIER, Mode::Incremental);
     for worth in [0.0, f64::NAN, f64::INFINITY] {
-        let result = evolve(&session, &briefly(0, 8), &mut |_| Ok(worth), |_| {}).unwrap();
-        assert!(result.lineage.is_empty() && same_tables(result.best.plan(), session.plan()));
+        let (best, result) = evolve(&session, &briefly(0, 8), &mut |_| Ok(worth), |_| {}).unwrap();
+        assert!(result.lineage.is_empty() && same_tables(best.plan(), session.plan()));
     }
 }
 

@@ -13,15 +13,8 @@ use crate::model::{Claim, Condition, Edit, Plan, Property, Step, Trace};
 /// The most joint states that are held as an explicit graph.
 pub const MAX_STATES: usize = 1 << 20;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Goal {
-    EveryProperty,
-    /// The properties that hold now.
-    Admission,
-}
-
 /// A reason why a plan will not do.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fault {
     /// `None` for a dead end that the edits have added.
     pub property: Option<usize>,
@@ -72,7 +65,12 @@ enum DeadEnds {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(engine: &'a Engine, given: Step, goal: Goal) -> Result<Self, RepairError> {
+    /// Wants every property of the engine's plan.
+    pub fn of_repairs(engine: &'a Engine) -> Result<Self, RepairError> {
+        Self::new(engine, Step::default(), (0..engine.properties().len()).collect())
+    }
+
+    pub fn new(engine: &'a Engine, given: Step, wanted: Vec<usize>) -> Result<Self, RepairError> {
         if let Some(stop) = engine.stopped() {
             return Err(stop.into());
         }
@@ -88,12 +86,10 @@ impl<'a> Judge<'a> {
             let doomed = whole.doomed();
             DeadEnds::Some(whole, doomed)
         };
-        let is_wanted =
-            |&index: &usize| goal == Goal::EveryProperty || engine.verdict(index) == Verdict::Holds;
         Ok(Self {
             sample: Behaviour::explore(&baseline, SAMPLED_STATES, budget)?,
             intent: difference(engine.plan(), &baseline)?,
-            wanted: (0..engine.properties().len()).filter(is_wanted).collect(),
+            wanted,
             engine,
             baseline,
             states,

@@ -1,15 +1,19 @@
 //! Repairs as the text of steps, with comments that say what each edit prevents.
 
+use std::collections::BTreeSet;
+
 use super::RepairError;
-use super::judge::{Fault, Patch, step_of};
-use crate::engine::{Engine, Outcome};
-use crate::model::{Claim, Edit, Moment, Plan, Step};
+use super::judge::{Fault, Judge, Patch, step_of};
+use crate::behaviour::Behaviour;
+use crate::engine::Outcome;
+use crate::model::{AgentId, JointState, Moment, StateId, Step};
+use crate::print;
 use crate::report::printable;
 use crate::source::SourceId;
-use crate::{print, syntax};
+use crate::syntax::{self, quote};
 
 /// A step that the engine admits, and its text.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Proposal {
     pub step: Step,
     /// Whole lines, in the formatter's layout.
@@ -17,14 +21,15 @@ pub struct Proposal {
 }
 
 /// Makes a step of each patch, and a block of those that would be refused one by one.
-pub fn in_order(engine: &Engine, patches: &[Patch]) -> Result<Vec<Proposal>, RepairError> {
-    let (mut fork, mut first) = (engine.clone(), 0);
+pub fn in_order(judge: &Judge, patches: &[Patch]) -> Result<Vec<Proposal>, RepairError> {
+    let (mut fork, mut first) = (judge.engine.clone(), 0);
     let mut proposals = Vec::new();
-    for last in 0..patches.len() {
-        let block = &patches[first..=last];
+    for end in 1..=patches.len() {
+        let block = &patches[first..end];
         if matches!(fork.learn(&step_of(block))?.outcome, Outcome::Admitted) {
-            proposals.push(with_step(engine, &Step::default(), block)?);
-            first = last + 1;
+            let completed = if end == patches.len() { patches } else { &[] };
+            proposals.push(with_step(judge, &Step::default(), block, completed)?);
+            first = end;
         }
     }
     // The last block ends at the repaired plan, which has every property and so is never refused.
@@ -32,54 +37,94 @@ pub fn in_order(engine: &Engine, patches: &[Patch]) -> Result<Vec<Proposal>, Rep
     Ok(proposals)
 }
 
-/// One step of the edits of `step` and then `patches`.
-pub fn with_step(engine: &Engine, step: &Step, patches: &[Patch]) -> Result<Proposal, RepairError> {
+/// One step of the edits of `step` and then `patches`. If it is the last of a repair, `completed`
+/// is the whole of that, and the text owns up to the states that it cuts off.
+pub fn with_step(
+    judge: &Judge,
+    step: &Step,
+    patches: &[Patch],
+    completed: &[Patch],
+) -> Result<Proposal, RepairError> {
+    let plan = &judge.baseline;
     let given = step.edits.iter().map(|edit| (String::new(), edit));
-    let comment = |patch: &Patch| format!("// {}\n", printable(&purpose(engine, &patch.prevents)));
-    let edits: Vec<_> =
-        given.chain(patches.iter().map(|patch| (comment(patch), &patch.edit))).collect();
-    let text = match &edits[..] {
-        [(comment, edit)] => format!("{comment}learn {}\n", print::edit(engine.plan(), edit)?),
+    let added =
+        patches.iter().map(|patch| (comment(&purpose(judge, &patch.prevents)), &patch.edit));
+    let (comments, edits): (Vec<_>, Vec<_>) = given.chain(added).unzip();
+    let lines = edits.iter().map(|edit| print::edit(plan, edit)).collect::<Result<Vec<_>, _>>()?;
+    let price = cut_off(judge, completed)?.map(|price| comment(&price)).unwrap_or_default();
+    let text = match (&comments[..], &lines[..]) {
+        ([comment], [line]) => format!("{comment}{price}learn {line}\n"),
         _ => {
-            let line = |(comment, edit): &(String, &Edit)| {
-                Ok(format!("{comment}{}\n", print::edit(engine.plan(), edit)?))
-            };
-            format!(
-                "learn {{\n{}}}\n",
-                edits.iter().map(line).collect::<Result<String, RepairError>>()?
-            )
+            let body =
+                comments.iter().zip(&lines).flat_map(|(comment, line)| [comment, line, "\n"]);
+            format!("{price}learn {{\n{}}}\n", body.collect::<String>())
         }
     };
     Ok(Proposal {
-        step: Step { edits: edits.into_iter().map(|(_, edit)| edit.clone()).collect() },
+        step: Step { edits: edits.into_iter().cloned().collect() },
         text: syntax::format(SourceId::FIRST, &text).unwrap_or(text),
     })
 }
 
-fn purpose(engine: &Engine, fault: &Fault) -> String {
-    let plan = engine.plan();
-    let property = fault.property.map(|index| &engine.properties()[index]);
-    let name = property.map(|property| syntax::quote(&property.name)).unwrap_or_default();
-    let Some((trace, last)) =
-        fault.trace.as_ref().and_then(|trace| Some((trace, trace.moments().last()?)))
-    else {
-        return format!("For {name}: prevents every run from missing what must be possible.");
-    };
-    let state = print::joint_state(plan, &last.state);
-    match (property.map(|property| &property.claim), &last.action) {
-        (None, _) => format!("Prevents a new dead end at {state}."),
-        (_, None) => format!("For {name}: prevents the dead end at {state}."),
-        (Some(Claim::Invariance { .. }), Some(action)) => {
-            format!("For {name}: prevents {} at {state}.", print::joint_action(plan, action))
+/// Comment lines, broken only between `phrases`.
+fn comment(phrases: &[String]) -> String {
+    const WIDTH: usize = 92;
+    let (mut text, mut column) = (String::from("//"), 0);
+    for phrase in phrases.iter().map(|phrase| printable(phrase)) {
+        let width = phrase.chars().count() + 1;
+        if column > 0 && column + width > WIDTH {
+            (text, column) = (text + "\n//", 0);
         }
-        _ => format!("For {name}: prevents a run that ends up {}.", circling(plan, &trace.cycle)),
+        text.extend([" ", &phrase]);
+        column += width;
     }
+    text + "\n"
 }
 
-fn circling(plan: &Plan, cycle: &[Moment]) -> String {
-    let first = print::joint_state(plan, &cycle[0].state);
-    match cycle.len() {
-        1 => format!("staying in {first}"),
-        length => format!("in a cycle of {length} steps through {first}"),
+fn purpose(judge: &Judge, Fault { property, trace }: &Fault) -> [String; 2] {
+    let at = |moment: &Moment| print::joint_state(&judge.baseline, &moment.state);
+    let opening = match property {
+        Some(index) => format!("For {}: prevents", quote(&judge.engine.properties()[*index].name)),
+        None => "Prevents".into(),
+    };
+    let (prefix, cycle) =
+        trace.as_ref().map_or((&[][..], &[][..]), |run| (&run.prefix, &run.cycle));
+    let (what, place) = match (prefix.last(), cycle) {
+        (_, [only]) => ("staying for ever".into(), format!("at {}.", at(only))),
+        (_, [first, ..]) => (
+            format!("an endless cycle of {} steps", cycle.len()),
+            format!("through {}.", at(first)),
+        ),
+        (Some(last), []) => {
+            let step = last.action.as_ref().map(|step| print::joint_action(&judge.baseline, step));
+            (step.unwrap_or_else(|| "the dead end".into()), format!("at {}.", at(last)))
+        }
+        (None, []) => ("the lack of any run".into(), "that satisfies it.".into()),
+    };
+    [format!("{opening} {what}"), place]
+}
+
+/// Words for the agents' states that runs came to before `patches`, and no longer do.
+fn cut_off(judge: &Judge, patches: &[Patch]) -> Result<Option<Vec<String>>, RepairError> {
+    const NAMED: usize = 4;
+    let Some(plan) = judge.patched(patches).filter(|_| !patches.is_empty()) else {
+        return Ok(None);
+    };
+    let after = judge.explore(&plan)?;
+    let visited = |behaviour: &Behaviour| -> BTreeSet<_> {
+        behaviour.states.iter().flat_map(JointState::iter).collect()
+    };
+    let lost = &visited(&judge.sample) - &visited(&after);
+    if lost.is_empty() || !after.is_whole() {
+        return Ok(None);
     }
+    let name = |&(agent, state): &(AgentId, StateId)| {
+        format!("{} is {}", quote(&plan[agent].name), quote(&plan[agent].states[state]))
+    };
+    let mut phrases = vec!["No longer reachable:".to_owned()];
+    for (place, state) in lost.iter().enumerate().take(NAMED) {
+        phrases.push(name(state) + if place + 1 == lost.len() { "." } else { "," });
+    }
+    phrases.extend((lost.len() > NAMED).then(|| "and more.".into()));
+    Ok(Some(phrases))
 }

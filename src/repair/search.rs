@@ -18,7 +18,7 @@ use crate::lower::SourceMap;
 const SMALL_REPAIR: usize = 3;
 
 /// The most edits that the rounds put together.
-pub const MAX_EDITS: usize = 12;
+const MAX_EDITS: usize = 12;
 
 /// However large the plan, a round may make this many trials.
 const MIN_TRIALS: usize = 200;
@@ -67,6 +67,7 @@ impl<'a> Search<'a> {
         }
     }
 
+    #[cfg(feature = "cli")]
     pub fn only_restrict(self) -> Result<Vec<Patch>, RepairError> {
         let restriction = restriction(self.judge, self.freedom)?;
         let patches = match &restriction {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::*;
 use crate::budget::Budget;
-use crate::engine::{Mode, Outcome, Verdict};
+use crate::engine::{Mode, Outcome};
 use crate::learn::apply;
 use crate::model::random::Dice;
 use crate::model::{
@@ -402,8 +402,10 @@ fn edits_that_would_be_refused_alone_make_one_block() {
         },
         prevents: judge::Fault { property: None, trace: None }.into(),
     };
-    let detour =
-        proposal::in_order(session.engine(), &[patch(0, 1, 0), patch(2, 1, 0), patch(0, 0, 2)])
-            .unwrap();
+    let detour = proposal::in_order(
+        &Judge::of_repairs(session.engine()).unwrap(),
+        &[patch(0, 1, 0), patch(2, 1, 0), patch(0, 0, 2)],
+    )
+    .unwrap();
     assert_eq!(detour.iter().map(|proposal| proposal.step.edits.len()).collect::<Vec<_>>(), [3]);
 }

@@ -6,10 +6,9 @@ use std::collections::BinaryHeap;
 
 use super::RepairError;
 use super::candidates::cubes;
-use super::judge::{Fault, Goal, Judge, Trial};
+use super::judge::{Fault, Judge, Trial};
 use super::measure::{Loss, rounded};
 use crate::behaviour::{blocks_no_more, changed_entries, difference, share};
-use crate::engine::Engine;
 use crate::learn::apply;
 use crate::model::{Condition, Edit, JointAction, JointState, Operation, Plan, Step, TooLarge};
 
@@ -19,9 +18,8 @@ const MIN_TRIALS: usize = 200;
 
 /// The variant of `step` that differs from `wanted`, the plan after it, in the fewest entries. One
 /// that changes no reachable step does not count.
-pub fn nearest(engine: &Engine, step: &Step, wanted: &Plan) -> Result<Option<Step>, RepairError> {
-    let before = engine.plan();
-    let judge = Judge::new(engine, Step::default(), Goal::Admission)?;
+pub fn nearest(judge: &Judge, step: &Step, wanted: &Plan) -> Result<Option<Step>, RepairError> {
+    let before = &judge.baseline;
     let Trial::Failed { fault, .. } = judge.try_step(step)? else { return Ok(None) };
     let may_block = !blocks_no_more(before, wanted)?;
     let mut trials_left = (ALLOWANCE / (100 + judge.states)).max(MIN_TRIALS);

@@ -1,0 +1,15 @@
+//! The commands that make plans: `import`, `repair` and `evolve`.
+
+#![cfg(feature = "cli")]
+
+#[path = "../common/mod.rs"]
+pub mod common;
+mod evolve;
+mod import;
+mod repair;
+
+/// Asserts that `check` passes on `plan`, and returns what it says on standard error.
+#[track_caller]
+fn checks(plan: &str) -> String {
+    common::run_with_input(&["check", "-"], plan).exits(0).stderr
+}
