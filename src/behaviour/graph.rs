@@ -124,6 +124,17 @@ impl Behaviour {
         predecessors
     }
 
+    /// A shortest way from an initial state to `state`, with both ends.
+    pub fn path_to(&self, mut state: usize) -> Vec<usize> {
+        let (predecessors, mut path) = (self.predecessors(), vec![state]);
+        while state >= self.initial {
+            state = predecessors[state][0];
+            path.push(state);
+        }
+        path.reverse();
+        path
+    }
+
     /// For each state, whether every run from it comes to a dead end.
     pub fn doomed(&self) -> Vec<bool> {
         let mut ways_on: Vec<usize> = self.fans.iter().map(|fan| fan.edges.len()).collect();

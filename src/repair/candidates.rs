@@ -7,9 +7,7 @@ use super::RepairError;
 use super::judge::{Fault, Judge};
 use crate::behaviour::{Freedom, Seat};
 use crate::lower::SourceMap;
-use crate::model::{
-    Claim, Condition, Edit, JointAction, JointState, Moment, Plan, StateId, TooLarge,
-};
+use crate::model::{Condition, Edit, JointAction, JointState, Moment, Plan, StateId, TooLarge};
 
 /// The most edits that are drawn from one fault.
 const MAX_CANDIDATES: usize = 50_000;
@@ -34,9 +32,7 @@ pub fn candidates(
         None => every_edge(judge, plan)?,
     };
     // New entries are behaviour that nobody wrote, so only a lack of behaviour calls for them.
-    let lacks_behaviour = fault.property.is_some_and(|property| {
-        matches!(judge.claim(property), Claim::NeverDeadlock | Claim::Possibly(_))
-    });
+    let lacks_behaviour = fault.property.is_some_and(|property| judge.lacks_behaviour(property));
     let mut list = Candidates {
         plan,
         baseline: &judge.baseline,

@@ -1,14 +1,18 @@
 //! Whether some edits make a repair: the engine's verdict, and the rules against cheating.
 
+use std::collections::BTreeSet;
+use std::iter::successors;
 use std::sync::Arc;
 
 use super::RepairError;
-use super::measure::{Loss, SAMPLED_STATES};
-use crate::behaviour::{Behaviour, Fan, changed_entries, difference, in_one_row};
+use super::measure::{Loss, SAMPLED_STATES, repertoire};
+use crate::behaviour::{Behaviour, changed_entries, difference, in_one_row};
 use crate::budget::Stop;
 use crate::engine::{Engine, Outcome, Verdict};
 use crate::learn::apply;
-use crate::model::{Claim, Condition, Edit, Plan, Property, Step, Trace};
+use crate::model::{
+    Claim, Condition, Edit, Moment, Plan, Property, Step, TooLarge, Trace, Variable,
+};
 
 /// The most joint states that are held as an explicit graph.
 pub const MAX_STATES: usize = 1 << 20;
@@ -36,7 +40,7 @@ pub enum Trial {
         fault: Arc<Fault>,
         broken: usize,
     },
-    /// The edits do not apply, or they cheat.
+    /// The edits do not apply, or they undo the given step.
     Void,
 }
 
@@ -102,6 +106,12 @@ impl<'a> Judge<'a> {
         &self.engine.properties()[property].claim
     }
 
+    /// Whether the property may fail for want of behaviour, and not through a repair's own edits.
+    pub fn lacks_behaviour(&self, property: usize) -> bool {
+        matches!(self.claim(property), Claim::NeverDeadlock | Claim::Possibly(_))
+            && (self.engine.verdict(property) != Verdict::Holds || !self.given.edits.is_empty())
+    }
+
     /// The baseline after `patches`, if they apply.
     pub fn patched(&self, patches: &[Patch]) -> Option<Plan> {
         let mut plan = self.baseline.clone();
@@ -142,10 +152,12 @@ impl<'a> Judge<'a> {
                     return failed(None, counterexample, 1);
                 }
             }
-            DeadEnds::Some(before, doomed) if self.dooms_more(before, doomed, fork.plan())? => {
-                return Ok(Trial::Void);
+            DeadEnds::Some(before, was_doomed) => {
+                let after = whole(fork.plan(), self.engine)?;
+                if let Some(trace) = new_dead_end(fork.plan(), before, was_doomed, &after)? {
+                    return failed(None, Some(trace), 1);
+                }
             }
-            DeadEnds::Some(..) => {}
         }
         Ok(Trial::Passed(fork.plan().clone()))
     }
@@ -153,6 +165,17 @@ impl<'a> Judge<'a> {
     /// What `plan` has lost of the baseline.
     pub fn loss(&self, plan: &Plan) -> Result<Loss, RepairError> {
         Ok(Loss::between(plan, &self.sample, &self.explore(plan)?)?)
+    }
+
+    /// The agents' states and actions that occur before `patches` and not after. On a large plan
+    /// that is not known, and there are none.
+    pub fn cut_off(&self, patches: &[Patch]) -> Result<BTreeSet<(Variable, usize)>, RepairError> {
+        let Some(plan) = self.patched(patches) else { return Ok(BTreeSet::new()) };
+        let after = self.explore(&plan)?;
+        if !after.is_whole() {
+            return Ok(BTreeSet::new());
+        }
+        Ok(&repertoire(&plan, &self.sample) - &repertoire(&plan, &after))
     }
 
     /// Looks further than the sample does, since an edit may push its states further away.
@@ -176,32 +199,6 @@ impl<'a> Judge<'a> {
         }
         Ok(false)
     }
-
-    /// Whether some state or step now leads only to dead ends that did not before.
-    fn dooms_more(
-        &self,
-        before: &Behaviour,
-        was_doomed: &[bool],
-        plan: &Plan,
-    ) -> Result<bool, RepairError> {
-        let after = whole(plan, self.engine)?;
-        let is_doomed = after.doomed();
-        for (index, (state, fan)) in after.iter().enumerate() {
-            let earlier = before.states.get_index_of(state);
-            let excused = match earlier {
-                Some(earlier) if was_doomed[earlier] => continue,
-                Some(earlier) => before.fans[earlier].leading_to(|target| was_doomed[target]),
-                None => Condition::FALSE,
-            };
-            if is_doomed[index]
-                || !fan.leading_to(|target| is_doomed[target]).without(&excused)?.is_false()
-            {
-                return Ok(true);
-            }
-        }
-        let is_dead = |fan: &Fan| fan.edges.is_empty();
-        Ok(after.iter().any(|(state, fan)| is_dead(fan) && !before.fan(state).is_some_and(is_dead)))
-    }
 }
 
 /// An engine like `engine` for `plan`, whose one property is `never deadlock`.
@@ -209,6 +206,48 @@ pub fn dead_end_watch(engine: &Engine, plan: Plan) -> Result<Engine, Stop> {
     let property = Property { name: "".into(), claim: Claim::NeverDeadlock, automaton: None };
     let watch = Engine::verify(plan, vec![property], engine.mode(), engine.budget().clone());
     watch.stopped().map_or(Ok(watch), Err)
+}
+
+/// A run of `after` to a dead end that is new, or by way of a state or step that only now leads
+/// to nothing but dead ends.
+fn new_dead_end(
+    plan: &Plan,
+    before: &Behaviour,
+    was_doomed: &[bool],
+    after: &Behaviour,
+) -> Result<Option<Trace>, TooLarge> {
+    let is_doomed = after.doomed();
+    for (index, (state, fan)) in after.iter().enumerate() {
+        let earlier = before.states.get_index_of(state);
+        let excused = earlier.map_or(Condition::FALSE, |earlier| {
+            before.fans[earlier].leading_to(|target| was_doomed[target])
+        });
+        let fatal = fan.leading_to(|target| is_doomed[target]).without(&excused)?;
+        let is_new = match earlier {
+            Some(earlier) if was_doomed[earlier] => {
+                fan.edges.is_empty() && !before.fans[earlier].edges.is_empty()
+            }
+            _ => is_doomed[index] || !fatal.is_false(),
+        };
+        if is_new {
+            let first = fan.targets_on(&fatal)?.into_iter().chain(fan.targets()).next();
+            let mut path = after.path_to(index);
+            path.extend(successors(first, |&state| after.fans[state].targets().next()));
+            let moment = |(place, &state): (usize, &usize)| {
+                let onward =
+                    after.fans[state].leading_to(|next| Some(&next) == path.get(place + 1));
+                Moment {
+                    state: after.states[state].clone(),
+                    action: onward.example(plan.agents.len()),
+                }
+            };
+            return Ok(Some(Trace {
+                prefix: path.iter().enumerate().map(moment).collect(),
+                cycle: Vec::new(),
+            }));
+        }
+    }
+    Ok(None)
 }
 
 pub fn step_of(patches: &[Patch]) -> Step {

@@ -1,10 +1,13 @@
 //! How much an edited plan has lost, and how far it still is from right. These only rank guesses.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use crate::behaviour::{Behaviour, share, shares};
-use crate::model::{Automaton, Claim, Plan, Property, Row, TooLarge, components};
+use crate::model::{Automaton, Claim, Plan, Property, Row, TooLarge, Variable, components};
+use crate::print::possible_values;
 
 /// Larger plans are compared on the states nearest to the start.
 pub const SAMPLED_STATES: usize = 2000;
@@ -51,6 +54,21 @@ impl Loss {
         let [_, removed, altered] = sums.map(rounded);
         Ok(Self { removed, altered })
     }
+}
+
+/// The states that the agents come to, and the actions that they take.
+pub fn repertoire(plan: &Plan, behaviour: &Behaviour) -> BTreeSet<(Variable, usize)> {
+    let mut repertoire = BTreeSet::new();
+    for (state, fan) in behaviour.iter() {
+        let enabled = fan.row.enabled();
+        for (agent, _) in plan.stateful() {
+            repertoire.insert((Variable::state(agent), state[agent].index()));
+            let actions = possible_values(plan, &enabled, Variable::action(agent)).into_iter();
+            let taken = actions.enumerate().filter(|&(_, is_taken)| is_taken);
+            repertoire.extend(taken.map(|(action, _)| (Variable::action(agent), action)));
+        }
+    }
+    repertoire
 }
 
 /// How much of `behaviour` goes against `property`: its forbidden steps, its dead ends, or the

@@ -1,12 +1,10 @@
 //! Repairs as the text of steps, with comments that say what each edit prevents.
 
-use std::collections::BTreeSet;
-
 use super::RepairError;
 use super::judge::{Fault, Judge, Patch, step_of};
-use crate::behaviour::Behaviour;
+use super::search::SMALL_REPAIR;
 use crate::engine::Outcome;
-use crate::model::{AgentId, JointState, Moment, StateId, Step};
+use crate::model::{Moment, Step, Variable};
 use crate::print;
 use crate::report::printable;
 use crate::source::SourceId;
@@ -20,11 +18,12 @@ pub struct Proposal {
     pub text: String,
 }
 
-/// Makes a step of each patch, and a block of those that would be refused one by one.
+/// Makes a step of each patch, and a block of those that would be refused one by one. A long
+/// repair is one block.
 pub fn in_order(judge: &Judge, patches: &[Patch]) -> Result<Vec<Proposal>, RepairError> {
     let (mut fork, mut first) = (judge.engine.clone(), 0);
     let mut proposals = Vec::new();
-    for end in 1..=patches.len() {
+    for end in if patches.len() > SMALL_REPAIR { patches.len() } else { 1 }..=patches.len() {
         let block = &patches[first..end];
         if matches!(fork.learn(&step_of(block))?.outcome, Outcome::Admitted) {
             let completed = if end == patches.len() { patches } else { &[] };
@@ -38,7 +37,7 @@ pub fn in_order(judge: &Judge, patches: &[Patch]) -> Result<Vec<Proposal>, Repai
 }
 
 /// One step of the edits of `step` and then `patches`. If it is the last of a repair, `completed`
-/// is the whole of that, and the text owns up to the states that it cuts off.
+/// is the whole of that, and the text owns up to what it cuts off.
 pub fn with_step(
     judge: &Judge,
     step: &Step,
@@ -104,22 +103,19 @@ fn purpose(judge: &Judge, Fault { property, trace }: &Fault) -> [String; 2] {
     [format!("{opening} {what}"), place]
 }
 
-/// Words for the agents' states that runs came to before `patches`, and no longer do.
+/// Words for what `patches` cut off.
 fn cut_off(judge: &Judge, patches: &[Patch]) -> Result<Option<Vec<String>>, RepairError> {
     const NAMED: usize = 4;
-    let Some(plan) = judge.patched(patches).filter(|_| !patches.is_empty()) else {
-        return Ok(None);
-    };
-    let after = judge.explore(&plan)?;
-    let visited = |behaviour: &Behaviour| -> BTreeSet<_> {
-        behaviour.states.iter().flat_map(JointState::iter).collect()
-    };
-    let lost = &visited(&judge.sample) - &visited(&after);
-    if lost.is_empty() || !after.is_whole() {
+    let lost = if patches.is_empty() { Default::default() } else { judge.cut_off(patches)? };
+    if lost.is_empty() {
         return Ok(None);
     }
-    let name = |&(agent, state): &(AgentId, StateId)| {
-        format!("{} is {}", quote(&plan[agent].name), quote(&plan[agent].states[state]))
+    let name = |&(variable, value): &(Variable, usize)| {
+        let agent = &judge.baseline[variable.agent()];
+        match variable.is_state() {
+            true => format!("{} is {}", quote(&agent.name), quote(&agent.states[value.into()])),
+            false => print::qualified_action(&judge.baseline, variable.agent(), value.into()),
+        }
     };
     let mut phrases = vec!["No longer reachable:".to_owned()];
     for (place, state) in lost.iter().enumerate().take(NAMED) {

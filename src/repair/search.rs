@@ -3,7 +3,10 @@
 //! The first round tries every candidate. Later rounds extend the most promising failures for as
 //! long as their allowance lasts. Effort is counted, not timed, so that results repeat.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
+
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::RepairError;
 use super::candidates::candidates;
@@ -12,10 +15,12 @@ use super::judge::{Fault, Judge, Patch, Trial};
 use super::measure::{Loss, rounded, wrongness};
 use super::restrict::{Restriction, restriction};
 use crate::behaviour::{Freedom, blocks_no_more};
+use crate::learn::apply;
 use crate::lower::SourceMap;
+use crate::model::Plan;
 
 /// After this many edits, a restriction is tried.
-const SMALL_REPAIR: usize = 3;
+pub const SMALL_REPAIR: usize = 3;
 
 /// The most edits that the rounds put together.
 const MAX_EDITS: usize = 12;
@@ -28,6 +33,8 @@ struct Attempt {
     patches: Vec<Patch>,
     fault: Arc<Fault>,
     broken: usize,
+    /// How wrong the plan was when last measured, which until ranking is before the last edit.
+    wrongness: (usize, u64),
 }
 
 /// The attempts of one round, or its result.
@@ -41,17 +48,19 @@ pub struct Search<'a> {
     map: &'a SourceMap,
     freedom: &'a Freedom,
     trials: usize,
+    /// Hashes of the plans that have been tried, since edits in any order may make the same one.
+    tried: FxHashSet<u64>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(judge: &'a Judge<'a>, map: &'a SourceMap, freedom: &'a Freedom) -> Self {
-        Self { judge, map, freedom, trials: 0 }
+        Self { judge, map, freedom, trials: 0, tried: FxHashSet::default() }
     }
 
     pub fn run(mut self) -> Result<Vec<Patch>, RepairError> {
         let start = self.start(Vec::new())?;
         let small = match self.rounds(start, 1..=SMALL_REPAIR)? {
-            Round::Repaired(patches) => return Ok(patches),
+            Round::Repaired(patches) => return self.unless_drastic(patches),
             open => open,
         };
         let restriction = restriction(self.judge, self.freedom)?;
@@ -80,6 +89,22 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// One edit that traps an agent in its first state mends most plans. So a small repair gives
+    /// way to the restriction, if that saves states or actions which it would cut off.
+    fn unless_drastic(&self, small: Vec<Patch>) -> Result<Vec<Patch>, RepairError> {
+        let cut_off = self.judge.cut_off(&small)?;
+        if !cut_off.is_empty()
+            && let Restriction::Found(patches) = restriction(self.judge, self.freedom)?
+            && let Trial::Passed(plan) = self.judge.try_patches(&patches)?
+            && let Some(other) = self.judge.patched(&small)
+            && self.judge.cut_off(&patches)?.len() < cut_off.len()
+            && self.judge.loss(&plan)? < self.judge.loss(&other)?
+        {
+            return Ok(patches);
+        }
+        Ok(small)
+    }
+
     /// Blames what cannot be avoided, or else what is still wrong after `patches`.
     fn not_found(
         &self,
@@ -104,7 +129,7 @@ impl<'a> Search<'a> {
         Ok(match self.judge.try_patches(&patches)? {
             Trial::Passed(_) => Round::Repaired(patches),
             Trial::Failed { fault, broken } => {
-                Round::Open(vec![Attempt { patches, fault, broken }])
+                Round::Open(vec![Attempt { patches, fault, broken, wrongness: (usize::MAX, 0) }])
             }
             Trial::Void => Round::Open(Vec::new()),
         })
@@ -123,7 +148,7 @@ impl<'a> Search<'a> {
                 2 => 300_000,
                 _ => 100_000,
             };
-            let attempts = self.most_promising(attempts, allowance)?;
+            let attempts = self.most_promising(attempts, allowance, number > SMALL_REPAIR)?;
             round = self.extend(attempts, allowance)?;
         }
         Ok(round)
@@ -143,8 +168,14 @@ impl<'a> Search<'a> {
         let mut best: Option<(Loss, Vec<Patch>)> = None;
         let mut failures = Vec::new();
         'attempts: for attempt in attempts {
-            let Some(plan) = self.judge.patched(&attempt.patches) else { continue };
+            let Some(mut plan) = self.judge.patched(&attempt.patches) else { continue };
             for edit in candidates(self.judge, &plan, self.map, self.freedom, &attempt.fault)? {
+                let Ok(change) = apply(&mut plan, &edit.clone().into()) else { continue };
+                let is_new = self.tried.insert(fingerprint(&plan));
+                change.take_back(&mut plan);
+                if !is_new {
+                    continue;
+                }
                 let Some(rest) = left.checked_sub(self.trial_cost()) else { break 'attempts };
                 (left, self.trials) = (rest, self.trials + 1);
                 let mut patches = attempt.patches.clone();
@@ -158,7 +189,12 @@ impl<'a> Search<'a> {
                         }
                     }
                     Trial::Failed { fault, broken } if best.is_none() => {
-                        failures.push(Attempt { patches, fault, broken });
+                        failures.push(Attempt {
+                            patches,
+                            fault,
+                            broken,
+                            wrongness: attempt.wrongness,
+                        });
                     }
                     _ => {}
                 }
@@ -171,14 +207,13 @@ impl<'a> Search<'a> {
     }
 
     /// Orders attempts by how little is still wrong with them, and drops those it cannot measure.
+    /// If it `needs_progress`, it also drops those whose last edit made none.
     fn most_promising(
         &self,
         mut attempts: Vec<Attempt>,
         allowance: usize,
+        needs_progress: bool,
     ) -> Result<Vec<Attempt>, RepairError> {
-        if attempts.len() < 2 {
-            return Ok(attempts);
-        }
         attempts.sort_by_key(|attempt| attempt.broken);
         attempts.truncate((allowance / self.measuring_cost()).max(MIN_TRIALS / 4));
         let mut ranked = Vec::new();
@@ -192,7 +227,10 @@ impl<'a> Search<'a> {
                 .map(|property| wrongness(&plan, &behaviour, property))
                 .sum::<Result<_, _>>()?;
             let loss = Loss::between(&plan, &self.judge.sample, &behaviour)?;
-            ranked.push(((attempt.broken, rounded(wrong), loss), attempt));
+            let wrongness = (attempt.broken, rounded(wrong));
+            if !needs_progress || wrongness < attempt.wrongness {
+                ranked.push(((wrongness, loss), Attempt { wrongness, ..attempt }));
+            }
         }
         ranked.sort_by_key(|&(rank, _)| rank);
         Ok(ranked.into_iter().map(|(_, attempt)| attempt).collect())
@@ -212,4 +250,12 @@ impl<'a> Search<'a> {
         }
         Ok(patches)
     }
+}
+
+/// A collision only loses a guess.
+fn fingerprint(plan: &Plan) -> u64 {
+    let tables =
+        FxBuildHasher.hash_one(Vec::from_iter(plan.agents.iter().map(|agent| &agent.rows)));
+    let joint_rows = plan.overlay.iter().map(|(state, joint)| (state, &joint.row, &joint.targets));
+    joint_rows.map(|row| FxBuildHasher.hash_one(row)).fold(tables, u64::wrapping_add)
 }

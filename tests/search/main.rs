@@ -1,6 +1,7 @@
 //! The commands that make plans: `import`, `repair` and `evolve`.
 
 #![cfg(feature = "cli")]
+#![allow(clippy::unwrap_used)]
 
 #[path = "../common/mod.rs"]
 pub mod common;

@@ -78,7 +78,7 @@ fn every_class_of_property_is_repaired() {
     }
 }
 
-/// A ring that must stay whole, in which every other state allows a harmful action.
+/// A ring in which every other state allows a harmful action.
 fn ring(states: usize) -> String {
     let state = |at: usize| {
         let initial = if at == 0 { "initial" } else { "" };
@@ -102,9 +102,12 @@ fn with_no_small_repair_each_state_gives_up_just_what_it_must() {
         plan += &format!("property Visits{at}: always eventually A is S{at};");
     }
     let steps = mended(&plan, &[]);
-    let edits: Vec<_> = steps.lines().filter(|line| line.starts_with("learn")).collect();
-    assert_eq!(edits, [0, 2, 4, 6].map(|at| format!("learn A: delete action push in S{at};")));
+    let edits: Vec<_> =
+        steps.lines().map(str::trim).filter(|line| line.starts_with("A:")).collect();
+    assert_eq!(edits, [0, 2, 4, 6].map(|at| format!("A: delete action push in S{at};")));
     assert_eq!(mended(&ring(8), &["--restrict"]), steps);
+    // One edit would do here, by making `push` or most of the ring unreachable.
+    assert_eq!(mended(ring(8).split("property Useful").next().unwrap(), &[]), steps);
 }
 
 #[test]
