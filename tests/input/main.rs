@@ -7,4 +7,6 @@
 pub mod common;
 
 mod fmt;
+mod hard;
+mod reference;
 mod saved;
