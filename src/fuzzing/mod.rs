@@ -2,62 +2,34 @@
 //!
 //! `fuzz/` feeds these from libFuzzer, and the tests here from a seeded generator.
 
+mod plans;
 #[cfg(test)]
 mod tests;
+mod text;
+
+pub use plans::{import, lower, serve};
+pub use text::{format, parse};
 
 use crate::diagnostic::Diagnostic;
-use crate::source::{Source, SourceId, Span};
-use crate::syntax::{self, File, Role};
+use crate::report::{Paint, render_all};
+use crate::source::{Source, SourceId, Sources, Span};
 
 const ID: SourceId = SourceId::FIRST;
 
-/// The parser gives a tree, and spans that lie in the text.
-pub fn parse(bytes: &[u8]) {
-    let Ok(source) = Source::decode("fuzz.plan", bytes) else { return };
-    let text = source.text();
-    let syntax::Parsed { file, diagnostics } = syntax::parse(ID, text);
-    assert_spans_fit(text, &diagnostics);
-    assert!(file.gaps.is_sorted() && (file.gaps.is_empty() || !diagnostics.is_empty()));
-    let tokens = syntax::tokens(ID, text, &file);
-    assert!(tokens.is_sorted_by(|a, b| a.span.end <= b.span.start));
-    assert!(!diagnostics.is_empty() || tokens.iter().all(|token| token.role != Role::Invalid));
-    match syntax::parse_step(ID, text) {
-        Ok(_) => assert!(!syntax::ends_early(text)),
-        Err(diagnostics) => assert_spans_fit(text, &diagnostics),
-    }
+fn decoded(bytes: &[u8]) -> Option<Sources> {
+    let mut sources = Sources::default();
+    sources.add(Source::decode("input", bytes).ok()?);
+    Some(sources)
 }
 
-/// Formatting keeps the tree and the comments, and a second time changes nothing.
-pub fn format(bytes: &[u8]) {
-    let Ok(source) = Source::decode("fuzz.plan", bytes) else { return };
-    let Ok(formatted) = syntax::format(ID, source.text()) else { return };
-    assert_eq!(content(&formatted), content(source.text()));
-    assert_eq!(syntax::format(ID, &formatted).as_ref(), Ok(&formatted));
-}
-
-/// All of a text but its layout: the tree, and the comments and operators as written.
-fn content(text: &str) -> (String, Vec<&str>, Vec<&str>) {
-    let file = syntax::parse(ID, text).file;
-    let tokens = syntax::tokens(ID, text, &file);
-    let written = |role: Role| {
-        let tokens = tokens.iter().filter(|token| token.role == role);
-        tokens.map(|token| text[token.span.range()].trim_end()).collect()
-    };
-    (without_spans(&file), written(Role::Comment), written(Role::Operator))
-}
-
-fn without_spans(file: &File) -> String {
-    let shown = format!("{file:?}");
-    let mut parts = shown.split("Span {");
-    let first = parts.next();
-    first.into_iter().chain(parts.filter_map(|part| Some(part.split_once('}')?.1))).collect()
-}
-
-fn assert_spans_fit(text: &str, diagnostics: &[Diagnostic]) {
-    let fits = |span: Span| text.get(span.range()).is_some();
+/// The spans lie in the text, and no control character would reach the terminal.
+fn assert_presentable(diagnostics: &[Diagnostic], sources: &Sources) {
+    let fits = |span: Span| sources[span.source].text().get(span.range()).is_some();
     for diagnostic in diagnostics {
         let mut replacements = diagnostic.fix.iter().flat_map(|fix| &fix.replacements);
         assert!(diagnostic.labels.iter().all(|label| fits(label.span)), "{diagnostic:?}");
         assert!(replacements.all(|replacement| fits(replacement.span)), "{diagnostic:?}");
     }
+    let shown = render_all(diagnostics, sources, Paint::Plain);
+    assert!(!shown.contains(|c: char| c.is_control() && c != '\n'), "{shown:?}");
 }

@@ -47,13 +47,59 @@ pub const PLAN: Grammar = &[
     ("OR", &["|", "||", "∨"]),
 ];
 
+/// Machines in DOT, most of them Mealy machines.
+pub const GRAPH: Grammar = &[
+    ("START", &["digraph { __start0 -> s0 ; LINES }", "strict digraph g { LINES LINES }"]),
+    ("LINES", &["EDGE", "EDGE LINES", "LINE LINES", "EDGE LINE LINES"]),
+    (
+        "EDGE",
+        &["NODE -> NODE [ label = LABEL ] ;", "NODE -> NODE -> NODE [ label = LABEL , a = 1 ]"],
+    ),
+    (
+        "LINE",
+        &[
+            "NODE [ shape = doublecircle ]",
+            "node [ shape = circle ] ;",
+            "rankdir = LR",
+            "subgraph { LINES }",
+            "NODE [ label = LABEL ]",
+        ],
+    ),
+    ("NODE", &["s0", "s1", "É", "\"is\"", "-1.5", "s0 : port", "\"a\\\"b\""]),
+    ("LABEL", &["\"a/x\"", "\"b/next\"", "\"F/x\" + \"y\"", "<c<br/>z>", "\"d/x\\ne/y\"", "a"]),
+];
+
+/// Requests to `serve`, with `⏎` for a line end. The symbols that it lacks are [`PLAN`]'s.
+/// `repair` is a long search, and is left to the fuzzer.
+pub const REQUESTS: Grammar = &[
+    ("START", &["LINE LINE LINE LINE LINE LINE LINE LINE"]),
+    ("LINE", &["{ \"id\" : 1 , \"op\" : REQUEST } ⏎"]),
+    (
+        "REQUEST",
+        &[
+            "\"check\"",
+            "\"undo\"",
+            "\"start\"",
+            "\"options\"",
+            "\"stop\"",
+            "\"learn\" , STEP",
+            "\"learn\" , STEP",
+            "\"try\" , STEP",
+            "\"start\" , \"state\" : { \"F\" : \"É\" , \"I\" : \"S\" }",
+            "\"act\" , \"action\" : { \"F\" : \"next\" , \"I\" : \"on\" }",
+            "\"save\" , \"path\" : \"saved.plan\"",
+        ],
+    ),
+    ("STEP", &["\"step\" : \" EDIT \"", "\"step\" : \" ITEM \""]),
+];
+
 const LONG_ENOUGH: usize = 300;
 
 /// The tokens of a random text of the grammar.
 pub fn generate(grammar: Grammar, rng: &mut ChaCha8Rng) -> Vec<&'static str> {
     let (mut tokens, mut pending) = (vec![], vec!["START"]);
     while let Some(word) = pending.pop() {
-        match grammar.iter().find(|&&(symbol, _)| symbol == word) {
+        match grammar.iter().chain(PLAN).find(|&&(symbol, _)| symbol == word) {
             Some((_, choices)) if tokens.len() + pending.len() > LONG_ENOUGH => {
                 pending.extend(choices[0].split_whitespace().rev());
             }
@@ -87,6 +133,11 @@ pub fn with_random_layout(tokens: &[&str], rng: &mut ChaCha8Rng) -> String {
         text += token;
     }
     text + pick(SPACES, rng)
+}
+
+/// Joins tokens for a protocol that has no comments.
+pub fn in_lines(tokens: &[&str], _: &mut ChaCha8Rng) -> String {
+    tokens.join(" ").replace('⏎', "\n")
 }
 
 /// Drops, adds, replaces or swaps a few tokens, or cuts the text short.
