@@ -44,3 +44,11 @@ fn the_sample_uses_every_keyword_as_one() {
         lines.flat_map(|(text, roles)| text.chars().zip(roles.chars())).map(keep).collect();
     assert_has_every_keyword("editors/highlighting.txt", &kept.split(' ').collect::<Vec<_>>());
 }
+
+#[test]
+fn the_pictured_plan_passes() {
+    let plan = include_str!("../editors/picture.plan");
+    let (session, steps) = asimovian::Loader::new().check(plan).unwrap();
+    assert!(session.holds() && session.warnings().is_empty());
+    assert_eq!(steps.iter().map(|step| step.is_admitted()).collect::<Vec<_>>(), [false, true]);
+}
