@@ -104,7 +104,7 @@ kinds! {
         // The grammar has none of the following. They are told apart for the sake of messages.
         #[token("\"")] UnclosedQuote,
         #[token("/*")] UnclosedComment,
-        #[regex(r#"[“”„«][^“”»"\n]*[“”»"]|[‘’‚'][^‘’'\n]*[‘’']"#)]
+        #[regex(r#"[“”„«][^“”„«»"\n]*[“”»"]|[‘’‚'][^‘’‚'\n]*[‘’']"#)]
         Misquoted,
         #[regex(r"[\u{2010}-\u{2015}\u{2212}]>")]
         DashedArrow,

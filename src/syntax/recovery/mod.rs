@@ -28,13 +28,17 @@ pub fn mend(first: Option<Lexeme>, source: SourceId, text: &str) -> Mended {
     let (mut lexemes, diagnostics) = characters::lex_leniently(source, text);
     lexemes.splice(0..0, first);
     let mended = Mended { lexemes: Vec::with_capacity(lexemes.len()), gaps: vec![], diagnostics };
-    let mut mender = Mender { text, rest: &lexemes, open: vec![], adrift: false, mended };
+    let mut mender =
+        Mender { text, rest: &lexemes, open: vec![], adrift: false, left_out: 0, mended };
     mender.run();
     mender.mended
 }
 
 /// A repair parses its statement several times over, so a longer one gets none.
 const LONGEST_REPAIRED: usize = 1000;
+
+/// Most statements of a file that is no plan at all are left out without an error of their own.
+const MOST_LEFT_OUT: usize = 10 * MAX_SYNTAX_ERRORS;
 
 /// How many lexemes must fit for us to believe that a statement begins there.
 const CONVINCING: usize = 3;
@@ -46,13 +50,15 @@ struct Mender<'a> {
     open: Vec<(Context, Span)>,
     /// Whether the last statement was left out. What follows it may be out of place for that alone.
     adrift: bool,
+    left_out: usize,
     mended: Mended,
 }
 
 impl Mender<'_> {
     fn run(&mut self) {
         while let (Some(next), Some(last)) = (self.rest.first(), self.rest.last()) {
-            if self.mended.diagnostics.len() >= MAX_SYNTAX_ERRORS {
+            if self.mended.diagnostics.len() >= MAX_SYNTAX_ERRORS || self.left_out >= MOST_LEFT_OUT
+            {
                 self.mended.gaps.push(next.span.to(last.span));
                 self.mended.diagnostics.push(messages::too_many_errors(last.span));
                 self.adrift = true;
@@ -122,10 +128,10 @@ impl Mender<'_> {
         self.context().begins(self.text, lexemes) || self.begins_outer_statement(lexemes)
     }
 
-    /// How many lexemes a faulty statement has, with the block that it opens, if any.
-    fn faulty_length(&self) -> usize {
+    /// How many lexemes a faulty statement has, with the block that it opens, up to `most`.
+    fn faulty_length(&self, most: usize) -> usize {
         let mut depth = 0_usize;
-        for (index, lexeme) in self.rest.iter().enumerate() {
+        for (index, lexeme) in self.rest.iter().enumerate().take(most) {
             let closes = lexeme.kind == Kind::CloseBrace;
             if index > 0 && if closes { depth == 0 } else { self.resumes_at(index) } {
                 return index;
@@ -138,12 +144,12 @@ impl Mender<'_> {
                 _ => {}
             }
         }
-        self.rest.len()
+        self.rest.len().min(most)
     }
 
     /// Accepts the next statement if likely slips explain all that is wrong with it.
     fn repair(&mut self) -> bool {
-        let mut lexemes = self.rest[..self.faulty_length().min(LONGEST_REPAIRED)].to_vec();
+        let mut lexemes = self.rest[..self.faulty_length(LONGEST_REPAIRED)].to_vec();
         let taken = lexemes.len();
         let mut diagnostics = vec![];
         while diagnostics.len() < repairs::MOST_IN_A_STATEMENT {
@@ -168,7 +174,7 @@ impl Mender<'_> {
     }
 
     fn leave_out(&mut self, fit: &Fit) {
-        let (statement, rest) = self.rest.split_at(self.faulty_length());
+        let (statement, rest) = self.rest.split_at(self.faulty_length(usize::MAX));
         let span = statement[0].span.to(statement[statement.len() - 1].span);
         // A broken quote or comment has had its error, and explains whatever else is wrong here.
         let is_explained = (self.adrift && fit.reach() == 0)
@@ -178,6 +184,7 @@ impl Mender<'_> {
             self.mended.diagnostics.push(messages::unfit(self.text, statement, &fit));
         }
         self.rest = rest;
+        self.left_out += 1;
         // A `let` or a property keeps its name, so that its uses are not errors too.
         match (self.context(), statement) {
             (Context::File, [keyword, name, sign, ..])

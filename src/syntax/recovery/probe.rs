@@ -60,12 +60,15 @@ impl Context {
 
     /// Whether a statement of this context seems to begin with `lexemes`.
     pub fn begins(self, text: &str, lexemes: &[Lexeme]) -> bool {
+        use Kind::*;
         let start = &lexemes[..lexemes.len().min(CONVINCING)];
-        // In a block, only the colon tells an edit from any other word.
-        let is_plausible = match (self, start) {
-            (Self::Block, [_, second, ..]) => second.kind == Kind::Colon,
-            (_, [first, ..]) => first.kind.is_keyword(),
-            (_, []) => false,
+        // Asking the grammar is slow when the answer is no, and any word could begin an edit.
+        let is_plausible = match (self, start.first().map(|first| first.kind)) {
+            (Self::Block, _) => start.get(1).is_some_and(|second| second.kind == Colon),
+            (Self::File, Some(Agent | Let | Property | Reward | Learn | Refuse))
+            | (Self::Agent | Self::Automaton, Some(Actions | Initial | Bad | State))
+            | (Self::State | Self::AddedAction, Some(Allow | On | Else)) => true,
+            _ => false,
         };
         is_plausible && self.fit(text, start).reach() == start.len()
     }

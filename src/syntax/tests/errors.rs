@@ -145,6 +145,13 @@ fn a_flood_of_errors_is_cut_short() {
 }
 
 #[test]
+fn a_file_that_is_no_plan_is_not_read_to_its_end() {
+    let errors = parse(ID, &"1;2;3\n".repeat(10 * MAX_SYNTAX_ERRORS)).diagnostics;
+    let found: Vec<_> = errors.iter().map(|error| error.code).collect();
+    assert_eq!(found, [&codes::UNEXPECTED_TOKEN, &codes::TOO_MANY_SYNTAX_ERRORS]);
+}
+
+#[test]
 fn each_example_has_its_error_and_no_other() {
     for &code in codes::ALL {
         if let Some(example) = code.example {
