@@ -38,14 +38,6 @@ impl Formula {
     pub fn span(&self) -> Span {
         self[self.root()].span
     }
-
-    /// What `id` is once the parentheses around it are taken off.
-    pub fn ungrouped(&self, mut id: NodeId) -> NodeId {
-        while let NodeKind::Group(inner) = self[id].kind {
-            id = inner;
-        }
-        id
-    }
 }
 
 impl Index<NodeId> for Formula {

@@ -8,7 +8,7 @@ use crate::diagnostic::Diagnostic;
 use crate::source::{DecodeError, MAX_SOURCE_BYTES, SourceId, Span};
 
 lalrpop_util::lalrpop_mod!(
-    #[allow(clippy::all, clippy::unwrap_used)]
+    #[allow(unused_imports, clippy::all, clippy::unwrap_used)]
     grammar,
     "/plan.rs"
 );
