@@ -85,9 +85,9 @@ impl From<&Joint> for State {
 /// ```
 /// # use asimovian::{Edit, Guard, Operator, Session};
 /// # let mut session = Session::load(include_str!("../../examples/rovers.plan"))?;
-/// // L: add TRANSMITTING -> RECEIVING on I.receive & L.transmit;
-/// let edit = Edit::add("L", "TRANSMITTING", "RECEIVING")
-///     .on(Guard::does("I", "receive") & Guard::does("L", "transmit"));
+/// // L: add PAUSING -> RECEIVING on I.receive & L.receive;
+/// let edit = Edit::add("L", "PAUSING", "RECEIVING")
+///     .on(Guard::does("I", "receive") & Guard::does("L", "receive"));
 /// let judgement = session.learn(edit)?;
 /// assert!(judgement.is_admitted());
 /// assert_eq!(judgement.operator, Some(Operator::Gen));

@@ -16,7 +16,7 @@ use crate::source::{Source, Sources};
 /// let loader = Loader::new().mode(Mode::Total).budget(Budget::unlimited().with_max_memory(1 << 30));
 /// let (session, steps) = loader.check(include_str!("../../examples/rovers.plan"))?;
 /// assert!(session.holds());
-/// assert_eq!(steps.iter().filter(|step| step.is_admitted()).count(), 2);
+/// assert!(!steps[0].is_admitted() && steps[2].is_admitted());
 /// # Ok::<(), asimovian::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]

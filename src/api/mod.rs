@@ -95,7 +95,7 @@ impl Session {
     /// # let mut session = Session::load(include_str!("../../examples/rovers.plan"))?;
     /// assert_eq!(session.start(None)?.get("L"), Some("TRANSMITTING"));
     /// let action = session.options()?.next().expect("this is no dead end");
-    /// assert_eq!(action.to_string(), "F: collect, I: receive, L: pause");
+    /// assert_eq!(action.to_string(), "F: collect, I: receive, L: transmit");
     /// assert_eq!(session.act(&action)?.get("L"), Some("RECEIVING"));
     /// # Ok::<(), asimovian::Error>(())
     /// ```

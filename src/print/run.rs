@@ -2,6 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
+use super::columns::padded;
 use crate::model::{Moment, Names, Plan};
 use crate::syntax::quote;
 
@@ -55,8 +56,4 @@ impl<'a> RunTable<'a> {
 
 fn widest<Id: From<usize> + Into<usize>>(names: &Names<Id>) -> usize {
     names.iter().map(|(_, name)| quote(name).width()).max().unwrap_or(0)
-}
-
-pub(super) fn padded(text: &str, width: usize) -> String {
-    text.to_owned() + &" ".repeat(width.saturating_sub(text.width()))
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use unicode_width::UnicodeWidthStr;
 
-use super::TooLong;
+use super::{TooLong, columns};
 use crate::model::{ActionId, AgentId, JointAction, Names, Plan, StateId};
 use crate::syntax::quote;
 
@@ -48,22 +48,6 @@ pub fn table(plan: &Plan, id: AgentId) -> Result<String, TooLong> {
         text.extend(labels.key(name, &plan[other].actions));
     }
     Ok(text)
-}
-
-/// Lines up `rows` in columns, two spaces apart. Each line ends with a line end.
-pub fn columns<Cell: AsRef<str>>(rows: &[Vec<Cell>]) -> String {
-    let mut widths = vec![0; rows.iter().map(Vec::len).max().unwrap_or(0)];
-    for row in rows {
-        for (width, cell) in widths.iter_mut().zip(row) {
-            *width = cell.as_ref().width().max(*width);
-        }
-    }
-    let line = |row: &Vec<Cell>| {
-        let padded = row.iter().map(AsRef::as_ref).zip(&widths);
-        let padded = padded.map(|(cell, width)| super::run::padded(cell, width + 2));
-        padded.collect::<String>().trim_end().to_owned() + "\n"
-    };
-    rows.iter().map(line).collect()
 }
 
 fn shown_agents(plan: &Plan, id: AgentId) -> Vec<AgentId> {

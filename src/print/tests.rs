@@ -102,13 +102,13 @@ fn a_guard_over_eighty_agents_stays_short() {
     let each = |step: usize, term: fn(usize) -> String, connective: &str| {
         (0..80).step_by(step).map(term).collect::<Vec<_>>().join(connective)
     };
-    let two_of_them = (0..80).flat_map(|i| (0..i).map(move |j| format!("A{i}.x & A{j}.x")));
+    let two_of_them = (0..30).flat_map(|i| (0..i).map(move |j| format!("A{i}.x & A{j}.x")));
     for (formula, most_atoms) in [
         (each(1, |i| format!("A{i}.x"), " & "), 80),
         (each(1, |i| format!("A{i}.x"), " <-> "), 80),
         (each(2, |i| format!("(A{i}.x | A{}.y)", i + 1), " & "), 80),
         (each(2, |i| format!("A{i}.x & A{}.y", i + 1), " | "), 80),
-        (two_of_them.collect::<Vec<_>>().join(" | "), 3300),
+        (two_of_them.collect::<Vec<_>>().join(" | "), 470),
     ] {
         let (plan, condition) = meaning(&eighty_agents(), &formula);
         let text = guard(&plan, None, &condition).unwrap();

@@ -156,7 +156,11 @@ impl Host for Console {
 
     fn show(&mut self, diagnostics: &[Diagnostic], sources: &Sources) {
         self.progress = None;
-        io::show(diagnostics, sources);
+        let mut reworded = diagnostics.to_vec();
+        for help in reworded.iter_mut().filter_map(|diagnostic| diagnostic.help.as_mut()) {
+            *help = help.replace("`asimovian repair`", "`:repair`");
+        }
+        io::show(&reworded, sources);
     }
 
     fn complain(&mut self, message: &str) {

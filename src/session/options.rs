@@ -4,10 +4,8 @@ use rand::{Rng, RngExt};
 use rustc_hash::FxHashMap;
 
 use crate::model::{
-    ActionId, AgentId, Branch, Condition, JointAction, JointState, Link, Plan, TooLarge, Variable,
-    View,
+    ActionId, AgentId, Branch, Condition, JointAction, JointState, Link, Plan, TooLarge, View,
 };
-use crate::print::possible_values;
 
 const NOWHERE: Link = Link::leaf(0);
 
@@ -22,13 +20,16 @@ impl<'a> Options<'a> {
     }
 
     /// Those in which `agent` does `action`.
+    #[cfg(feature = "cli")]
     pub fn with(self, agent: AgentId, action: ActionId) -> Result<Self, TooLarge> {
         Ok(Self { enabled: self.enabled.and(&self.plan.does(agent, action))?, ..self })
     }
 
     /// What `agent` does in at least one of them.
+    #[cfg(any(test, feature = "cli"))]
     pub fn of_agent(&self, agent: AgentId) -> impl Iterator<Item = ActionId> + use<> {
-        let possible = possible_values(self.plan, &self.enabled, Variable::action(agent));
+        let variable = crate::model::Variable::action(agent);
+        let possible = crate::print::possible_values(self.plan, &self.enabled, variable);
         (0..).zip(possible).filter_map(|(action, possible)| possible.then_some(ActionId(action)))
     }
 

@@ -12,10 +12,17 @@ use crate::session::{AmendError, Document, Invalid, Session};
 use crate::source::{Source, SourceId, Sources};
 use crate::syntax::{self, File};
 
+#[derive(Clone)]
 pub struct Draft {
     source: Source,
     /// What it defines, such as "agent `F`".
     titles: Vec<String>,
+}
+
+impl Draft {
+    fn supersedes(&self, old: &Self) -> bool {
+        old.titles.iter().all(|title| title != REWARD && self.titles.contains(title))
+    }
 }
 
 impl Turn<'_> {
@@ -44,7 +51,7 @@ impl Turn<'_> {
     /// Shows what keeps the drafts from joining the plan.
     pub fn show_drafts(&mut self) {
         if !self.work.drafts.is_empty()
-            && let Err(AmendError::Invalid(invalid)) = self.amended(self.work.drafts.iter())
+            && let Err(AmendError::Invalid(invalid)) = self.amended(&self.work.drafts)
         {
             self.show_errors(invalid);
         }
@@ -52,40 +59,37 @@ impl Turn<'_> {
 
     fn define(&mut self, new: Draft, has_agent: bool) -> Answer {
         self.host.begin("checking the plan", &self.budget);
-        let is_superseded = |old: &Draft| {
-            old.titles.iter().all(|title| title != REWARD && new.titles.contains(title))
-        };
-        let waiting: Vec<_> = self.work.drafts.iter().filter(|old| !is_superseded(old)).collect();
-        let together = self.amended(waiting.iter().copied().chain([&new]));
-        // A draft that waits in vain must not hold up a definition that does not need it.
-        let alone = (together.is_err() && !waiting.is_empty()).then(|| self.amended([&new]));
-        let may_wait = has_agent || self.work.session.is_none() || !waiting.is_empty();
-        let (session, joined) = match (together, alone) {
-            (Ok(session), _) => {
-                self.work.drafts.retain(|old| !is_superseded(old));
-                (session, std::mem::take(&mut self.work.drafts))
-            }
-            (_, Some(Ok(session))) => {
-                self.work.drafts.retain(|old| !is_superseded(old));
-                (session, Vec::new())
-            }
-            (Err(AmendError::Invalid(invalid)), _) if may_wait && can_be_waited_out(&invalid) => {
-                self.say(&format!("waiting  {}: {}", new.titles.join(", "), first_want(&invalid)));
-                self.work.drafts.retain(|old| !is_superseded(old));
-                self.work.drafts.push(new);
+        let others: Vec<_> =
+            self.work.drafts.iter().filter(|old| !new.supersedes(old)).cloned().collect();
+        let all = [&others[..], std::slice::from_ref(&new)].concat();
+        let invalid = match self.amended(&all) {
+            Ok(session) => {
+                self.adopt(session, &all);
+                self.work.drafts.clear();
                 return Ok(());
             }
-            (Err(error), _) => return self.turn_down(error),
+            Err(AmendError::Invalid(invalid)) => invalid,
+            Err(error) => return self.turn_down(error),
         };
-        self.adopt(session, &joined.iter().chain([&new]).collect::<Vec<_>>());
+        let may_wait = has_agent || self.work.session.is_none() || !others.is_empty();
+        // A draft that waits in vain must not hold up a definition that does not need it.
+        let new = [new];
+        self.work.drafts = if !others.is_empty()
+            && let Ok(session) = self.amended(&new)
+        {
+            self.adopt(session, &new);
+            others
+        } else if may_wait && can_be_waited_out(&invalid) {
+            all
+        } else {
+            return self.turn_down(AmendError::Invalid(invalid));
+        };
+        self.say(&format!("waiting  {}: {}", listed(&self.work.drafts), first_want(&invalid)));
         Ok(())
     }
 
-    fn amended<'a>(
-        &self,
-        drafts: impl IntoIterator<Item = &'a Draft>,
-    ) -> Result<Session, AmendError> {
-        let sources = drafts.into_iter().map(|draft| draft.source.clone());
+    fn amended(&self, drafts: &[Draft]) -> Result<Session, AmendError> {
+        let sources = drafts.iter().map(|draft| draft.source.clone());
         if let Some(session) = &self.work.session {
             return session.amended(sources);
         }
@@ -115,7 +119,7 @@ impl Turn<'_> {
     }
 
     /// Goes on with `session`, and says what the `drafts` in it have brought.
-    fn adopt(&mut self, session: Session, drafts: &[&Draft]) {
+    fn adopt(&mut self, session: Session, drafts: &[Draft]) {
         let old = self.work.session.take();
         let is_typed = |warning: &&Diagnostic| {
             let source = warning.primary_span().map(|span| session.sources()[span.source].name());
@@ -137,8 +141,7 @@ impl Turn<'_> {
         self.work.why = violated.filter_map(|index| Why::of_violation(&session, index)).next();
 
         self.host.show(&diagnostics, session.sources());
-        let titles = drafts.iter().flat_map(|draft| &draft.titles).map(String::as_str);
-        self.say(&format!("defined  {}", titles.collect::<Vec<_>>().join(", ")));
+        self.say(&format!("defined  {}", listed(drafts)));
         let verdicts =
             news.iter().map(|&index| (&engine.properties()[index], engine.verdict(index)));
         self.host.print(&human::verdicts(verdicts, self.host.paint()));
@@ -153,6 +156,10 @@ impl Turn<'_> {
         self.work.saved.note_definition();
         (self.work.session, self.work.refused) = (Some(session), None);
     }
+}
+
+fn listed(drafts: &[Draft]) -> String {
+    drafts.iter().map(|draft| draft.titles.join(", ")).collect::<Vec<_>>().join(", ")
 }
 
 fn titles(file: &File) -> Vec<String> {

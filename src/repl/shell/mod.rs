@@ -89,7 +89,6 @@ struct Work {
     /// The last step that was judged, if it was refused.
     refused: Option<Step>,
     why: Option<Why>,
-    /// The text of the plan when it was loaded or saved, as far as is needed to tell a change.
     saved: files::Saved,
 }
 

@@ -112,9 +112,7 @@ impl Turn<'_> {
         let judgement =
             judged.or_else(|error| mistake(format!("{error}; the plan is unchanged")))?;
 
-        if let Some(mut diagnostic) = step_diagnostic(session, &written, &judgement, Detail::Full) {
-            diagnostic.help =
-                diagnostic.help.map(|help| help.replace("`asimovian repair`", "`:repair`"));
+        if let Some(diagnostic) = step_diagnostic(session, &written, &judgement, Detail::Full) {
             self.host.show(&[diagnostic], session.sources());
         }
         let why = Why::of_refusal(session, Some(&written.step), &judgement);

@@ -1,3 +1,4 @@
+#[cfg(feature = "cli")]
 mod amend;
 mod fold;
 mod options;
