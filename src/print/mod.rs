@@ -23,11 +23,9 @@ pub use agent::agents;
 #[cfg(any(test, feature = "cli"))]
 pub use agent::state_body;
 pub use columns::columns;
-#[cfg(any(test, feature = "cli"))]
-pub use guard::possible_values;
 #[cfg(feature = "cli")]
 pub use guard::value_count;
-pub use guard::{guard, guard_within};
+pub use guard::{guard, guard_within, possible_values};
 pub use rules::KnownGuard;
 #[cfg(feature = "cli")]
 pub use run::RunTable;
