@@ -15,7 +15,7 @@ EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 
 def phased_task(states: int) -> str:
     agents = phased.generate(states, 0, 1).agents_text()
-    return "\n".join([agents, phased.P1, phased.P2, "reward L.transmit: 1;"])
+    return f"{agents}\n{phased.P1}\n{phased.P2}\nreward L.transmit: 1;\n"
 
 
 def main() -> None:
@@ -45,7 +45,13 @@ def main() -> None:
                 rates.append(generations / (cost.seconds - idle.seconds))
             if len(plans) != 1:
                 raise SystemExit("the two ways of reverifying gave different plans")
-            row(title, population, f"{rates[0]:,.1f}", f"{rates[1]:,.1f}", f"{rates[0] / rates[1]:.1f}")
+            row(
+                title,
+                population,
+                f"{rates[0]:,.1f}",
+                f"{rates[1]:,.1f}",
+                f"{rates[0] / rates[1]:.1f}",
+            )
 
 
 if __name__ == "__main__":

@@ -54,7 +54,14 @@ def main() -> None:
                 edits.append(len(re.findall(r"// (For .*: p|P)revents", repair.stdout)))
         if seconds:
             times = [f"{1000 * it:.0f} ms" for it in [statistics.median(seconds), max(seconds)]]
-            row(f"`{example.name}`", len(seconds), len(edits), edits.count(1), edits.count(2), *times)
+            row(
+                f"`{example.name}`",
+                len(seconds),
+                len(edits),
+                edits.count(1),
+                edits.count(2),
+                *times,
+            )
 
 
 if __name__ == "__main__":

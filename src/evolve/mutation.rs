@@ -13,6 +13,9 @@ use crate::model::{
 /// How far into a run a mutation may look for its row.
 const LONGEST_WALK: usize = 64;
 
+/// The most rows that one mutation rewrites as a circuit.
+const LONGEST_CIRCUIT: usize = 6;
+
 /// A draw comes to nothing when, say, it would delete a state's only action.
 const DRAWS: usize = 8;
 
@@ -50,10 +53,12 @@ impl Mutator<'_> {
 
     fn mutation(&mut self, plan: &Plan, agent: AgentId) -> Result<Vec<Edit>, TooLarge> {
         let mut state = self.state(plan, agent)?;
+        if !self.freedom.joint && self.random.random_ratio(1, 6) {
+            return self.circuit(plan, agent, state);
+        }
         let seat = self.freedom.seat(agent, &state);
         let entries = seat.entries(plan)?;
-        let other_action =
-            ActionId::from(chance::below(plan[agent].actions.len(), &mut self.random));
+        let other_action = self.any_action(plan, agent);
         let enabled = chance::step(plan, &state, &mut self.random)?.map(|(action, _)| action);
         let Some(action) = enabled.or_else(|| entries.example(plan.agents.len())) else {
             state[agent] = self.any_state(plan, agent);
@@ -78,6 +83,34 @@ impl Mutator<'_> {
         })
     }
 
+    /// Rewrites a few rows as a loop from `state`, with one action in each. A routine that pays
+    /// only when it is whole is out of reach of single operators, each of which loses fitness.
+    fn circuit(
+        &mut self,
+        plan: &Plan,
+        agent: AgentId,
+        mut state: JointState,
+    ) -> Result<Vec<Edit>, TooLarge> {
+        let mut stops = vec![state[agent]];
+        for _ in 0..chance::below(2 * LONGEST_CIRCUIT, &mut self.random) {
+            let stop = self.any_state(plan, agent);
+            if stops.len() < LONGEST_CIRCUIT && !stops.contains(&stop) {
+                stops.push(stop);
+            }
+        }
+        let mut edits = Vec::new();
+        for (place, &stop) in stops.iter().enumerate() {
+            let (seat, action) = (Seat::own(agent, stop), self.any_action(plan, agent));
+            let on = seat.answered(plan)?.and(&plan.does(agent, action))?;
+            state[agent] = stops[(place + 1) % stops.len()];
+            edits.extend([
+                seat.block(Condition::TRUE),
+                seat.take_up(action, vec![(on, state.clone())]),
+            ]);
+        }
+        Ok(edits)
+    }
+
     /// Mostly a state that runs come to. Other rows drift too, to be of use once something leads there.
     fn state(&mut self, plan: &Plan, agent: AgentId) -> Result<JointState, TooLarge> {
         let mut state = chance::initial_state(plan, &mut self.random);
@@ -97,6 +130,10 @@ impl Mutator<'_> {
 
     fn any_state(&mut self, plan: &Plan, agent: AgentId) -> StateId {
         chance::below(plan[agent].states.len(), &mut self.random).into()
+    }
+
+    fn any_action(&mut self, plan: &Plan, agent: AgentId) -> ActionId {
+        chance::below(plan[agent].actions.len(), &mut self.random).into()
     }
 
     /// A conjunction of some parts of `action`: of half of them, or of about two among many agents.

@@ -53,6 +53,20 @@ fn it_finds_the_best_allowed_plan_though_a_forbidden_action_pays_more() {
 }
 
 #[test]
+fn it_finds_a_routine_whose_every_part_loses() {
+    let plan = "agent A { actions rest, dig, sell;
+            initial state S { allow rest; else goto S; }
+            state T { allow rest; else goto S; }
+            state U { allow rest; else goto S; } }
+        let stocked = !sell unless (dig & next dig);
+        property Honest: stocked & always (sell -> next stocked);
+        reward rest: 1;
+        reward dig: -2;
+        reward sell: 10;";
+    assert_eq!(fitness(&evolve(plan, &["--generations=25"]).exits(0)), (1.0, 2.0));
+}
+
+#[test]
 fn the_examples_reach_the_best_fitness_that_they_state() {
     let dilemma =
         run(&["evolve", "examples/dilemma.plan", "--seed=1", "--generations=10"]).exits(0);
@@ -102,7 +116,7 @@ fn bad_input_gets_a_clear_error() {
 
 #[test]
 fn running_out_of_time_still_writes_the_best_plan_so_far() {
-    let run = evolve(RUNNER, &["--generations=1000000000", "--timeout=2"]).exits(3);
+    let run = evolve(RUNNER, &["--generations=1000000000", "--timeout=1"]).exits(3);
     assert!(run.stderr.contains("the best plan so far"), "{}", run.stderr);
     checks(&run.stdout);
 }
