@@ -7,6 +7,7 @@ pub const ALL: &[&Code] = &[
     &AMBIGUOUS_ACTION,
     &AUTOMATON_TOO_LARGE,
     &DUPLICATE_NAME,
+    &EMPTY_STEP,
     &MALFORMED_EDIT,
     &MALFORMED_FIRST,
     &NO_ACTIONS,
@@ -96,12 +97,26 @@ property P: never rest;
     ),
 };
 
+pub static EMPTY_STEP: Code = Code {
+    name: "empty-step",
+    explanation: "A block with no edits changes nothing, so it is always admitted, with the \
+        operator `none`.",
+    example: Some(
+        "\
+agent A {
+    actions work, rest;
+    initial state S { else goto S; }
+}
+learn { }
+",
+    ),
+};
+
 pub static MALFORMED_EDIT: Code = Code {
     name: "malformed-edit",
     explanation: "An agent's edit names that agent's own states and actions, so an environment \
         cannot be edited. A `joint` edit names a tuple with one state for each agent that has \
-        states, in file order, and its `delete action` needs `in`. A block needs at least one \
-        edit.",
+        states, in file order, and its `delete action` needs `in`.",
     example: Some(
         "\
 agent A {

@@ -34,15 +34,11 @@ impl Context<'_> {
 
     fn property(&mut self, written: &syntax::Property) -> Option<(Property, PropertySpans)> {
         let (claim, parts) = match &written.claim {
-            syntax::Claim::Formula(formula) => {
-                let root = self.term(formula)?;
-                classify(&self.terms, root)
-            }
+            syntax::Claim::Formula(formula) => self.claim(formula, classify)?,
             syntax::Claim::First(formula) => self.first_response(formula)?,
-            syntax::Claim::Possibly(formula) => {
-                let root = self.term(formula)?;
-                (Claim::Possibly(extract(&self.terms, root)), Parts::Whole)
-            }
+            syntax::Claim::Possibly(formula) => self.claim(formula, |terms, root| {
+                (Claim::Possibly(extract(terms, root)), Parts::Whole)
+            })?,
             syntax::Claim::NeverDeadlock => (Claim::NeverDeadlock, Parts::Whole),
             syntax::Claim::Forbids(states) => {
                 (Claim::Forbids(self.automaton(written, states)?), Parts::Whole)
@@ -53,19 +49,28 @@ impl Context<'_> {
         Some((Property { name: written.name.as_str().into(), claim, automaton: None }, spans))
     }
 
-    fn term(&mut self, formula: &syntax::Formula) -> Option<FormulaId> {
-        Some(match self.formula(formula)?.0 {
+    /// What `read` makes of the terms of `formula`.
+    fn claim(
+        &mut self,
+        formula: &syntax::Formula,
+        read: impl FnOnce(&[Term], FormulaId) -> (Claim, Parts),
+    ) -> Option<(Claim, Parts)> {
+        let root = match self.formula(formula)?.0 {
             Meaning::Temporal(term) => term,
             Meaning::Now(condition) => {
                 self.terms.push(Term { node: FormulaNode::Now(condition), span: formula.span() });
                 (self.terms.len() - 1).into()
             }
-        })
+        };
+        let claim = self.work.check().and_then(|()| {
+            let (claim, parts) = read(&self.terms, root);
+            self.work.pay(cost(&claim)).map(|()| (claim, parts))
+        });
+        self.within_limits(formula.span(), claim)
     }
 
     fn first_response(&mut self, formula: &syntax::Formula) -> Option<(Claim, Parts)> {
-        let root = self.term(formula)?;
-        if let (Claim::Response { trigger, response }, parts) = classify(&self.terms, root) {
+        if let (Claim::Response { trigger, response }, parts) = self.claim(formula, classify)? {
             return Some((Claim::FirstResponse { trigger, response }, parts));
         }
         let error = Diagnostic::error(&codes::MALFORMED_FIRST, "`first` needs the form `p ~> q`")
@@ -185,6 +190,23 @@ fn classify(terms: &[Term], root: FormulaId) -> (Claim, Parts) {
         return (Claim::Response { trigger: trigger.0, response: response.0 }, parts);
     }
     (Claim::Ltl(extract(terms, root)), Parts::Whole)
+}
+
+/// What a claim counts for in the limit on work. Each has its own copy of the `let`s that it uses,
+/// and building its automaton goes over its conditions several times.
+fn cost(claim: &Claim) -> usize {
+    const PER_NODE: usize = 32;
+    let of = |condition: &Condition| 8 * condition.diagram().size();
+    match claim {
+        Claim::Invariance { forbidden } => of(forbidden),
+        Claim::Response { trigger, response } | Claim::FirstResponse { trigger, response } => {
+            of(trigger) + of(response)
+        }
+        Claim::Ltl(formula) | Claim::Possibly(formula) => (formula.nodes())
+            .map(|(_, node)| if let FormulaNode::Now(now) = node { of(now) } else { PER_NODE })
+            .sum(),
+        Claim::Forbids(_) | Claim::NeverDeadlock => 0,
+    }
 }
 
 /// The formula of `root` and the terms below it, each once.

@@ -115,10 +115,9 @@ impl Context<'_> {
             return None;
         }
         if edits.is_empty() {
-            let error = Diagnostic::error(&codes::MALFORMED_EDIT, "this step has no edits")
-                .primary(step.span, "an empty block");
-            return self
-                .fail(error.help("add an edit, such as `A: delete S -> T;`, or remove the step"));
+            let warning = Diagnostic::warning(&codes::EMPTY_STEP, "this step has no edits")
+                .primary(step.span, "changes nothing");
+            self.report(warning.help("add an edit, such as `A: delete S -> T;`, or remove it"));
         }
         Some(WrittenStep {
             kind: step.kind,

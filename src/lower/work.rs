@@ -35,10 +35,14 @@ impl Work {
         !std::mem::replace(&mut self.exhaustion_noted, true)
     }
 
+    pub fn pay(&self, cases: usize) -> Result<(), Limit> {
+        self.spend(cases);
+        self.check()
+    }
+
     /// Pays for a pass over `diagram`.
     pub fn pass_over(&self, diagram: &Diagram) -> Result<(), Limit> {
-        self.spend(2 * diagram.size());
-        self.check()
+        self.pay(2 * diagram.size())
     }
 
     pub fn combine(
@@ -75,7 +79,7 @@ impl Work {
         self.spent.set(self.spent.get().saturating_add(cases));
     }
 
-    fn check(&self) -> Result<(), Limit> {
+    pub fn check(&self) -> Result<(), Limit> {
         if self.spent.get() > self.allowed { Err(Limit::Total(self.allowed)) } else { Ok(()) }
     }
 }

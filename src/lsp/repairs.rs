@@ -4,7 +4,6 @@ use crate::budget::Budget;
 use crate::diagnostic::{Fix, Replacement};
 use crate::engine::{Engine, Outcome, Verdict};
 use crate::lower::WrittenStep;
-use crate::model::Edit;
 use crate::repair::{Freedom, WaysOut, repair, ways_out};
 use crate::report::{Checked, counted};
 use crate::source::{SourceId, Span};
@@ -78,6 +77,5 @@ fn before_refusals(checked: &Checked, mut engine: Engine) -> Vec<(usize, Engine)
 }
 
 fn freedom_after(steps: &[WrittenStep]) -> Freedom {
-    let mut edits = steps.iter().flat_map(|written| &written.step.edits);
-    Freedom { joint: edits.any(|edit| matches!(edit, Edit::Joint { .. })), ..Freedom::default() }
+    Freedom::default().after(steps.iter().map(|written| &written.step))
 }

@@ -48,7 +48,7 @@ fn each_fault_is_reported_once_and_where_it_stands() {
         ("learn joint: delete (S, U) -> (T);", "malformed-edit: (T)"),
         ("learn joint: delete (S, U) -> (T, S);", "unknown-state: S"),
         ("learn joint: delete action work in (S, U);", "ambiguous-action: work"),
-        ("learn {}", "malformed-edit: learn {}"),
+        ("learn {}", "empty-step: learn {}"),
         (
             "refuse { joint: delete (S, U) -> (T, V); A: delete S -> T; }",
             "agent-edit-after-joint: A: delete S -> T;",
