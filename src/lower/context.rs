@@ -62,8 +62,11 @@ impl<'a> Context<'a> {
         file: &'a File,
         index: Option<&'a mut Index>,
     ) -> Self {
-        let agents = file.agents.iter().map(|agent| agent.span);
-        let written = agents.chain(file.steps.iter().map(|step| step.span));
+        let written = (file.agents.iter().map(|agent| agent.span))
+            .chain(file.lets.iter().map(|binding| binding.span))
+            .chain(file.properties.iter().map(|property| property.span))
+            .chain(file.rewards.iter().map(|reward| reward.span))
+            .chain(file.steps.iter().map(|step| step.span));
         Self {
             index,
             work: Work::for_bytes(written.map(|span| span.range().len()).sum()),

@@ -7,7 +7,7 @@ use std::cell::Cell;
 use crate::model::{Condition, Diagram, MAX_DIAGRAM_SIZE, TooLarge};
 
 /// The cases that lowering may go through: a few seconds' worth, and more for a longer file.
-const BASE_CASES: usize = 1 << 26;
+const BASE_CASES: usize = 1 << 24;
 const CASES_PER_BYTE: usize = 16;
 
 #[derive(Clone, Copy, Debug, thiserror::Error)]

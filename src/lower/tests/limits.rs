@@ -61,3 +61,14 @@ fn guessing_ends_but_errors_do_not() {
     assert_eq!(outcome.diagnostics.len(), 12);
     assert!(outcome.diagnostics[0].fix.is_some() && outcome.diagnostics[11].fix.is_none());
 }
+
+#[test]
+fn many_copies_of_a_large_let_pass_the_limit_on_work_once() {
+    let text = format!("{AGENTS} let p = {};", joined(5000, " | ", |_| "X rain".into()));
+    let text = text + &joined(200, "", |n| format!("property P{n}: p;"));
+    let mut sources = Sources::default();
+    let id = sources.add(Source::new("test.plan", &text));
+    let (lowered, errors) = lower_tables(&sources, &syntax::parse(id, &text).file, None);
+    assert!((50..200).contains(&lowered.properties.len()));
+    assert!(matches!(&errors[..], [only] if only.message.ends_with("cases in all")));
+}
