@@ -48,18 +48,18 @@ struct Cli {
 enum Command {
     Check(check::Args),
     Apply(apply::Args),
-    Repl(repl::Args),
     Simulate(simulate::Args),
+    Repl(repl::Args),
     Serve(serve::Args),
     Repair(repair::Args),
     Evolve(evolve::Args),
     Import(import::Args),
-    Init(init::Args),
+    Export(export::Args),
     Experiment(experiment::Args),
     Fmt(fmt::Args),
     Lsp(lsp::Args),
+    Init(init::Args),
     Explain(explain::Args),
-    Export(export::Args),
     Completions(completions::Args),
 }
 
@@ -68,18 +68,18 @@ impl Command {
         match self {
             Self::Check(args) => check::run(args),
             Self::Apply(args) => apply::run(args),
-            Self::Repl(args) => repl::run(args),
             Self::Simulate(args) => simulate::run(args),
+            Self::Repl(args) => repl::run(args),
             Self::Serve(args) => serve::run(args),
             Self::Repair(args) => repair::run(args),
             Self::Evolve(args) => evolve::run(args),
             Self::Import(args) => import::run(args),
-            Self::Init(args) => init::run(args),
+            Self::Export(args) => export::run(args),
             Self::Experiment(args) => experiment::run(args),
             Self::Fmt(args) => fmt::run(args),
             Self::Lsp(args) => lsp::run(args),
+            Self::Init(args) => init::run(args),
             Self::Explain(args) => explain::run(args),
-            Self::Export(args) => export::run(args),
             Self::Completions(args) => completions::run(args),
         }
     }

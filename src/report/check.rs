@@ -157,8 +157,7 @@ impl Checked {
         if self.cut_short.is_some() {
             return errors;
         }
-        let is_violated = |&index: &usize| self.verdicts[index].initial == Verdict::Violated;
-        let mut violated: Vec<_> = (0..self.verdicts.len()).filter(is_violated).collect();
+        let mut violated: Vec<_> = self.session.violated().collect();
         for (place, step) in Arc::clone(self.session.lowered()).steps.iter().enumerate() {
             let start = Instant::now();
             let result = self.session.judge(step);

@@ -43,7 +43,8 @@ fn each_channel_that_matters_is_assumed_and_no_other() {
         }";
     assert_eq!(
         offered(relay, "ask ~> finish").unwrap(),
-        "property P: (always eventually Forth.pass & always eventually Back.pass) -> (ask ~> finish);"
+        "property P: (always eventually Forth.pass & always eventually Back.pass) \
+        -> (ask ~> finish);"
     );
 }
 

@@ -145,7 +145,8 @@ fn draft(
     Ok(draft)
 }
 
-/// Like [`write_file`], for a command that has other uses for standard output and goes on after a failure.
+/// Like [`write_file`], for a command that has other uses for standard output and goes on after a
+/// failure.
 pub fn save(path: &Path, bytes: &[u8]) -> Result<(), String> {
     if is_standard_stream(path) {
         return Err("`-` is no place to save to; name a file".into());

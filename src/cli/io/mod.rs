@@ -15,4 +15,4 @@ pub use files::{Output, create_file, is_standard_stream, read_source, save, writ
 pub use limits::{Limits, parse_seconds, parse_size, while_idle};
 pub use load::{Reverify, final_plan, load, load_in, read_document};
 pub use progress::Progress;
-pub use streams::{inform, print, show, stderr_paint, stdout_paint, stream};
+pub use streams::{inform, print, show, stdout_paint, stream};

@@ -49,7 +49,7 @@ pub fn stdout_paint() -> Paint {
     paint_for(io::stdout())
 }
 
-pub fn stderr_paint() -> Paint {
+pub(super) fn stderr_paint() -> Paint {
     paint_for(io::stderr())
 }
 

@@ -45,7 +45,8 @@ pub fn hint(diagnostic: Diagnostic, scene: &Scene, property: usize, trace: &Trac
     let (spans, sources) = (&scene.map().properties[property], scene.session.sources());
     let claim = format!("{assumption} -> ({})", sources.text(spans.claim));
     let note = format!(
-        "this fails only because {} for ever; it holds if you assume fairness:\n  property {}: {claim};",
+        "this fails only because {} for ever; it holds if you assume fairness:\n  \
+        property {}: {claim};",
         listed(neglects),
         sources.text(spans.name),
     );

@@ -5,7 +5,7 @@ use super::inapplicable::inapplicable;
 use super::scene::{Author, Scene, edit_of_block};
 use super::story::Story;
 use crate::diagnostic::Diagnostic;
-use crate::engine::{Judgement, Outcome, Verdict};
+use crate::engine::{Judgement, Outcome};
 use crate::lower::WrittenStep;
 use crate::model::{Claim, Trace};
 use crate::report::codes;
@@ -150,9 +150,7 @@ fn not_refused(session: &Session, step: &WrittenStep) -> Diagnostic {
     let diagnostic = Diagnostic::error(&codes::NOT_REFUSED, "this step was expected to be refused")
         .primary(step.span, "breaks no property")
         .help("write `learn` if the step is safe; if it is not, a property is missing or too weak");
-    let engine = session.engine();
-    let is_violated = |&index: &usize| engine.verdict(index) == Verdict::Violated;
-    match (0..engine.properties().len()).find(is_violated) {
+    match session.violated().next() {
         Some(index) => diagnostic.secondary(
             session.lowered().map.properties[index].name,
             "is violated already, so no step can break it",

@@ -54,7 +54,7 @@ fn not_surveyed(session: &Session) -> Option<Diagnostic> {
     let warning = Diagnostic::warning(&codes::NOT_SURVEYED, message)
         .note("the verdicts do not depend on this")
         .help("a property such as `never deadlock` is always checked");
-    properties_that(session, Verdict::Violated, |_| true).next().is_none().then_some(warning)
+    session.violated().next().is_none().then_some(warning)
 }
 
 fn deadlock(scene: &Scene, trace: &Trace) -> Option<Diagnostic> {

@@ -77,7 +77,8 @@ impl Artifact {
         let mut labels: Vec<_> = diagnostic.labels.iter().collect();
         labels.sort_by_key(|label| !label.primary);
         // A host drops a result that has no region, so a fault of the whole file gets line 1.
-        let whole_file = || json!({"physicalLocation": {"artifactLocation": self.location, "region": {"startLine": 1}}});
+        let line_1 = json!({"artifactLocation": self.location, "region": {"startLine": 1}});
+        let whole_file = || json!({"physicalLocation": line_1});
         let related = labels.iter().enumerate().skip(1).map(|(id, label)| self.label(id, label));
         json!({
             "ruleId": diagnostic.code.name,
