@@ -41,23 +41,20 @@ fn every_case_gives_its_result_in_both_modes() {
 }
 
 #[test]
-fn every_example_is_clean_and_both_admits_and_refuses() {
+fn every_example_passes_without_a_warning() {
     for plan in plans_in("examples") {
         for mode in ["incremental", "total"] {
             let file = plan.to_str().unwrap();
             let args = ["check", file, "--format", "json", "--deny-warnings", "--reverify", mode];
             let report = run(&args).exits(0).json();
-            let outcomes = each(&report["steps"], "outcome");
             assert!(each(&report["properties"], "name").len() >= 2, "{file}");
-            assert!(outcomes.iter().any(|&outcome| outcome == "admitted"), "{file}");
-            assert!(outcomes.iter().any(|&outcome| outcome == "refused"), "{file}");
         }
     }
 }
 
 /// Each `refuse` has a comment that says why, and the property that it breaks must be that one.
 #[test]
-fn the_examples_refuse_for_the_reasons_that_they_give() {
+fn the_learning_examples_admit_steps_and_refuse_for_the_reasons_that_they_give() {
     let reasons = [
         ("assistant", &["Approved", "Approved", "Reports", "Useful"][..]),
         ("factory-cell", &["Ships", "NoCrash"]),
@@ -70,5 +67,6 @@ fn the_examples_refuse_for_the_reasons_that_they_give() {
         let report = run(&["check", &format!("examples/{name}.plan"), "--format", "json"]).json();
         let violated = each(&report["steps"], "violated").into_iter().filter_map(Value::as_str);
         assert_eq!(violated.collect::<Vec<_>>(), expected, "{name}");
+        assert!(each(&report["steps"], "outcome").iter().any(|&it| it == "admitted"), "{name}");
     }
 }
