@@ -100,7 +100,7 @@ def fair_server(assumption: str) -> str:
         for n in clients
     ]
     assumed = " & ".join(f"({assumption.format(n=n)})" for n in clients)
-    return "\n".join([*lines, f"property Served: {assumed} -> (C0.ask ~> C0 is IDLE & !C0.ask);"])
+    return "\n".join([*lines, f"property Served: {assumed} -> (C0.wait ~> C0 is IDLE);"])
 
 
 def main(binary: str) -> None:
@@ -109,7 +109,7 @@ def main(binary: str) -> None:
         "the 55 patterns, 1 state": mealy_machine(rng, 1) + pattern_properties(rng, 55),
         "100 patterns, 3,000 states": mealy_machine(rng, 3000) + pattern_properties(rng, 100),
     }
-    for assumption in ("G F pick{n}", "G F C{n}.wait -> G F pick{n}", "C{n}.ask ~> pick{n}"):
+    for assumption in ("G F pick{n}", "G F C{n}.wait -> G F pick{n}", "C{n}.wait ~> pick{n}"):
         plans[f"Response under 8 of `{assumption.format(n='N')}`"] = fair_server(assumption)
     table("Temporal formulas", "File", "Joint states", "Properties that hold", "`check`")
     with tempfile.TemporaryDirectory() as folder:

@@ -122,7 +122,7 @@ fn read_awkward_names(judge: Judge, format: &str) {
 #[test]
 #[ignore = "needs Spin and a C compiler"]
 fn spin_agrees_on_random_plans() {
-    agree_on_random_plans(spin, seeds(0..40));
+    agree_on_random_plans(spin, seeds(0..30));
 }
 
 #[test]

@@ -30,7 +30,7 @@ pub fn checks<'a>(
     tables: &Tables,
     properties: &'a [Property],
     identifiers: &mut Identifiers,
-    can_read: impl Fn(&Formula) -> bool,
+    can_read: impl Fn(Class, &Formula) -> bool,
 ) -> Result<(Vec<Check<'a>>, Vec<String>), TooLarge> {
     let is_denied = |property: &Property| property.claim.class() == Class::Possibly;
     // Names that can be kept go first, so that no stand-in takes one.
@@ -60,7 +60,7 @@ pub fn checks<'a>(
                 state: for_all_actions(forbidden, |_| true)?,
             },
             (claim, Some(automaton)) => formula_of(claim)
-                .filter(&can_read)
+                .filter(|formula| can_read(claim.class(), formula))
                 .map_or(Question::Avoids(automaton), Question::Satisfies),
             (_, None) => Question::Never { step: Condition::FALSE, state: tables.dead_ends(plan)? },
         };

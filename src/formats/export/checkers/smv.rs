@@ -38,7 +38,7 @@ const MAX_FORMULA_SIZE: usize = 2_000;
 
 pub fn smv(plan: &Plan, properties: &[Property]) -> Result<Export, ExportError> {
     let (tables, mut identifiers) = (Tables::of(plan)?, Identifiers::new(RESERVED));
-    let can_read = |formula: &Formula| temporal::size(formula, |_| 1) <= MAX_FORMULA_SIZE;
+    let can_read = |_, formula: &Formula| temporal::size(formula) <= MAX_FORMULA_SIZE;
     let (checks, notes) = checks(plan, &tables, properties, &mut identifiers, can_read)?;
     let constants = Constants::new(plan, &mut identifiers);
     let variables = plan.agents.iter().map(|agent| {

@@ -11,21 +11,21 @@ pub struct Operators {
     pub eventually: &'static str,
 }
 
-/// The sum of `weight` over the formula as [`write`] writes it, at most `usize::MAX`.
-pub fn size(formula: &Formula, weight: impl Fn(&FormulaNode) -> usize) -> usize {
+/// The number of operators and conditions that [`write()`] writes, at most `usize::MAX`.
+pub fn size(formula: &Formula) -> usize {
     use FormulaNode::*;
     let mut sizes: Vec<usize> = Vec::new();
     for (_, node) in formula.nodes() {
         let parts = match *node {
             Now(_) => vec![],
             Not(a) | Next(a) | Always(a) | Eventually(a) => vec![a],
-            And(a, b) | Or(a, b) | Implies(a, b) | Until(a, b) | Release(a, b) => vec![a, b],
+            And(a, b) | Or(a, b) | Implies(a, b) | Iff(a, b) | Until(a, b) | Release(a, b) => {
+                vec![a, b]
+            }
             Unless(a, b) => vec![b, a, b],
-            // The reader will need each side both ways.
-            Iff(a, b) => vec![a, b, a, b],
         };
         let parts = parts.iter().map(|part| sizes[part.index()]);
-        sizes.push(parts.fold(weight(node), usize::saturating_add));
+        sizes.push(parts.fold(1, usize::saturating_add));
     }
     sizes[formula.root().index()]
 }

@@ -8,20 +8,15 @@ use crate::formats::export::checkers::check::{Check, Question};
 use crate::formats::export::checkers::identifiers::Identifiers;
 use crate::formats::export::checkers::temporal::{self, Operators};
 use crate::formats::export::commented;
-use crate::model::{Automaton, Condition, Formula, FormulaNode, StateId, Transition};
+use crate::model::{Automaton, Class, Condition, Formula, StateId, Transition};
 
 const OPERATORS: Operators = Operators { and: "&&", or: "||", always: "[]", eventually: "<>" };
 
-/// Whether Spin can translate `formula` itself, and soon. It has no `next`, and its time grows
-/// steeply with the number of temporal operators.
-pub fn can_read(formula: &Formula) -> bool {
-    use FormulaNode::*;
-    let temporal_operators = temporal::size(formula, |node| match node {
-        Next(_) => usize::MAX,
-        Always(_) | Eventually(_) | Until(..) | Unless(..) | Release(..) => 1,
-        Now(_) | Not(_) | And(..) | Or(..) | Implies(..) | Iff(..) => 0,
-    });
-    temporal_operators <= 4 && temporal::size(formula, |_| 1) <= 30
+/// Whether a formula becomes an `ltl` block. A claim also sees the model before the first step,
+/// when every bit is 0, and only a response is blind to that. Any other formula would need a
+/// wrapper, with which Spin takes minutes over even a few operators; and Spin has no `next`.
+pub fn can_read(class: Class, _: &Formula) -> bool {
+    matches!(class, Class::Response | Class::FirstResponse)
 }
 
 /// The claims' text, and the bits that they read. Every bit is 0 once the process has stopped.
@@ -47,11 +42,9 @@ impl Claims {
                     format!("ltl {identifier} {{ [] !({}) }}", cases.join(" || "))
                 }
                 Question::Satisfies(formula) => {
-                    let begun = claims.step(&Condition::TRUE, identifiers);
                     let formula =
                         temporal::write(formula, &OPERATORS, |on| claims.step(on, identifiers));
-                    let from_first_step = format!("(! {begun}) U ({begun} && {formula})");
-                    format!("ltl {identifier} {{ (<> plan_stopped) || ({from_first_step}) }}")
+                    format!("ltl {identifier} {{ (<> plan_stopped) || {formula} }}")
                 }
                 Question::Avoids(automaton) => {
                     format!("never {identifier} {{\n{}}}", claims.never(automaton, identifiers))
