@@ -7,7 +7,7 @@ use crate::model::{ActionId, Branch, Condition, Link, Plan, StateId, TooLarge, V
 /// A longer disjunction is no easier to read than the diagram's own shape.
 const MAX_CUBES: usize = 24;
 /// Growing a cube takes a pass over the diagram for each variable, which bounds what is worth trying.
-const MAX_WORK: usize = 1 << 18;
+const MAX_WORK: usize = 1 << 17;
 
 /// The values that each of some variables may take.
 type Cube = Vec<(Variable, Vec<bool>)>;
@@ -25,12 +25,11 @@ impl Cover {
         let mut variables: Vec<_> = nodes.map(|(_, variable, _)| variable).collect();
         variables.sort_unstable();
         variables.dedup();
-        if variables.len() * (on.diagram().size() + off.diagram().size()) > MAX_WORK {
-            return None;
-        }
+        let work_for_a_cube = variables.len() * (on.diagram().size() + off.diagram().size());
+        let most_cubes = MAX_CUBES.min(MAX_WORK / work_for_a_cube);
         let (mut cubes, mut uncovered) = (Vec::new(), on.clone());
         while !uncovered.is_false() {
-            if cubes.len() == MAX_CUBES {
+            if cubes.len() == most_cubes {
                 return None;
             }
             let cube = grow(plan, first_case(plan, &uncovered, &variables), off).ok()?;
