@@ -48,6 +48,7 @@ impl Source {
     }
 
     /// The bytes of a rewritten `text`, with this source's encoding, mark and line ends.
+    #[cfg_attr(not(any(test, feature = "cli")), expect(dead_code, reason = "only commands write"))]
     pub fn encode(&self, text: &str) -> Vec<u8> {
         self.form.encode(text)
     }

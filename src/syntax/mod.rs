@@ -19,6 +19,8 @@ pub use format::format;
 pub use formula::{Formula, Infix, MAX_NESTING, Node, NodeId, NodeKind, Prefix};
 pub use lexer::KEYWORDS;
 pub use name::{Name, quote, quote_bare};
-pub use parse::{MAX_SYNTAX_ERRORS, Parsed, ends_early, parse, parse_step};
+#[cfg(any(test, feature = "cli"))]
+pub use parse::ends_early;
+pub use parse::{MAX_SYNTAX_ERRORS, Parsed, parse, parse_step};
 pub use tokens::{Role, Token, tokens};
 pub use tree::*;

@@ -98,7 +98,8 @@ fn describe_expected(terminals: &[String]) -> String {
             || (takes_operator && (kind.is_operator() || matches!(kind, Kind::Dot | Kind::Is)))
     };
     let mut choices: Vec<String> = (classes.into_iter())
-        .filter_map(|(is_taken, class)| is_taken.then(|| class.to_owned()))
+        .filter(|&(is_taken, _)| is_taken)
+        .map(|(_, class)| class.to_owned())
         .chain(terminals().filter(|t| !is_in_class(t)).map(|terminal| format!("`{terminal}`")))
         .collect();
     let last = choices.pop().unwrap_or_else(|| "the end".to_owned());
