@@ -58,6 +58,13 @@ fn words_are_completed_and_history_outlives_the_process() {
 }
 
 #[test]
+fn lines_that_arrive_together_are_all_read() {
+    let folder = Folder::with("a.plan", ERRAND);
+    let lines = format!("learn {{\r{CLOSE_THE_DOOR}\r}}\r:undo\r:quit\r");
+    Terminal::open(&folder, false).types(&lines).sees("admitted").sees("undone").ends();
+}
+
+#[test]
 fn what_is_typed_is_highlighted() {
     let folder = Folder::with("a.plan", ERRAND);
     Terminal::open(&folder, true)
