@@ -1,6 +1,7 @@
 //! Pushes a formula's negations down to its conditions.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -21,10 +22,8 @@ pub fn normal_form(
     let mut needed: BTreeMap<Signed, Vec<Signed>> = BTreeMap::new();
     let mut pending = vec![root];
     while let Some(signed) = pending.pop() {
-        if !needed.contains_key(&signed) {
-            let parts = parts(formula, signed, terms)?;
-            pending.extend(&parts);
-            needed.insert(signed, parts);
+        if let Entry::Vacant(entry) = needed.entry(signed) {
+            pending.extend(entry.insert(parts(formula, signed, terms)?).iter());
         }
     }
     // A formula's parts have lower ids, so the map's order builds them first.
