@@ -4,7 +4,6 @@
 
 #[cfg(any(test, feature = "cli"))]
 mod agent;
-#[cfg(any(test, feature = "cli"))]
 mod columns;
 mod guard;
 mod rules;
@@ -23,7 +22,6 @@ pub use agent::agent;
 pub use agent::agents;
 #[cfg(any(test, feature = "cli"))]
 pub use agent::state_body;
-#[cfg(any(test, feature = "cli"))]
 pub use columns::columns;
 #[cfg(feature = "cli")]
 pub use guard::value_count;
