@@ -30,6 +30,7 @@ impl SourceMap {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only reports read it all"))]
 pub struct AgentSpans {
     pub span: Span,
     pub name: Span,
@@ -39,6 +40,7 @@ pub struct AgentSpans {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only reports read it all"))]
 pub struct StateSpans {
     pub span: Span,
     pub name: Span,
@@ -58,6 +60,7 @@ impl StateSpans {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only reports read it all"))]
 pub struct PropertySpans {
     pub span: Span,
     pub name: Span,

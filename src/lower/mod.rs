@@ -47,6 +47,7 @@ pub struct Lowered {
 
 /// A learning step, and how it was written.
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only reports read it all"))]
 pub struct WrittenStep {
     pub kind: StepKind,
     pub name: Option<String>,
