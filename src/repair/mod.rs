@@ -13,7 +13,8 @@ mod measure;
 mod proposal;
 mod restrict;
 mod search;
-#[cfg(all(test, feature = "cli"))]
+#[cfg(test)]
+#[cfg(feature = "cli")]
 mod tests;
 #[cfg(feature = "cli")]
 mod variant;
