@@ -91,7 +91,7 @@ impl Budget {
 
 /// Counts the work of one search, and looks at the clock only now and then.
 #[derive(Debug)]
-pub(crate) struct Meter<'a> {
+pub struct Meter<'a> {
     budget: &'a Budget,
     visited: u64,
     reported: u64,
@@ -156,7 +156,7 @@ impl<'a> Meter<'a> {
 
 /// Memory counted against a budget for as long as this lives.
 #[derive(Debug, Default)]
-pub(crate) struct Lease {
+pub struct Lease {
     account: Option<Arc<Shared>>,
     bytes: usize,
 }
@@ -202,7 +202,7 @@ impl Drop for Lease {
 
 /// A vector whose growth is budgeted.
 #[derive(Clone, Debug)]
-pub(crate) struct List<T> {
+pub struct List<T> {
     items: Vec<T>,
     lease: Lease,
 }

@@ -29,10 +29,12 @@ fn sources() -> Vec<(String, PathBuf, String)> {
             continue;
         }
         if let Ok(entries) = fs::read_dir(&full) {
-            waiting.extend(entries.map(|entry| path.join(entry.expect("it is listed").file_name())));
+            waiting
+                .extend(entries.map(|entry| path.join(entry.expect("it is listed").file_name())));
         } else if path.extension().is_some_and(|extension| extension == "rs") {
             let text = fs::read_to_string(full).expect("source is text").replace("\r\n", "\n");
-            let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap_or_default().to_owned();
+            let code =
+                text.split("#[cfg(test)]\nmod tests {").next().unwrap_or_default().to_owned();
             let module = name.iter().next().unwrap_or_default().to_string_lossy().into_owned();
             sources.push((module, path, code));
         }
@@ -57,11 +59,16 @@ fn imports_run_one_way() {
 #[test]
 fn only_the_front_ends_do_input_or_output() {
     let rows = rows();
-    let effects = ["fs::", "std::env", "std::process", "stdin()", "stdout()", "stderr()", "println!"];
+    let effects =
+        ["fs::", "std::env", "std::process", "stdin()", "stdout()", "stderr()", "println!"];
     for (_, path, code) in sources().iter().filter(|(module, ..)| rows[module] < rows["serve"]) {
         let lines = || code.lines().filter(|line| !line.trim_start().starts_with("//"));
         for effect in effects {
-            assert!(!lines().any(|line| line.contains(effect)), "{} uses `{effect}`", path.display());
+            assert!(
+                !lines().any(|line| line.contains(effect)),
+                "{} uses `{effect}`",
+                path.display()
+            );
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The bookkeeping of a search for all reachable states.
 
-use super::state_set::{Bits, WORDS, ones, word_of};
-use super::{Id, PAGE_SIZE, Pages, StateSet};
+use super::state_set::{Bits, PAGE_BITS, PAGE_SIZE, WORDS, ones, word_of};
+use super::{Id, Pages, StateSet};
 use crate::budget::{Budget, List, Stop};
 
 /// Marks states as found, and hands each out once. They leave a page at a time and in order,
@@ -10,7 +10,7 @@ use crate::budget::{Budget, List, Stop};
 #[derive(Debug, Default)]
 pub struct Frontier {
     /// Each page has one more word, which is nonzero while the page is queued.
-    marked: Pages<u64, { WORDS + 1 }>,
+    marked: Pages<u64, { WORDS + 1 }, PAGE_BITS>,
     taken: StateSet,
     this_pass: List<Id>,
     next_pass: List<Id>,

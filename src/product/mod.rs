@@ -14,7 +14,7 @@ mod tests;
 pub use flat::FlatProduct;
 pub use frontier::Frontier;
 pub use index::HashIndex;
-pub use pages::{PAGE_BITS, PAGE_SIZE, Pages};
+pub use pages::Pages;
 pub use state_set::StateSet;
 pub use symbolic::SymbolicProduct;
 
@@ -120,14 +120,15 @@ pub trait Product: Clone + Send + Sync {
         budget: &Budget,
     ) -> Result<(), Stop>;
 
-    /// Shows `inspect` every move from `slice` under `gain`, and perhaps others, in bundles.
-    /// With each bundle comes a test that is false only for a guard that none of it satisfies.
+    /// For each of `guards`, shows `inspect` its index with moves from `slice` that satisfy it:
+    /// at least all those under `gain`. `bundle` is room to work in.
     fn gained_moves(
         &mut self,
         slice: &[Id],
         gain: &Self::Gain,
+        guards: &[&Self::Guard],
         bundle: &mut List<Move>,
         meter: &mut Meter,
-        inspect: impl FnMut(&[Move], &dyn Fn(&Self::Guard) -> bool) -> Result<(), Stop>,
+        inspect: impl FnMut(usize, &[Move]) -> Result<(), Stop>,
     ) -> Result<(), Stop>;
 }

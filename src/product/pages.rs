@@ -3,14 +3,10 @@
 use super::Id;
 use crate::budget::{Budget, List, Stop};
 
-pub const PAGE_BITS: u32 = 12;
-
-/// The joint states that one page covers.
-pub const PAGE_SIZE: usize = 1 << PAGE_BITS;
-
-/// Pages of `N` cells. A page, once made, stays, so that an undo never needs memory.
+/// Pages of `N` cells, each of which covers `2^BITS` joint states. A page, once made, stays, so
+/// that an undo never needs memory.
 #[derive(Clone, Debug, Default)]
-pub struct Pages<Cell, const N: usize> {
+pub struct Pages<Cell, const N: usize, const BITS: u32> {
     /// The place of each page in `pages`, or `ABSENT`.
     directory: List<u32>,
     pages: List<[Cell; N]>,
@@ -18,21 +14,21 @@ pub struct Pages<Cell, const N: usize> {
 
 const ABSENT: u32 = u32::MAX;
 
-impl<Cell: Copy + Default, const N: usize> Pages<Cell, N> {
+impl<Cell: Copy + Default, const N: usize, const BITS: u32> Pages<Cell, N, BITS> {
     /// The page that covers `id`.
     #[inline]
     pub fn get(&self, id: Id) -> Option<&[Cell; N]> {
-        self.pages.get(*self.directory.get((id >> PAGE_BITS) as usize)? as usize)
+        self.pages.get(*self.directory.get((id >> BITS) as usize)? as usize)
     }
 
     #[inline]
     pub fn get_mut(&mut self, id: Id) -> Option<&mut [Cell; N]> {
-        self.pages.get_mut(*self.directory.get((id >> PAGE_BITS) as usize)? as usize)
+        self.pages.get_mut(*self.directory.get((id >> BITS) as usize)? as usize)
     }
 
     #[inline]
     pub fn get_or_make(&mut self, id: Id, budget: &Budget) -> Result<&mut [Cell; N], Stop> {
-        let number = (id >> PAGE_BITS) as usize;
+        let number = (id >> BITS) as usize;
         let place = match self.directory.get(number) {
             Some(&place) if place != ABSENT => place,
             _ => self.make(number, budget)?,
@@ -51,7 +47,7 @@ impl<Cell: Copy + Default, const N: usize> Pages<Cell, N> {
 
     /// No page covers this id or a later one.
     pub fn end(&self) -> Id {
-        (self.directory.len() as Id) << PAGE_BITS
+        (self.directory.len() as Id) << BITS
     }
 
     #[cold]

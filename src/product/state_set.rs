@@ -2,8 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Id, PAGE_SIZE, Pages};
+use super::{Id, Pages};
 use crate::budget::{Budget, List, Stop};
+
+pub(super) const PAGE_BITS: u32 = 12;
+
+/// The joint states that one page of a set covers.
+pub(super) const PAGE_SIZE: usize = 1 << PAGE_BITS;
 
 pub(super) const WORDS: usize = PAGE_SIZE / 64;
 
@@ -12,7 +17,7 @@ pub(super) type Bits = [u64; WORDS];
 
 #[derive(Clone, Debug, Default)]
 pub struct StateSet {
-    pages: Pages<u64, WORDS>,
+    pages: Pages<u64, WORDS, PAGE_BITS>,
     len: usize,
 }
 

@@ -74,11 +74,15 @@ fn agrees_with_the_tables(mut product: impl Product, plan: &Plan, dice: &mut Dic
 
 #[test]
 fn both_products_agree_with_the_tables() {
-    let shapes: [&[_]; 4] = [
+    let shapes: [&[_]; 8] = [
         &[(5, 3)],
         &[(3, 2), (0, 3), (1, 2), (6, 1)],
         &[(3, 9), (2, 9)],
         &[(70, 2), (40, 1), (9, 2)],
+        &[(2, 1), (400, 2)],
+        &[(1000, 2), (9, 1)],
+        &[(3, 1), (1100, 1)],
+        &[(4100, 1), (2, 1)],
     ];
     for seed in 0..40 {
         let mut dice = Dice::new(seed);

@@ -1,90 +1,72 @@
 //! Mends one property's ranks. The reach is closed again by now.
 
 use super::mender::{Halt, Mender, reach_of};
-use super::raise::raise;
+use super::raise::Lifter;
 use crate::budget::{List, Stop};
 use crate::model::Trace;
-use crate::product::{Id, Product};
-use crate::verify::{
-    Bend, Effort, Evidence, Explorer, Graph, Hop, Link, Node, Prover, Ranks, lasso,
-};
-
-/// What one property's mending reuses from node to node.
-#[derive(Default)]
-struct Buffers {
-    explorer: Explorer,
-    hops: List<Hop>,
-}
+use crate::product::Product;
+use crate::verify::{Bend, Effort, Evidence, Explorer, Graph, Link, Node, Prover, Ranks, lasso};
 
 impl<P: Product> Mender<'_, '_, P> {
     /// Mends the ranks of `property`, or finds a run that its automaton accepts.
     pub(super) fn mend_ranks(&mut self, property: usize) -> Result<Option<Trace>, Halt> {
         let patience = self.patience(self.prover.monitors[property].phases());
-        let suspects = &mut self.desk.suspects.liveness[property];
-        if ranks_of(&mut self.prover.evidence, property).idle.is_some() {
-            // A state that is new to the reach is new in the idle phase.
-            suspects.extend(
-                reach_of(&mut self.prover.reach).toggled().iter().copied(),
-                self.meter.budget(),
-            )?;
-        }
-        suspects.sort_unstable();
-        let mut buffers = Buffers::default();
-        for at in 0..suspects.len() {
-            let suspects = &self.desk.suspects.liveness[property];
-            let state = suspects[at];
-            if at > 0 && suspects[at - 1] == state {
-                continue;
+        self.suspect_new_states(property)?;
+        let mut next = 0;
+        // A false cycle may lie upstream of the edge that led to it, so that edge is tried again.
+        while let Some((bend, kept)) = self.cover_edges(property, &mut next, patience)? {
+            if let Some(trace) = self.confirm_cycle(property, bend, kept)? {
+                return Ok(Some(trace));
             }
-            loop {
-                let kept = ranks_of(&mut self.prover.evidence, property).changes();
-                let Some(bend) = self.mend_state(property, state, &mut buffers, patience)? else {
-                    break;
-                };
-                if let Some(trace) = self.confirm_cycle(property, bend, kept)? {
-                    return Ok(Some(trace));
-                }
-                if self.meter.visited() > patience {
-                    return Err(Halt::StartAfresh);
-                }
-                // The cycle may have been upstream of this state, so it is looked at again.
-                buffers = Buffers::default();
+            if self.meter.visited() > patience {
+                return Err(Halt::StartAfresh);
             }
         }
         Ok(None)
     }
 
-    /// Makes the ranks cover every edge from the nodes over `state`, unless a cycle accepts.
-    fn mend_state(
+    /// A state that is new to the reach is new in the idle phase, and so are its edges.
+    fn suspect_new_states(&mut self, property: usize) -> Result<(), Stop> {
+        let Prover { product, monitors, reach, evidence, .. } = &mut *self.prover;
+        let (reach, ranks) = (reach_of(reach), ranks_of(evidence, property));
+        let Some(idle) = ranks.idle else { return Ok(()) };
+        let (mut graph, mut hops) =
+            (Graph::new(product, &monitors[property], self.meter), List::default());
+        for from in reach.toggled().iter().map(|&state| Node::new(state, idle)) {
+            hops.clear();
+            graph.successors(from, |edge| edge.to != idle, &mut hops)?;
+            let mut uncovered = hops.iter().filter(|hop| !ranks.contains(hop.node));
+            uncovered.try_for_each(|&hop| {
+                self.desk.suspects.edges[property].push((from, hop), graph.budget())
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Makes the ranks cover the suspect edges from `next` on. It stops at one that meets an
+    /// accepting cycle, and gives that with the count of changes to the ranks before that edge.
+    fn cover_edges(
         &mut self,
         property: usize,
-        state: Id,
-        buffers: &mut Buffers,
+        next: &mut usize,
         patience: u64,
-    ) -> Result<Option<Bend>, Halt> {
+    ) -> Result<Option<(Bend, usize)>, Halt> {
         let Prover { product, monitors, reach, evidence, .. } = &mut *self.prover;
         let (reach, ranks) = (&reach_of(reach).states, ranks_of(evidence, property));
-        if !reach.contains(state) {
-            return Ok(None);
-        }
         let mut graph = Graph::new(product, &monitors[property], self.meter);
-        let Buffers { explorer, hops } = buffers;
-        for from in ranks.nodes_over(state) {
-            if !ranks.contains(from) {
-                continue;
-            }
-            hops.clear();
-            graph.successors(from, |edge| Some(edge.to) != ranks.idle, hops)?;
-            if let Some(bend) =
-                explorer.explore(&mut graph, ranks, hops.iter().map(|hop| hop.node))?
-            {
-                return Ok(Some(bend));
-            }
-            for &hop in hops.iter() {
-                if let Some(bend) = raise(&mut graph, ranks, reach, from, hop, patience)? {
-                    return Ok(Some(bend));
+        let (mut explorer, mut lifter) = (Explorer::default(), Lifter::default());
+        while let Some(&(from, hop)) = self.desk.suspects.edges[property].get(*next) {
+            if reach.contains(from.state()) && ranks.contains(from) {
+                let kept = ranks.changes();
+                let bend = match explorer.explore(&mut graph, ranks, [hop.node])? {
+                    None => lifter.raise(&mut graph, ranks, reach, (from, hop), patience)?,
+                    bend => bend,
+                };
+                if let Some(bend) = bend {
+                    return Ok(Some((bend, kept)));
                 }
             }
+            *next += 1;
         }
         Ok(None)
     }

@@ -102,9 +102,9 @@ impl<P: Product> Mender<'_, '_, P> {
                 }
                 methods[property] = Some(match &self.prover.evidence[property] {
                     Evidence::Unknown => return Err(Halt::StartAfresh),
-                    Evidence::Safe => method(self.desk.suspects.safety.is_empty()),
+                    Evidence::Safe => method(!self.desk.suspects.threaten_safety()),
                     Evidence::Ranked(_) => {
-                        let is_clear = self.desk.suspects.liveness[property].is_empty();
+                        let is_clear = self.desk.suspects.edges[property].is_empty();
                         if let Some(trace) = self.mend_ranks(property)? {
                             self.replace_with_witness(property, trace);
                         }
@@ -183,7 +183,7 @@ impl<P: Product> Mender<'_, '_, P> {
         reach_of(&mut self.prover.reach).remove(state, budget)
     }
 
-    /// The count of visits past which mending for `property` has cost several searches from
+    /// The count of visits past which mending a proof has cost several searches from
     /// scratch. It bounds the two loops that could otherwise take quadratic time.
     pub(super) fn patience(&self, phases: usize) -> u64 {
         let states = self.prover.reach.as_ref().map_or(0, |reach| reach.states.len());

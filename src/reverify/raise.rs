@@ -18,50 +18,60 @@ struct Reasons {
     index: HashIndex,
 }
 
-/// Makes the ranks cover the edge from `from` to `hop`, unless a cycle accepts.
-pub fn raise<P: Product>(
-    graph: &mut Graph<P>,
-    ranks: &mut Ranks,
-    reach: &StateSet,
-    from: Node,
-    hop: Hop,
-    patience: u64,
-) -> Result<Option<Bend>, Halt> {
-    if needed_rank(ranks, from, hop).is_none() {
-        return Ok(None);
-    }
-    let budget = graph.budget();
-    let (mut reasons, mut waiting, mut sources) =
-        (Reasons::default(), List::default(), List::default());
-    let (mut next, mut lifts) = (0, 0_usize);
-    let mut below = hop.node;
-    sources.push(Hop { node: from, fall: hop.fall }, budget)?;
-    loop {
-        for &Hop { node: above, fall } in sources.iter() {
-            let edge = Hop { node: below, fall };
-            let Some(rank) = needed_rank(ranks, above, edge) else { continue };
-            if rank > MAX_RANK {
+/// The buffers that one lift after another reuses.
+#[derive(Default)]
+pub struct Lifter {
+    reasons: Reasons,
+    waiting: List<Node>,
+    sources: List<Hop>,
+}
+
+impl Lifter {
+    /// Makes the ranks cover the edge from `from` to `hop`, unless a cycle accepts.
+    pub fn raise<P: Product>(
+        &mut self,
+        graph: &mut Graph<P>,
+        ranks: &mut Ranks,
+        reach: &StateSet,
+        (from, hop): (Node, Hop),
+        patience: u64,
+    ) -> Result<Option<Bend>, Halt> {
+        if needed_rank(ranks, from, hop).is_none() {
+            return Ok(None);
+        }
+        let (Self { reasons, waiting, sources }, budget) = (self, graph.budget());
+        reasons.clear();
+        waiting.clear();
+        sources.clear();
+        sources.push(Hop { node: from, fall: hop.fall }, budget)?;
+        let (mut below, mut next, mut lifts) = (hop.node, 0, 0_usize);
+        loop {
+            for &Hop { node: above, fall } in sources.iter() {
+                let edge = Hop { node: below, fall };
+                let Some(rank) = needed_rank(ranks, above, edge) else { continue };
+                if rank > MAX_RANK {
+                    return Err(Halt::StartAfresh);
+                }
+                ranks.set(above, rank, budget)?;
+                reasons.set(above, edge, budget)?;
+                waiting.push(above, budget)?;
+                lifts += 1;
+                // Most cycles come back to the edge that began it all. Others are looked for at
+                // doubling intervals, which costs no more than the lifts did.
+                if (above == hop.node || lifts.is_power_of_two())
+                    && let Some(bend) = reasons.cycle_below(above)
+                {
+                    return Ok(Some(bend));
+                }
+            }
+            let Some(&lifted) = waiting.get(next) else { return Ok(None) };
+            if graph.meter.visited() > patience {
                 return Err(Halt::StartAfresh);
             }
-            ranks.set(above, rank, budget)?;
-            reasons.set(above, edge, budget)?;
-            waiting.push(above, budget)?;
-            lifts += 1;
-            // Most cycles come back to the edge that began it all. Others are looked for at
-            // doubling intervals, which costs no more than the lifts did.
-            if (above == hop.node || lifts.is_power_of_two())
-                && let Some(bend) = reasons.cycle_below(above)
-            {
-                return Ok(Some(bend));
-            }
+            (below, next) = (lifted, next + 1);
+            sources.clear();
+            graph.predecessors(below, |edge| edge.fall.is_some(), reach, sources)?;
         }
-        let Some(&lifted) = waiting.get(next) else { return Ok(None) };
-        if graph.meter.visited() > patience {
-            return Err(Halt::StartAfresh);
-        }
-        (below, next) = (lifted, next + 1);
-        sources.clear();
-        graph.predecessors(below, |edge| edge.fall.is_some(), reach, &mut sources)?;
     }
 }
 
@@ -73,6 +83,11 @@ fn needed_rank(ranks: &Ranks, from: Node, hop: Hop) -> Option<u32> {
 }
 
 impl Reasons {
+    fn clear(&mut self) {
+        self.edges.iter().enumerate().for_each(|(at, &(node, _))| self.index.remove(node, at));
+        self.edges.clear();
+    }
+
     fn set(&mut self, node: Node, edge: Hop, budget: &Budget) -> Result<(), Stop> {
         match self.index.find_or_insert(node, self.edges.len(), |at| self.edges[at].0, budget)? {
             Some(at) => self.edges[at].1 = edge,

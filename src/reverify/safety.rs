@@ -6,8 +6,8 @@ use super::Breach;
 use super::mender::{Halt, Mender, reach_of};
 use crate::budget::{List, Stop};
 use crate::model::{StateId, Trace};
-use crate::product::{Id, Product};
-use crate::verify::{Graph, Hazard, Link, Monitor, Node, Prover, Witness};
+use crate::product::{Id, Move, Product};
+use crate::verify::{Graph, Guarded, Hazard, Hazards, Link, Monitor, Node, Prover, Witness};
 
 /// What became of a hazard that was found in the reach.
 enum Alarm {
@@ -20,36 +20,29 @@ impl<P: Product> Mender<'_, '_, P> {
     /// Closes the reach again, one suspect at a time, so that a false alarm takes back only
     /// what its own suspect added.
     pub(super) fn mend_safety(&mut self) -> Result<Option<Breach>, Halt> {
-        let (patience, budget) = (self.patience(1), self.meter.budget());
+        let patience = self.patience(1);
         let hazards = Arc::clone(&self.prover.hazards);
-        for at in 0..self.desk.suspects.safety.len() {
-            let (suspect, reach) =
-                (self.desk.suspects.safety[at], reach_of(&mut self.prover.reach));
-            if !reach.states.contains(suspect) {
-                continue;
-            }
+        let in_place = self.desk.suspects.hazards.len();
+        for at in 0..in_place + self.desk.suspects.escapes.len() {
+            let (suspects, reach) = (&self.desk.suspects, reach_of(&mut self.prover.reach));
             let kept = reach.toggled().len();
-            let (mut state, mut expanded) = (suspect, kept);
-            let found = loop {
-                let Prover { product, reach, .. } = &mut *self.prover;
-                let reach = reach_of(reach);
-                self.meter.visit(usize::from(state != suspect))?;
-                if let Some(found) = hazards.first_at(product, state, self.meter)? {
-                    break Some(found);
+            let found = match at.checked_sub(in_place).map(|at| suspects.escapes[at]) {
+                None if reach.states.contains(suspects.hazards[at]) => {
+                    let state = suspects.hazards[at];
+                    hazards
+                        .first_at(&mut self.prover.product, state, self.meter)?
+                        .map(|found| (state, found))
                 }
-                product.successors(state, &hazards.anything, self.meter, |next| {
-                    reach.add(next, budget)
-                })?;
-                let Some(&next) = reach.toggled().get(expanded) else { break None };
-                (state, expanded) = (next, expanded + 1);
+                Some(Move { from, to }) if reach.states.contains(from) => {
+                    self.grow_reach(to, &hazards)?
+                }
+                _ => None,
             };
-            let Some((property, hazard)) = found else { continue };
+            let Some((state, (property, hazard))) = found else { continue };
             match self.confirm_hazard(hazard, state)? {
                 Alarm::Real(trace) => {
-                    return Ok(Some(Breach {
-                        property,
-                        counterexample: Some(Witness::new(trace, self.plan).trace),
-                    }));
+                    let counterexample = Some(Witness::new(trace, self.plan).trace);
+                    return Ok(Some(Breach { property, counterexample }));
                 }
                 Alarm::False(_) if self.meter.visited() > patience => {
                     return Err(Halt::StartAfresh);
@@ -60,6 +53,27 @@ impl<P: Product> Mender<'_, '_, P> {
                     stale.iter().try_for_each(|node| self.forget(node.state()))?;
                 }
             }
+        }
+        Ok(None)
+    }
+
+    /// Adds `start` and all that it leads to, breadth first, up to the first state with a hazard.
+    fn grow_reach<'h>(
+        &mut self,
+        start: Id,
+        hazards: &'h Hazards<P::Guard>,
+    ) -> Result<Option<(Id, Guarded<'h, P::Guard>)>, Stop> {
+        let (product, reach) = (&mut self.prover.product, reach_of(&mut self.prover.reach));
+        let (budget, mut expanded) = (self.meter.budget(), reach.toggled().len());
+        reach.add(start, budget)?;
+        while let Some(&state) = reach.toggled().get(expanded) {
+            self.meter.visit(1)?;
+            if let Some(found) = hazards.first_at(product, state, self.meter)? {
+                return Ok(Some((state, found)));
+            }
+            product
+                .successors(state, &hazards.anything, self.meter, |next| reach.add(next, budget))?;
+            expanded += 1;
         }
         Ok(None)
     }

@@ -1,27 +1,45 @@
 //! The one pass over the joint states that contain an edited row. For most steps it is all the
 //! work there is.
 
-use crate::budget::{Budget, List, Meter, Stop};
-use crate::learn::Change;
-use crate::product::{Id, Move, Product, StateSet};
-use crate::verify::{Evidence, Monitor, Prover, Ranks};
+use smallvec::SmallVec;
 
-/// The joint states where a proof may no longer hold. The lists are kept from step to step.
+use crate::budget::{List, Meter, Stop};
+use crate::learn::{Change, Effect};
+use crate::product::{Id, Move, Product};
+use crate::verify::{Edge, Evidence, Hazards, Hop, Monitor, Node, Prover, Ranks};
+
+/// Where a proof may no longer hold. The lists are kept from step to step.
 #[derive(Clone, Debug, Default)]
 pub struct Suspects {
-    /// Those that may have a hazard, or that have a move that leaves the reach.
-    pub safety: List<Id>,
-    /// For each property, those with an edge that its ranks may not cover.
-    pub liveness: Vec<List<Id>>,
+    /// The states of the reach that may have a hazard.
+    pub hazards: List<Id>,
+    /// The moves that leave the reach.
+    pub escapes: List<Move>,
+    /// For each property, the edges that its ranks do not cover.
+    pub edges: Vec<List<(Node, Hop)>>,
     slice: List<Id>,
     bundle: List<Move>,
 }
 
+/// What to look for in the new moves that satisfy some guard.
+enum Watch<'a, Guard> {
+    Escapes,
+    Hazards,
+    Ranks { property: usize, ranks: &'a Ranks, edge: &'a Edge<Guard> },
+}
+
+type Watches<'a, Guard> = (SmallVec<[&'a Guard; 8]>, SmallVec<[Watch<'a, Guard>; 8]>);
+
 impl Suspects {
     pub fn clear(&mut self, properties: usize) {
-        self.safety.reset();
-        self.liveness.resize_with(properties, List::default);
-        self.liveness.iter_mut().for_each(List::reset);
+        self.hazards.reset();
+        self.escapes.reset();
+        self.edges.resize_with(properties, List::default);
+        self.edges.iter_mut().for_each(List::reset);
+    }
+
+    pub fn threaten_safety(&self) -> bool {
+        !(self.hazards.is_empty() && self.escapes.is_empty())
     }
 
     /// `gains` has what the product gained from each row of `change`.
@@ -36,66 +54,60 @@ impl Suspects {
             return Ok(());
         };
         let (reach, budget) = (&reach.states, meter.budget());
+        let (guards, watches) = watches(change.effect, hazards, monitors, evidence);
+        let mut inspect = |watch: usize, moves: &[Move]| match watches[watch] {
+            Watch::Escapes => {
+                let mut escapes = moves.iter().filter(|it| !reach.contains(it.to));
+                escapes.try_for_each(|&it| self.escapes.push(it, budget))
+            }
+            Watch::Hazards => self.hazards.extend(moves.iter().map(|it| it.from), budget),
+            Watch::Ranks { property, ranks, edge } => {
+                let is_broken = ranks.is_broken_along(edge);
+                let mut broken = moves.iter().filter(|&&it| is_broken(it));
+                broken.try_for_each(|it| {
+                    self.edges[property]
+                        .push((Node::new(it.from, edge.from), edge.hop_to(it.to)), budget)
+                })
+            }
+        };
+        let mut dead_ends = List::default();
         for (place, gain) in change.places().zip(gains) {
             self.slice.clear();
             product.slice(place, reach, &mut self.slice, budget)?;
             meter.visit(self.slice.len())?;
-            let mut may_have_hazard = change.effect.clears && hazards.has_deadlock;
-            if change.effect.adds_moves() {
-                product.gained_moves(
-                    &self.slice,
-                    gain,
-                    &mut self.bundle,
-                    meter,
-                    |moves, may_satisfy| {
-                        may_have_hazard |= change.effect.fills && may_satisfy(&hazards.forbidden);
-                        screen_closure(moves, reach, &mut self.safety, budget)?;
-                        for (property, evidence) in evidence.iter().enumerate() {
-                            if let Evidence::Ranked(ranks) = evidence {
-                                screen_ranks(
-                                    moves,
-                                    may_satisfy,
-                                    &monitors[property],
-                                    ranks,
-                                    &mut self.liveness[property],
-                                    budget,
-                                )?;
-                            }
-                        }
-                        Ok(())
-                    },
-                )?;
-            }
-            if may_have_hazard {
-                hazards.sift(product, &self.slice, &mut self.safety, meter)?;
+            product.gained_moves(
+                &self.slice,
+                gain,
+                &guards,
+                &mut self.bundle,
+                meter,
+                &mut inspect,
+            )?;
+            if change.effect.clears && hazards.has_deadlock {
+                product.sift(&self.slice, &hazards.anything, false, &mut dead_ends, meter)?;
             }
         }
-        Ok(())
+        self.hazards.extend(dead_ends.iter().copied(), budget)
     }
 }
 
-fn screen_closure(
-    moves: &[Move],
-    reach: &StateSet,
-    out: &mut List<Id>,
-    budget: &Budget,
-) -> Result<(), Stop> {
-    moves.iter().filter(|it| !reach.contains(it.to)).try_for_each(|it| out.push(it.from, budget))
-}
-
-fn screen_ranks<Guard>(
-    moves: &[Move],
-    may_satisfy: &dyn Fn(&Guard) -> bool,
-    monitor: &Monitor<Guard>,
-    ranks: &Ranks,
-    out: &mut List<Id>,
-    budget: &Budget,
-) -> Result<(), Stop> {
-    for edge in
-        monitor.edges.iter().filter(|edge| Some(edge.to) != ranks.idle && may_satisfy(&edge.guard))
-    {
-        let is_broken = ranks.is_broken_along(edge);
-        moves.iter().filter(|&&it| is_broken(it)).try_for_each(|it| out.push(it.from, budget))?;
+fn watches<'a, Guard>(
+    effect: Effect,
+    hazards: &'a Hazards<Guard>,
+    monitors: &'a [Monitor<Guard>],
+    evidence: &'a [Evidence],
+) -> Watches<'a, Guard> {
+    let mut watches = Watches::default();
+    if effect.fills {
+        watches.extend([(&hazards.forbidden, Watch::Hazards)]);
     }
-    Ok(())
+    if effect.adds_moves() {
+        watches.extend([(&hazards.anything, Watch::Escapes)]);
+        for (property, (evidence, monitor)) in evidence.iter().zip(monitors).enumerate() {
+            let Evidence::Ranked(ranks) = evidence else { continue };
+            let edges = monitor.edges.iter().filter(|edge| Some(edge.to) != ranks.idle);
+            watches.extend(edges.map(|edge| (&edge.guard, Watch::Ranks { property, ranks, edge })));
+        }
+    }
+    watches
 }

@@ -1,17 +1,9 @@
 //! The product of a plan and a monitor, as the searches see it.
 
-use super::monitor::Edge;
-use super::{Monitor, Node};
+use super::{Edge, Hop, Monitor, Node};
 use crate::budget::{Budget, List, Meter, Stop};
 use crate::model::Moment;
 use crate::product::{Id, Product, StateSet};
-
-/// The far end of an edge, and that edge's [`fall`](Edge::fall).
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Hop {
-    pub node: Node,
-    pub fall: Option<u8>,
-}
 
 pub struct Graph<'a, 'budget, P: Product> {
     pub product: &'a mut P,
@@ -44,8 +36,7 @@ impl<'a, 'budget, P: Product> Graph<'a, 'budget, P> {
         self.meter.visit(1)?;
         for edge in self.monitor.leaving(node.phase()).iter().filter(|edge| wanted(edge)) {
             let budget = self.budget();
-            let push =
-                |state| out.push(Hop { node: Node::new(state, edge.to), fall: edge.fall }, budget);
+            let push = |state| out.push(edge.hop_to(state), budget);
             self.product.successors(node.state(), &edge.guard, self.meter, push)?;
         }
         Ok(())

@@ -61,6 +61,9 @@ impl<Guard> Hazard<Guard> {
     }
 }
 
+/// A property's index, and its hazard.
+pub type Guarded<'a, Guard> = (usize, &'a Hazard<Guard>);
+
 /// The hazards of several properties, which a safe state passes in one or two tests.
 #[derive(Clone, Debug)]
 pub struct Hazards<Guard> {
@@ -120,7 +123,7 @@ impl<Guard> Hazards<Guard> {
         product: &mut impl Product<Guard = Guard>,
         state: Id,
         meter: &mut Meter,
-    ) -> Result<Option<(usize, &Hazard<Guard>)>, Stop> {
+    ) -> Result<Option<Guarded<'_, Guard>>, Stop> {
         if product.enables(state, &self.forbidden, meter)?
             || self.may_be_at_dead_end && !product.enables(state, &self.anything, meter)?
         {

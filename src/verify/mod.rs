@@ -18,10 +18,10 @@ mod threads;
 
 pub use evidence::{Evidence, Verdict, Witness};
 pub use explore::{Bend, Explorer};
-pub use graph::{Graph, Hop};
-pub use hazards::{Hazard, Hazards};
+pub use graph::Graph;
+pub use hazards::{Guarded, Hazard, Hazards};
 pub use lasso::{Effort, lasso};
-pub use monitor::{Monitor, Node};
+pub use monitor::{Edge, Hop, Monitor, Node};
 pub use path::{Link, Tree};
 pub use prover::Prover;
 pub use ranks::Ranks;

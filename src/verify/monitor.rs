@@ -34,6 +34,20 @@ pub struct Edge<Guard> {
     pub fall: Option<u8>,
 }
 
+impl<Guard> Edge<Guard> {
+    #[inline]
+    pub fn hop_to(&self, state: Id) -> Hop {
+        Hop { node: Node::new(state, self.to), fall: self.fall }
+    }
+}
+
+/// The far end of an edge, and that edge's [`fall`](Edge::fall).
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Hop {
+    pub node: Node,
+    pub fall: Option<u8>,
+}
+
 #[derive(Clone, Debug)]
 pub struct Monitor<Guard> {
     /// In order of `from`, the accepting ones first.

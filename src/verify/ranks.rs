@@ -2,11 +2,17 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Node;
-use super::monitor::Edge;
+use super::{Edge, Node};
 use crate::budget::{Budget, Lease, List, Stop};
 use crate::model::StateId;
-use crate::product::{Id, Move, PAGE_SIZE, Pages};
+use crate::product::{Id, Move, Pages};
+
+/// Pages are small, since a byte for each state is soon more than the cache holds, and agents
+/// that cooperate leave most combinations of their states unreached.
+const PAGE_BITS: u32 = 8;
+const PAGE_SIZE: usize = 1 << PAGE_BITS;
+
+type Bytes = Pages<u8, PAGE_SIZE, PAGE_BITS>;
 
 /// A rank for each node of a set that holds the roots and is closed under edges. No edge on a
 /// cycle of the automaton goes up in rank, and each accepting one goes down, so no cycle accepts.
@@ -17,7 +23,7 @@ use crate::product::{Id, Move, PAGE_SIZE, Pages};
 pub struct Ranks {
     /// The phase whose nodes are those of the reach, and are not stored here.
     pub idle: Option<StateId>,
-    layers: Vec<Pages<u8, PAGE_SIZE>>,
+    layers: Vec<Bytes>,
     /// The ranks whose byte is `HIGH`.
     high: FxHashMap<Node, u32>,
     high_lease: Lease,
@@ -29,7 +35,7 @@ const HIGH: u8 = u8::MAX - 1;
 
 /// The ranks in one phase. The idle phase has no pages.
 #[derive(Clone, Copy)]
-struct Layer<'a>(Option<&'a Pages<u8, PAGE_SIZE>>);
+struct Layer<'a>(Option<&'a Bytes>);
 
 impl Layer<'_> {
     #[inline]
@@ -53,7 +59,7 @@ impl Ranks {
     }
 
     /// The rank of `node`, whose joint state is in the reach or whose phase is not idle.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, node: Node) -> u32 {
         match self.layer(node.phase()).byte(node.state()) {
             byte @ ..HIGH => byte.into(),

@@ -138,9 +138,9 @@ impl Trial {
     }
 }
 
-/// `ASIMOVIAN_SEEDS` asks for a longer run.
+/// `ASIMOVIAN_PROOF_SEEDS` asks for a longer run.
 fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..std::env::var("ASIMOVIAN_SEEDS").map_or(usual, |count| count.parse().unwrap())
+    0..std::env::var("ASIMOVIAN_PROOF_SEEDS").map_or(usual, |count| count.parse().unwrap())
 }
 
 #[test]

@@ -4,10 +4,11 @@
 //! that the other agents are looked up once for a run, and its successors share a cache line.
 
 use super::columns;
-use super::table::{BLOCKED, Table};
+use super::table::{BLOCKED, Column, Table};
 use super::{FlatGuard, FlatProduct, join_targets, meet_enabled};
 use crate::budget::{Budget, List, Stop};
-use crate::product::{Frontier, Id, Move, PAGE_SIZE};
+use crate::product::state_set::{Bits, PAGE_SIZE, word_of};
+use crate::product::{Frontier, Id, Move};
 
 impl FlatProduct {
     pub(super) fn mark_successors_of(
@@ -17,6 +18,14 @@ impl FlatProduct {
         budget: &Budget,
     ) -> Result<(), Stop> {
         let (lowest, others) = self.split_tables();
+        let mark_image = match lowest.field.values() / 64 {
+            0 | 1 => gather_image::<1>,
+            2 => gather_image::<2>,
+            4 => gather_image::<4>,
+            8 => gather_image::<8>,
+            WIDEST_IMAGE => gather_image::<WIDEST_IMAGE>,
+            _ => scatter_image,
+        };
         for run in self.runs(batch) {
             if lowest.field.values() > PAGE_SIZE || self.is_edited(run) {
                 for &from in run {
@@ -31,13 +40,7 @@ impl FlatProduct {
                 for column in columns::in_word(word, own & meet_enabled(others, run[0], word)) {
                     let (rest, cells) =
                         (join_targets(others, run[0], column), lowest.column(column));
-                    let page = frontier.page_of(rest, budget)?;
-                    for &from in run {
-                        // A blocked move marks nothing, which is cheaper than a branch on it.
-                        let to = rest | cells.next(from);
-                        page[(to / 64) as usize % page.len()] |=
-                            u64::from(to & BLOCKED == 0) << (to % 64);
-                    }
+                    mark_image(run, cells, rest, frontier.page_of(rest, budget)?);
                 }
             }
         }
@@ -90,7 +93,9 @@ impl FlatProduct {
         } else {
             out.iter_mut().for_each(|it| it.to = self.next(it.from, column));
         }
-        out.retain_from(0, |it| it.to & BLOCKED == 0);
+        if out.iter().fold(0, |any, it| any | it.to) & BLOCKED != 0 {
+            out.retain_from(0, |it| it.to & BLOCKED == 0);
+        }
         Ok(())
     }
 
@@ -105,5 +110,40 @@ impl FlatProduct {
 
     fn is_edited(&self, run: &[Id]) -> bool {
         !self.overlay.is_empty() && run.iter().any(|&from| self.overlay.get(from).is_some())
+    }
+}
+
+/// The most words that [`gather_image`] takes.
+const WIDEST_IMAGE: usize = 16;
+
+/// Every row of up to [`WIDEST_IMAGE`] words with one bit set is a window into this, and so is the
+/// row with none.
+static ONE_BIT_ROWS: [u64; 66 * WIDEST_IMAGE] = {
+    let (mut rows, mut bit) = ([0; 66 * WIDEST_IMAGE], 0);
+    while bit < 64 {
+        rows[(bit + 1) * WIDEST_IMAGE - 1] = 1 << bit;
+        bit += 1;
+    }
+    rows
+};
+
+/// Marks where `cells` leads from `run`, when the other agents go to `rest`. The marks gather in
+/// vector registers, where one need not wait for the store of the last.
+fn gather_image<const WORDS: usize>(run: &[Id], cells: Column, rest: Id, page: &mut Bits) {
+    let mut image = [0; WORDS];
+    for &from in run {
+        let to = cells.next(from);
+        let window = (to as usize % 64 + 1) * WIDEST_IMAGE - 1 - to as usize / 64 % WORDS;
+        let window = if to & BLOCKED == 0 { window } else { 64 * WIDEST_IMAGE };
+        image.iter_mut().zip(&ONE_BIT_ROWS[window..][..WORDS]).for_each(|(word, bit)| *word |= bit);
+    }
+    let row = &mut page[word_of(rest) / WORDS * WORDS..][..WORDS];
+    row.iter_mut().zip(image).for_each(|(word, marks)| *word |= marks << (rest % 64));
+}
+
+/// As [`gather_image`], for a row of any width.
+fn scatter_image(run: &[Id], cells: Column, rest: Id, page: &mut Bits) {
+    for to in run.iter().map(|&from| rest | cells.next(from)) {
+        page[word_of(to)] |= u64::from(to & BLOCKED == 0) << (to % 64);
     }
 }

@@ -15,7 +15,8 @@ use self::columns::Columns;
 use self::overlay::Overlay;
 use self::table::{BLOCKED, Table};
 use super::layout::Layout;
-use super::{Frontier, Id, MAX_ID_BITS, Move, PAGE_BITS, Product, StateSet};
+use super::state_set::PAGE_BITS;
+use super::{Frontier, Id, MAX_ID_BITS, Move, Product, StateSet};
 use crate::budget::{Budget, Lease, List, Meter, Stop};
 use crate::learn::Place;
 use crate::model::{AgentId, Condition, JointAction, JointState, Plan, Variable};
@@ -367,15 +368,24 @@ impl Product for FlatProduct {
         &mut self,
         slice: &[Id],
         gain: &Columns,
+        guards: &[&FlatGuard],
         bundle: &mut List<Move>,
         meter: &mut Meter,
-        mut inspect: impl FnMut(&[Move], &dyn Fn(&FlatGuard) -> bool) -> Result<(), Stop>,
+        mut inspect: impl FnMut(usize, &[Move]) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
+        let (budget, mut satisfying) = (meter.budget(), List::default());
         for column in columns::members(gain) {
             meter.work(slice.len())?;
-            self.moves_under(slice, column, bundle, meter.budget())?;
-            if !bundle.is_empty() {
-                inspect(bundle, &|guard| columns::has(&guard.columns, column))?;
+            self.moves_under(slice, column, bundle, budget)?;
+            for (index, guard) in guards.iter().enumerate() {
+                if guard.by_state.is_some() {
+                    satisfying.clear();
+                    satisfying.extend(bundle.iter().copied(), budget)?;
+                    satisfying.retain_from(0, |it| self.satisfies(guard, it.from, column));
+                    inspect(index, &satisfying)?;
+                } else if columns::has(&guard.columns, column) {
+                    inspect(index, bundle)?;
+                }
             }
         }
         Ok(())

@@ -210,13 +210,13 @@ impl Product for SymbolicProduct {
         out: &mut List<Id>,
         budget: &Budget,
     ) -> Result<(), Stop> {
-        let keep = |id| if within.contains(id) { out.push(id, budget) } else { Ok(()) };
+        let mut keep = |id| if within.contains(id) { out.push(id, budget) } else { Ok(()) };
         match place {
             Place::Agent(agent, state) => {
                 self.store.containing(agent, state, budget)?.try_for_each(keep)
             }
             Place::Joint(state) => {
-                self.store.find(&self.store.pack(state)).map_or(Ok(()), { keep })
+                self.store.find(&self.store.pack(state)).map_or(Ok(()), &mut keep)
             }
         }
     }
@@ -225,17 +225,18 @@ impl Product for SymbolicProduct {
         &mut self,
         slice: &[Id],
         (): &(),
+        guards: &[&Condition],
         bundle: &mut List<Move>,
         meter: &mut Meter,
-        mut inspect: impl FnMut(&[Move], &dyn Fn(&Condition) -> bool) -> Result<(), Stop>,
+        mut inspect: impl FnMut(usize, &[Move]) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let budget = meter.budget();
-        for &from in slice {
-            bundle.clear();
-            self.each_successor(from, &Condition::TRUE, meter, |to, _| {
-                bundle.push(Move { from, to }, budget).map(|()| false)
-            })?;
-            inspect(bundle, &|guard| !guard.is_false())?;
+        for (index, guard) in guards.iter().enumerate() {
+            for &from in slice {
+                bundle.clear();
+                self.successors(from, guard, meter, |to| bundle.push(Move { from, to }, budget))?;
+                inspect(index, bundle)?;
+            }
         }
         Ok(())
     }
