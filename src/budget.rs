@@ -292,15 +292,16 @@ impl<T: Clone> List<T> {
 }
 
 impl<T: Copy> List<T> {
-    /// Drops the items from `start` on that `keep` rejects. It does not branch on the answers,
-    /// which in a search are close to random.
+    /// Drops the items from `start` on that `keep` rejects.
     #[inline]
     pub fn retain_from(&mut self, start: usize, mut keep: impl FnMut(T) -> bool) {
         let (items, mut kept) = (&mut self.items[start..], 0);
         for at in 0..items.len() {
             let item = items[at];
-            items[kept] = item;
-            kept += usize::from(keep(item));
+            if keep(item) {
+                items[kept] = item;
+                kept += 1;
+            }
         }
         self.items.truncate(start + kept);
     }

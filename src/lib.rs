@@ -67,6 +67,8 @@ mod complete;
 #[cfg(feature = "cli")]
 mod formats;
 #[cfg(feature = "cli")]
+mod io;
+#[cfg(feature = "cli")]
 mod lsp;
 #[cfg(feature = "cli")]
 mod paper;

@@ -61,7 +61,7 @@ fn only_the_front_ends_do_input_or_output() {
     let rows = rows();
     let effects =
         ["fs::", "std::env", "std::process", "stdin()", "stdout()", "stderr()", "println!"];
-    for (_, path, code) in sources().iter().filter(|(module, ..)| rows[module] < rows["serve"]) {
+    for (_, path, code) in sources().iter().filter(|(module, ..)| rows[module] < rows["io"]) {
         let lines = || code.lines().filter(|line| !line.trim_start().starts_with("//"));
         for effect in effects {
             assert!(

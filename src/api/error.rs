@@ -36,7 +36,7 @@ pub enum Error {
     #[error("there is no step to undo")]
     NothingToUndo,
     /// The call needs a live run.
-    #[error("{}", RunError::NotLive)]
+    #[error("{}", RunError::NoRun)]
     NotLive,
     /// A run was to start in a state that is not initial.
     #[error("{}", RunError::NotInitial)]
@@ -75,7 +75,7 @@ impl From<RunError> for Error {
     fn from(error: RunError) -> Self {
         match error {
             RunError::NotInitial => Self::NotInitial,
-            RunError::NotLive => Self::NotLive,
+            RunError::NoRun => Self::NotLive,
             RunError::NotEnabled => Self::NotEnabled,
         }
     }

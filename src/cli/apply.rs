@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::check::{check_file, exit_for};
-use super::io::{self, Exit, Failure, Limits, Output};
 use crate::diagnostic::Severity;
+use crate::io::{self, Exit, Failure, Limits, Output};
 use crate::report::{Checked, Options, Status};
 
 /// Print a file with its admitted steps folded into the agents

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use serde::Serialize;
 
-use super::io::{self, Exit, Failure, Limits, Progress, Reverify};
 use crate::budget::Budget;
+use crate::io::{self, Exit, Failure, Limits, Progress, Reverify};
 use crate::report::{self, Options, Report, Status, human, json, sarif};
 
 /// Verify each file's plan, then admit or refuse each of its steps

@@ -4,7 +4,7 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 
 use super::Cli;
-use super::io::{Exit, Failure, Output};
+use crate::io::{Exit, Failure, Output};
 
 /// Print a script that completes commands and options in your shell
 #[derive(clap::Args)]

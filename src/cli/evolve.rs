@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use clap::builder::RangedU64ValueParser;
 
-use super::io::{self, Exit, Failure, Limits, Output, Progress, Reverify};
 use super::repair::{editable_agents, explain};
 use crate::budget::Budget;
 use crate::diagnostic::Diagnostic;
 use crate::evolve::fitness::{Precision, measure};
 use crate::evolve::{Curve, EvolveError, Point, Record, Settings, Tally, codes, evolve, mend};
+use crate::io::{self, Exit, Failure, Limits, Output, Progress, Reverify};
 use crate::model::{Plan, Step};
 use crate::print::{self, TooLong};
 use crate::repair::Proposal;

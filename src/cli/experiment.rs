@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use clap::builder::RangedU64ValueParser;
 
-use super::io::{Exit, Failure, Limits, Output, Progress, parse_seconds};
+use crate::io::{Exit, Failure, Limits, Output, Progress, parse_seconds};
 use crate::paper::experiment::{self, Density, Error, PUBLISHED_STATES, Settings};
 
 /// The paper's algorithms store the whole product, which at this size has 36 million entries.

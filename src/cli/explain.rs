@@ -1,8 +1,8 @@
 //! `asimovian explain`.
 
-use super::io::{self, Exit, Failure};
 use crate::budget::Budget;
 use crate::diagnostic::{Code, did_you_mean};
+use crate::io::{self, Exit, Failure};
 use crate::report::{Options, Paint, Tone, check, render};
 use crate::source::Source;
 

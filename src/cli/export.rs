@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use clap::ValueEnum;
 
-use super::io::{self, Exit, Failure, Limits, Output};
 use crate::engine::Mode;
 use crate::formats::export::{self, Export, ExportError, Layout, Picture};
+use crate::io::{self, Exit, Failure, Limits, Output};
 use crate::lower::{self, Occurrence, Symbol};
 use crate::model::{AgentId, Class, Plan, Property, Trace, Variable};
 use crate::report::printable;

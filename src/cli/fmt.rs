@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::io::{self, Exit, Failure, Output};
 use crate::diagnostic::Diagnostic;
+use crate::io::{self, Exit, Failure, Output};
 use crate::report::printable;
 use crate::source::Sources;
 use crate::syntax;

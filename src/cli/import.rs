@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::io::{self, Exit, Failure, Limits, Output};
 use crate::behaviour::Freedom;
 use crate::diagnostic::Diagnostic;
 use crate::formats::import::{self, Casting, Hints, Kind, Machine, Roles};
+use crate::io::{self, Exit, Failure, Limits, Output};
 use crate::model::Step;
 use crate::print;
 use crate::session::find_agent;

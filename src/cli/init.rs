@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::io::{self, Exit, Failure};
+use crate::io::{self, Exit, Failure};
 
 const STARTER: &str = include_str!("starter.plan");
 

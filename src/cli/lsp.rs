@@ -3,7 +3,7 @@
 use std::io::{BufReader, stdin, stdout};
 use std::time::Duration;
 
-use super::io::{Exit, Failure, parse_seconds, parse_size};
+use crate::io::{Exit, Failure, parse_seconds, parse_size};
 use crate::lsp::{self, Limits};
 
 /// Serve an editor over standard input and output, by the Language Server Protocol

@@ -1,7 +1,5 @@
 //! The command line. Each command is one file, with its `Args` and its `run`.
 
-pub(crate) mod io;
-
 mod apply;
 mod check;
 mod completions;
@@ -22,7 +20,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use io::{Exit, Failure};
+use crate::io::{Exit, Failure};
 
 const AFTER_HELP: &str = "\
 Example:

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use super::io::{self, Exit, Failure, Limits, Output, Progress};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Engine, Outcome};
+use crate::io::{self, Exit, Failure, Limits, Output, Progress};
 use crate::model::AgentId;
 use crate::repair::{self, Freedom, RepairError, WaysOut, codes};
 use crate::report::counted;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::io::{Exit, Failure, Limits};
+use crate::io::{Exit, Failure, Limits};
 
 /// Adapt a plan step by step at a prompt
 ///

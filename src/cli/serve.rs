@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::io::{self, Exit, Failure, Limits};
 use crate::budget::Stop;
+use crate::io::{self, Exit, Failure, Limits};
 use crate::serve::{Server, read_line};
 
 /// Answer a learner, one JSON object a line, over standard input and output

@@ -8,7 +8,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde::Serialize;
 
-use super::io::{self, Exit, Failure, Limits};
+use crate::io::{self, Exit, Failure, Limits};
 use crate::model::{JointAction, JointState, Moment, Plan, StateId};
 use crate::print::{self, RunTable};
 use crate::report::json::{self, Named};

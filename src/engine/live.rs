@@ -33,7 +33,7 @@ pub enum RunError {
     #[error("a run starts in an initial state")]
     NotInitial,
     #[error("no run is live")]
-    NotLive,
+    NoRun,
     #[error("the joint action is not enabled")]
     NotEnabled,
 }
@@ -52,7 +52,7 @@ impl Engine {
 
     /// Takes `action` in the live run, and returns where that leads.
     pub fn act(&mut self, action: &JointAction) -> Result<&JointState, RunError> {
-        let run = self.run.as_mut().ok_or(RunError::NotLive)?;
+        let run = self.run.as_mut().ok_or(RunError::NoRun)?;
         let Position { state, phases } = &mut run.position;
         let next = self.plan.next(state, action).ok_or(RunError::NotEnabled)?;
         for (property, phases) in self.verifier.properties().iter().zip(phases) {

@@ -115,7 +115,7 @@ pub trait Product: Clone + Send + Sync {
     fn slice(
         &mut self,
         place: Place<'_>,
-        within: &StateSet,
+        within: &mut StateSet,
         out: &mut List<Id>,
         budget: &Budget,
     ) -> Result<(), Stop>;

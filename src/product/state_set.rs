@@ -19,7 +19,36 @@ pub(super) type Bits = [u64; WORDS];
 pub struct StateSet {
     pages: Pages<u64, WORDS, PAGE_BITS>,
     len: usize,
+    /// Built by [`select_lowest`](Self::select_lowest).
+    mirror: Option<Mirror>,
+    /// How often that has done without one.
+    full_scans: u8,
 }
+
+/// The same members with the lowest field of their numbers moved to the top, where those that
+/// agree on it lie together.
+#[derive(Clone, Debug)]
+struct Mirror {
+    members: Box<StateSet>,
+    low_bits: u32,
+    high_bits: u32,
+}
+
+impl Mirror {
+    #[inline]
+    fn reflect(&self, id: Id) -> Id {
+        rotate(id, self.low_bits, self.high_bits)
+    }
+}
+
+/// Moves the lowest `low_bits` bits of `id` above the `high_bits` that follow them.
+#[inline]
+fn rotate(id: Id, low_bits: u32, high_bits: u32) -> Id {
+    id >> low_bits | (id & ((1 << low_bits) - 1)) << high_bits
+}
+
+/// A mirror costs about this many scans to build.
+const SCANS_BEFORE_A_MIRROR: u8 = 32;
 
 #[inline]
 pub(super) fn word_of(id: Id) -> usize {
@@ -58,12 +87,24 @@ impl StateSet {
     #[inline]
     pub fn insert(&mut self, id: Id, budget: &Budget) -> Result<(), Stop> {
         self.pages.get_or_make(id, budget)?;
+        if let Some(mirror) = &mut self.mirror {
+            mirror.members.pages.get_or_make(mirror.reflect(id), budget)?;
+        }
         self.toggle(id);
         Ok(())
     }
 
     /// Removes a member, or puts back a former one.
+    #[inline]
     pub fn toggle(&mut self, id: Id) {
+        self.flip(id);
+        if let Some(mirror) = &mut self.mirror {
+            mirror.members.flip(mirror.reflect(id));
+        }
+    }
+
+    #[inline]
+    fn flip(&mut self, id: Id) {
         let word = &mut self.pages.get_mut(id).expect("a member has a page")[word_of(id)];
         *word ^= 1 << (id % 64);
         self.len = if *word >> (id % 64) & 1 == 0 { self.len - 1 } else { self.len + 1 };
@@ -105,6 +146,31 @@ impl StateSet {
                 ones(page[word] & bits).try_for_each(|bit| out.push(first + bit as Id, budget))?;
             }
         }
+        Ok(())
+    }
+
+    /// Appends the members whose lowest `low_bits` bits are `value`, in order. No member has more
+    /// than `high_bits` other bits, and every call gives the same two widths.
+    pub fn select_lowest(
+        &mut self,
+        (low_bits, high_bits): (u32, u32),
+        value: u64,
+        out: &mut List<Id>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        if self.mirror.is_none() && self.full_scans == SCANS_BEFORE_A_MIRROR {
+            let mut mirror = Mirror { members: Box::default(), low_bits, high_bits };
+            let built =
+                self.iter().try_for_each(|id| mirror.members.insert(mirror.reflect(id), budget));
+            self.mirror = built.ok().map(|()| mirror);
+        }
+        let Some(mirror) = &self.mirror else {
+            self.full_scans = self.full_scans.saturating_add(1);
+            return self.select((1 << low_bits) - 1, value, out, budget);
+        };
+        let start = out.len();
+        mirror.members.select(!0 << high_bits, value << high_bits, out, budget)?;
+        out[start..].iter_mut().for_each(|id| *id = rotate(*id, high_bits, low_bits));
         Ok(())
     }
 

@@ -66,7 +66,7 @@ fn agrees_with_the_tables(mut product: impl Product, plan: &Plan, dice: &mut Dic
         let expected =
             members.iter().copied().filter(|&id| product.state(id)[agent] == state).collect();
         assert_eq!(
-            collect(|out| product.slice(Place::Agent(agent, state), &within, out, &budget)),
+            collect(|out| product.slice(Place::Agent(agent, state), &mut within, out, &budget)),
             expected
         );
     }
@@ -107,6 +107,18 @@ fn selection_agrees_with_a_filter() {
         let value = dice.below(1 << 17) as Id & mask;
         let expected = ids.iter().copied().filter(|id| id & mask == value).collect();
         assert_eq!(collect(|out| set.select(mask, value, out, &budget)), expected, "seed {seed}");
+        let low_bits = 1 + dice.below(12) as u32;
+        let mut ids = ids;
+        for _ in 0..50 {
+            let id = dice.below(1 << 17) as Id;
+            if ids.insert(id) {
+                set.insert(id, &budget).unwrap();
+            }
+            set.toggle(ids.pop_first().unwrap());
+            let (value, mut out) = (id % (1 << low_bits), List::default());
+            set.select_lowest((low_bits, 17 - low_bits), value, &mut out, &budget).unwrap();
+            assert!(out.iter().eq(ids.iter().filter(|&id| id % (1 << low_bits) == value)));
+        }
         let (mut batch, mut batched) = (Vec::new(), Vec::<Id>::new());
         while set.next_batch(&mut batch) {
             batched.extend(&batch);

@@ -11,8 +11,8 @@ use super::assist::Assistant;
 use super::input::Pending;
 use super::shell::{Flow, Host, Shell};
 use crate::budget::Budget;
-use crate::cli::io::{self, Exit, Failure, Limits, Progress};
 use crate::diagnostic::Diagnostic;
+use crate::io::{self, Exit, Failure, Limits, Progress};
 use crate::report::Paint;
 use crate::source::{DecodeError, MAX_SOURCE_BYTES, Source, Sources};
 

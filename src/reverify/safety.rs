@@ -9,6 +9,9 @@ use crate::model::{StateId, Trace};
 use crate::product::{Id, Move, Product};
 use crate::verify::{Graph, Guarded, Hazard, Hazards, Link, Monitor, Node, Prover, Witness};
 
+/// A state, and a hazard that it has.
+type Sighting<'h, Guard> = (Id, Guarded<'h, Guard>);
+
 /// What became of a hazard that was found in the reach.
 enum Alarm {
     Real(Trace),
@@ -62,7 +65,7 @@ impl<P: Product> Mender<'_, '_, P> {
         &mut self,
         start: Id,
         hazards: &'h Hazards<P::Guard>,
-    ) -> Result<Option<(Id, Guarded<'h, P::Guard>)>, Stop> {
+    ) -> Result<Option<Sighting<'h, P::Guard>>, Stop> {
         let (product, reach) = (&mut self.prover.product, reach_of(&mut self.prover.reach));
         let (budget, mut expanded) = (self.meter.budget(), reach.toggled().len());
         reach.add(start, budget)?;

@@ -53,41 +53,28 @@ impl Suspects {
         let Prover { product, monitors, reach: Some(reach), evidence, hazards, .. } = prover else {
             return Ok(());
         };
-        let (reach, budget) = (&reach.states, meter.budget());
+        let (reach, budget) = (&mut reach.states, meter.budget());
         let (guards, watches) = watches(change.effect, hazards, monitors, evidence);
-        let mut inspect = |watch: usize, moves: &[Move]| match watches[watch] {
-            Watch::Escapes => {
-                let mut escapes = moves.iter().filter(|it| !reach.contains(it.to));
-                escapes.try_for_each(|&it| self.escapes.push(it, budget))
-            }
-            Watch::Hazards => self.hazards.extend(moves.iter().map(|it| it.from), budget),
-            Watch::Ranks { property, ranks, edge } => {
-                let is_broken = ranks.is_broken_along(edge);
-                let mut broken = moves.iter().filter(|&&it| is_broken(it));
-                broken.try_for_each(|it| {
-                    self.edges[property]
-                        .push((Node::new(it.from, edge.from), edge.hop_to(it.to)), budget)
-                })
-            }
-        };
-        let mut dead_ends = List::default();
         for (place, gain) in change.places().zip(gains) {
             self.slice.clear();
             product.slice(place, reach, &mut self.slice, budget)?;
             meter.visit(self.slice.len())?;
-            product.gained_moves(
-                &self.slice,
-                gain,
-                &guards,
-                &mut self.bundle,
-                meter,
-                &mut inspect,
-            )?;
+            let inspect = |watch: usize, moves: &[Move]| match watches[watch] {
+                Watch::Escapes => {
+                    let mut escapes = moves.iter().filter(|it| !reach.contains(it.to));
+                    escapes.try_for_each(|&it| self.escapes.push(it, budget))
+                }
+                Watch::Hazards => self.hazards.extend(moves.iter().map(|it| it.from), budget),
+                Watch::Ranks { property, ranks, edge } => {
+                    ranks.sift(edge, moves, &mut self.edges[property], budget)
+                }
+            };
+            product.gained_moves(&self.slice, gain, &guards, &mut self.bundle, meter, inspect)?;
             if change.effect.clears && hazards.has_deadlock {
-                product.sift(&self.slice, &hazards.anything, false, &mut dead_ends, meter)?;
+                product.sift(&self.slice, &hazards.anything, false, &mut self.hazards, meter)?;
             }
         }
-        self.hazards.extend(dead_ends.iter().copied(), budget)
+        Ok(())
     }
 }
 

@@ -11,6 +11,7 @@ use crate::product::{FlatProduct, Product, SymbolicProduct};
 use crate::verify::{Position, Prover, Reach, Survey, Verdict};
 
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "it is only ever held in a box")]
 enum AnyProver {
     Flat(Prover<FlatProduct>),
     Symbolic(Prover<SymbolicProduct>),
@@ -142,7 +143,9 @@ impl Verifier {
             *self = *replaced;
         }
         self.roll_back_evidence();
-        with!(&mut *self.prover, prover => change.places().for_each(|place| _ = prover.product.update(plan, place)));
+        for place in change.places() {
+            with!(&mut *self.prover, prover => { prover.product.update(plan, place); });
+        }
         self.shed_stale_states(plan, meter);
     }
 

@@ -181,12 +181,12 @@ impl Session {
 
     /// Where the live run stands.
     pub fn position(&self) -> Result<&JointState, RunError> {
-        self.engine.position().ok_or(RunError::NotLive)
+        self.engine.position().ok_or(RunError::NoRun)
     }
 
     /// Ends the live run.
     pub fn stop(&mut self) -> Result<(), RunError> {
-        if self.engine.stop() { Ok(()) } else { Err(RunError::NotLive) }
+        if self.engine.stop() { Ok(()) } else { Err(RunError::NoRun) }
     }
 
     fn learn_at(&mut self, step: &Step, span: Option<Span>) -> Result<Judgement, StepError> {

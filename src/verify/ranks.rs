@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Edge, Node};
+use super::{Edge, Hop, Node};
 use crate::budget::{Budget, Lease, List, Stop};
 use crate::model::StateId;
 use crate::product::{Id, Move, Pages};
@@ -23,6 +23,10 @@ type Bytes = Pages<u8, PAGE_SIZE, PAGE_BITS>;
 pub struct Ranks {
     /// The phase whose nodes are those of the reach, and are not stored here.
     pub idle: Option<StateId>,
+    /// The rank that a new node gets if it has no edge to heed.
+    pub floor: u32,
+    /// How far above an accepting edge's target its new source is ranked.
+    pub stride: u32,
     layers: Vec<Bytes>,
     /// The ranks whose byte is `HIGH`.
     high: FxHashMap<Node, u32>,
@@ -55,7 +59,15 @@ impl Ranks {
 
     pub fn new(phases: usize, idle: Option<StateId>) -> Self {
         let (high, high_lease) = Default::default();
-        Self { idle, layers: vec![Pages::default(); phases], high, high_lease, replaced: None }
+        Self {
+            idle,
+            floor: Self::LOWEST,
+            stride: 1,
+            layers: vec![Pages::default(); phases],
+            high,
+            high_lease,
+            replaced: None,
+        }
     }
 
     /// The rank of `node`, whose joint state is in the reach or whose phase is not idle.
@@ -68,21 +80,28 @@ impl Ranks {
         }
     }
 
-    /// A test of whether a move along `edge` leaves the set, or goes against the ranks.
-    #[inline]
-    pub fn is_broken_along<Guard>(&self, edge: &Edge<Guard>) -> impl Fn(Move) -> bool {
-        let layers = (self.layer(edge.from), self.layer(edge.to));
-        move |Move { from, to }| {
+    /// Appends those of `moves` along `edge` that leave the set, or go against the ranks.
+    pub fn sift<Guard>(
+        &self,
+        edge: &Edge<Guard>,
+        moves: &[Move],
+        out: &mut List<(Node, Hop)>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let (layers, fall) = ((self.layer(edge.from), self.layer(edge.to)), edge.fall);
+        for &Move { from, to } in moves {
             let (above, below) = (layers.0.byte(from), layers.1.byte(to));
-            let climbs = edge.fall.is_some_and(|fall| match below {
+            let ends = || (Node::new(from, edge.from), edge.hop_to(to));
+            let climbs = fall.is_some_and(|fall| match below {
                 ..HIGH => above < below + fall,
-                _ => {
-                    self.get(Node::new(from, edge.from))
-                        < self.get(Node::new(to, edge.to)) + u32::from(fall)
-                }
+                _ => self.get(ends().0) < self.get(ends().1.node) + u32::from(fall),
             });
-            (above != 0) & ((below == 0) | climbs)
+            // Whether a node is in the set is close to random, and no branch depends on that alone.
+            if above.min(u8::from((below == 0) | climbs)) != 0 {
+                out.push(ends(), budget)?;
+            }
         }
+        Ok(())
     }
 
     #[cold]
@@ -148,6 +167,8 @@ impl Ranks {
         for page in self.layers.iter_mut().flat_map(Pages::iter_mut) {
             page.iter_mut().for_each(|byte| *byte *= spread);
         }
+        self.floor = spread.into();
+        self.stride = u32::from(spread).div_ceil(8);
         self.replaced = Some(List::default());
     }
 

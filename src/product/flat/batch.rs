@@ -85,15 +85,19 @@ impl FlatProduct {
         budget: &Budget,
     ) -> Result<(), Stop> {
         out.clear();
-        out.extend(batch.iter().map(|&from| Move { from, to: 0 }), budget)?;
-        if self.overlay.is_empty() {
-            for cells in self.tables.iter().map(|table| table.column(column)) {
-                out.iter_mut().for_each(|it| it.to |= cells.next(it.from));
+        let (lowest, others) = self.split_tables();
+        let (cells, mut run, mut rest, mut any) = (lowest.column(column), None, 0, 0);
+        let next = |&from: &Id| {
+            if run.replace(from & !lowest.field.mask) != run {
+                rest = join_targets(others, from, column);
             }
-        } else {
-            out.iter_mut().for_each(|it| it.to = self.next(it.from, column));
-        }
-        if out.iter().fold(0, |any, it| any | it.to) & BLOCKED != 0 {
+            let to =
+                self.overlay.get(from).map_or(rest | cells.next(from), |row| row.targets[column]);
+            any |= to;
+            Move { from, to }
+        };
+        out.extend(batch.iter().map(next), budget)?;
+        if any & BLOCKED != 0 {
             out.retain_from(0, |it| it.to & BLOCKED == 0);
         }
         Ok(())

@@ -347,12 +347,25 @@ impl Product for FlatProduct {
     fn slice(
         &mut self,
         place: Place<'_>,
-        within: &StateSet,
+        within: &mut StateSet,
         out: &mut List<Id>,
         budget: &Budget,
     ) -> Result<(), Stop> {
         let (mask, value) = match place {
             Place::Joint(state) => (!0, self.pack(state)),
+            Place::Agent(agent, state)
+                if agent == self.tables[0].agent
+                    && self.layout.bits > PAGE_BITS
+                    && self.tables.len() > 1 =>
+            {
+                let low_bits = self.tables[0].field.mask.count_ones();
+                return within.select_lowest(
+                    (low_bits, self.layout.bits - low_bits),
+                    state.0.into(),
+                    out,
+                    budget,
+                );
+            }
             Place::Agent(agent, state) => {
                 let field = self.layout.field(agent);
                 (

@@ -206,7 +206,7 @@ impl Product for SymbolicProduct {
     fn slice(
         &mut self,
         place: Place<'_>,
-        within: &StateSet,
+        within: &mut StateSet,
         out: &mut List<Id>,
         budget: &Budget,
     ) -> Result<(), Stop> {

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::{Answer, Flow, Host, Mistake, Shell, Turn, Work, mistake};
 use crate::budget::Budget;
-use crate::cli::io::Exit;
 use crate::diagnostic::{self, Diagnostic};
+use crate::io::Exit;
 use crate::lower;
 use crate::report::{self, Options, Status, human};
 use crate::source::{Source, Sources};
