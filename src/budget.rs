@@ -292,15 +292,17 @@ impl<T: Clone> List<T> {
 }
 
 impl<T: Copy> List<T> {
-    /// Drops the items from `start` on that `keep` rejects.
+    /// Drops the items from `start` on that `keep` rejects. It asks about 64 items before it acts
+    /// on an answer, so that their cache misses overlap.
     #[inline]
     pub fn retain_from(&mut self, start: usize, mut keep: impl FnMut(T) -> bool) {
         let (items, mut kept) = (&mut self.items[start..], 0);
-        for at in 0..items.len() {
-            let item = items[at];
-            if keep(item) {
-                items[kept] = item;
-                kept += 1;
+        for first in (0..items.len()).step_by(64) {
+            let asked = items[first..].iter().take(64).enumerate();
+            let mut answers = asked.fold(0, |all, (at, &item)| all | u64::from(keep(item)) << at);
+            while answers != 0 {
+                items[kept] = items[first + answers.trailing_zeros() as usize];
+                (kept, answers) = (kept + 1, answers & (answers - 1));
             }
         }
         self.items.truncate(start + kept);

@@ -1,6 +1,6 @@
 //! The bookkeeping of a search for all reachable states.
 
-use super::state_set::{Bits, PAGE_BITS, PAGE_SIZE, WORDS, ones, word_of};
+use super::state_set::{Bits, PAGE_BITS, PAGE_SIZE, WORDS, counted_members, word_of};
 use super::{Id, Pages, StateSet};
 use crate::budget::{Budget, List, Stop};
 
@@ -45,9 +45,8 @@ impl Frontier {
             let Some(base) = self.this_pass.pop() else { return Ok(false) };
             let [marks @ .., is_queued] = self.marked.get_or_make(base, budget)?;
             *is_queued = 0;
-            self.taken.unite(base, marks, budget, |base, new| {
-                batch.extend(ones(new).map(|bit| base + bit as Id))
-            })?;
+            self.taken
+                .unite(base, marks, budget, |base, new| batch.extend(counted_members(base, new)))?;
         }
         Ok(true)
     }

@@ -65,6 +65,16 @@ pub fn ones(mut word: u64) -> impl Iterator<Item = usize> {
     })
 }
 
+/// The members in one word of a set, which starts at `first`.
+#[inline]
+pub(super) fn counted_members(first: Id, mut word: u64) -> impl ExactSizeIterator<Item = Id> {
+    (0..word.count_ones()).map(move |_| {
+        let id = first + Id::from(word.trailing_zeros());
+        word &= word - 1;
+        id
+    })
+}
+
 /// The multiples of `unit` below `end` that agree with `value` on the bits of `mask`.
 fn matching(mask: u64, value: u64, unit: u64, end: u64) -> impl Iterator<Item = u64> {
     let (fixed, value) = (mask | (unit - 1), value & !(unit - 1));
@@ -142,8 +152,7 @@ impl StateSet {
             // Most words have no match, so those that do are first found without a branch.
             let hit = |offset| u64::from(page[word_of(offset)] & bits != 0) << word_of(offset);
             for word in ones(offsets().fold(0, |hits, offset| hits | hit(offset))) {
-                let first = base + 64 * word as Id;
-                ones(page[word] & bits).try_for_each(|bit| out.push(first + bit as Id, budget))?;
+                out.extend(counted_members(base + 64 * word as Id, page[word] & bits), budget)?;
             }
         }
         Ok(())

@@ -1,11 +1,14 @@
 //! Mends one property's ranks. The reach is closed again by now.
 
 use super::mender::{Halt, Mender, reach_of};
-use super::raise::Lifter;
+use super::rerank::Reranker;
 use crate::budget::{List, Stop};
 use crate::model::Trace;
 use crate::product::Product;
 use crate::verify::{Bend, Effort, Evidence, Explorer, Graph, Link, Node, Prover, Ranks, lasso};
+
+/// Enough states to keep the memory busy, if their successors' ranks are looked up together.
+const STATES_AT_ONCE: usize = 64;
 
 impl<P: Product> Mender<'_, '_, P> {
     /// Mends the ranks of `property`, or finds a run that its automaton accepts.
@@ -18,9 +21,6 @@ impl<P: Product> Mender<'_, '_, P> {
             if let Some(trace) = self.confirm_cycle(property, bend, kept)? {
                 return Ok(Some(trace));
             }
-            if self.meter.visited() > patience {
-                return Err(Halt::StartAfresh);
-            }
         }
         Ok(None)
     }
@@ -32,13 +32,15 @@ impl<P: Product> Mender<'_, '_, P> {
         let Some(idle) = ranks.idle else { return Ok(()) };
         let (mut graph, mut hops) =
             (Graph::new(product, &monitors[property], self.meter), List::default());
-        for from in reach.toggled().iter().map(|&state| Node::new(state, idle)) {
-            hops.clear();
-            graph.successors(from, |edge| edge.to != idle, &mut hops)?;
-            let mut uncovered = hops.iter().filter(|hop| !ranks.contains(hop.node));
-            uncovered.try_for_each(|&hop| {
-                self.desk.suspects.edges[property].push((from, hop), graph.budget())
-            })?;
+        let edges = &mut self.desk.suspects.edges[property];
+        for states in reach.toggled().chunks(STATES_AT_ONCE) {
+            let start = edges.len();
+            for from in states.iter().map(|&state| Node::new(state, idle)) {
+                hops.clear();
+                graph.successors(from, |edge| edge.to != idle, &mut hops)?;
+                edges.extend(hops.iter().map(|&hop| (from, hop)), graph.budget())?;
+            }
+            edges.retain_from(start, |(_, hop)| !ranks.contains(hop.node));
         }
         Ok(())
     }
@@ -54,12 +56,15 @@ impl<P: Product> Mender<'_, '_, P> {
         let Prover { product, monitors, reach, evidence, .. } = &mut *self.prover;
         let (reach, ranks) = (&reach_of(reach).states, ranks_of(evidence, property));
         let mut graph = Graph::new(product, &monitors[property], self.meter);
-        let (mut explorer, mut lifter) = (Explorer::default(), Lifter::default());
+        let (mut explorer, mut reranker) = (Explorer::default(), Reranker::default());
         while let Some(&(from, hop)) = self.desk.suspects.edges[property].get(*next) {
+            if graph.meter.visited() > patience {
+                return Err(Halt::StartAfresh);
+            }
             if reach.contains(from.state()) && ranks.contains(from) {
                 let kept = ranks.changes();
                 let bend = match explorer.explore(&mut graph, ranks, [hop.node])? {
-                    None => lifter.raise(&mut graph, ranks, reach, (from, hop), patience)?,
+                    None => reranker.cover(&mut graph, ranks, reach, (from, hop))?,
                     bend => bend,
                 };
                 if let Some(bend) = bend {

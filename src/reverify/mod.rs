@@ -11,7 +11,7 @@ mod a_priori;
 mod audit;
 mod liveness;
 mod mender;
-mod raise;
+mod rerank;
 mod safety;
 mod screen;
 mod verifier;

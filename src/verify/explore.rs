@@ -111,7 +111,7 @@ impl Explorer {
                             return Ok(Some(bend));
                         }
                     }
-                    rank => self.lift_group(rank + u32::from(fall) * ranks.stride),
+                    rank => self.lift_group(rank + u32::from(fall)),
                 },
             }
         }
@@ -129,7 +129,7 @@ impl Explorer {
         let (place, budget) = (self.open.len(), graph.budget());
         ranks.set(node, Ranks::OPEN, budget)?;
         self.open.push(node, budget)?;
-        self.groups.push(Group { start: place, rank: ranks.floor, accepted_from }, budget)?;
+        self.groups.push(Group { start: place, rank: Ranks::GROUND, accepted_from }, budget)?;
         self.path.push(Visit { place, first_hop: self.hops.len() }, budget)?;
         graph.successors(node, |_| true, &mut self.hops)
     }
@@ -152,7 +152,7 @@ impl Explorer {
         }
         self.indexed = self.indexed.min(place);
         self.open.truncate(place);
-        self.lift_group(group.rank + u32::from(group.accepted_from.is_some()) * ranks.stride);
+        self.lift_group(group.rank + u32::from(group.accepted_from.is_some()));
         Ok(())
     }
 

@@ -55,9 +55,13 @@ pub fn rank_over_reach<P: Product>(
     if explorer.explore(graph, &mut ranks, roots)?.is_some() {
         return Ok(None);
     }
-    for state in reach.iter() {
+    let mut batch = Vec::new();
+    while reach.next_batch(&mut batch) {
         hops.clear();
-        graph.successors(Node::new(state, idle), |edge| edge.to != idle, &mut hops)?;
+        for &state in &batch {
+            graph.successors(Node::new(state, idle), |edge| edge.to != idle, &mut hops)?;
+        }
+        hops.retain_from(0, |hop| !ranks.contains(hop.node));
         if explorer.explore(graph, &mut ranks, hops.iter().map(|hop| hop.node))?.is_some() {
             return Ok(None);
         }

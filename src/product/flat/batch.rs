@@ -85,19 +85,26 @@ impl FlatProduct {
         budget: &Budget,
     ) -> Result<(), Stop> {
         out.clear();
-        let (lowest, others) = self.split_tables();
-        let (cells, mut run, mut rest, mut any) = (lowest.column(column), None, 0, 0);
-        let next = |&from: &Id| {
-            if run.replace(from & !lowest.field.mask) != run {
-                rest = join_targets(others, from, column);
+        // A slice of the lowest agent varies fastest in the next one.
+        let varies = |table: &&Table| matches!(batch, [a, b, ..] if table.field.read(a ^ b) != 0);
+        let inner = self.tables.iter().find(varies).unwrap_or(&self.tables[0]);
+        let (cells, outer) = (inner.column(column), !(inner.field.mask << inner.field.shift));
+        for run in batch.chunk_by(|a, b| (a ^ b) & outer == 0) {
+            let others = self.tables.iter().filter(|table| table.agent != inner.agent);
+            let rest = others.fold(0, |to, table| to | table.next(run[0], column));
+            if self.is_edited(run) {
+                out.extend(
+                    run.iter().map(|&from| Move { from, to: self.next(from, column) }),
+                    budget,
+                )?;
+            } else if rest & BLOCKED == 0 {
+                out.extend(
+                    run.iter().map(|&from| Move { from, to: rest | cells.next(from) }),
+                    budget,
+                )?;
             }
-            let to =
-                self.overlay.get(from).map_or(rest | cells.next(from), |row| row.targets[column]);
-            any |= to;
-            Move { from, to }
-        };
-        out.extend(batch.iter().map(next), budget)?;
-        if any & BLOCKED != 0 {
+        }
+        if out.iter().fold(0, |any, it| any | it.to) & BLOCKED != 0 {
             out.retain_from(0, |it| it.to & BLOCKED == 0);
         }
         Ok(())
