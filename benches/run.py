@@ -46,13 +46,20 @@ def against_yardstick(bench: Bench, options: argparse.Namespace) -> None:
     table("Steps", "Seed", "Refused", "One check", "Mean step", "Median step", "Slowest step")
     for seed in SEEDS:
         workload = phased.generate(200, 5000, seed)
-        yardstick = rivals.yardstick(workload, options.judged, bench.folder)
-        ours = bench.check(workload.text(), 3)
-        require(ours.report["states"] == yardstick.states, "the yardstick counts other states")
-        require(ours.outcomes.startswith(yardstick.outcomes), "the yardstick judges otherwise")
-        times = [summary(ours.micros) for summary in (mean, median, max)]
-        cells = [f"{time:,.0f} µs (1/{yardstick.seconds * 1e6 / time:,.0f})" for time in times]
-        row(seed, ours.outcomes.count("r"), f"{yardstick.seconds * 1e3:.0f} ms", *cells)
+        judged = rivals.yardstick(workload, options.judged, bench.folder)
+        # The two take turns, so that a slow spell of the machine falls on both.
+        pairs = [
+            (rivals.yardstick(workload, 0, bench.folder).seconds, bench.check(workload.text()))
+            for _ in range(9)
+        ]
+        ours = pairs[0][1]
+        require(ours.report["states"] == judged.states, "the yardstick counts other states")
+        require(ours.outcomes.startswith(judged.outcomes), "the yardstick judges otherwise")
+        check = median(seconds for seconds, _ in pairs) * 1e6
+        *times, slowest = (median(of(it.micros) for _, it in pairs) for of in (mean, median, max))
+        cells = [f"{time:,.0f} µs (1/{check / time:,.0f})" for time in times]
+        refused = ours.outcomes.count("r")
+        row(seed, refused, f"{check / 1e3:.0f} ms", *cells, f"{slowest / 1e3:.0f} ms")
 
 
 def joint_generalizations(workload: phased.Workload, count: int) -> list[str]:
@@ -84,9 +91,8 @@ def constant_steps(bench: Bench, _: argparse.Namespace) -> None:
         workload.edits = [(*edit[:3], phased.BLOCKED) for edit in workload.edits]
         deleting = bench.check(workload.text(), 5)
         steps = joint_generalizations(workload, 1000)
-        generalizing = bench.check(
-            "\n".join([workload.agents_text(), phased.P1, phased.P2, *steps]), 5
-        )
+        # Each of these would break P2, and so could not be settled locally.
+        generalizing = bench.check("\n".join([workload.agents_text(), phased.P1, *steps]), 5)
         times = deleting.micros_by("a-priori"), generalizing.micros_by("local")
         row(f"{deleting.report['states']:,}", *(f"{median(it):.1f} µs" for it in times))
 
@@ -169,7 +175,7 @@ PARTS = {
     "long": long_runs,
     "small": small_plans,
     "sizes": sizes,
-    **{name: script(name) for name in ("patterns", "industrial", "serve", "evolve")},
+    **{name: script(name) for name in ("patterns", "industrial", "serve", "faults", "evolve")},
 }
 
 

@@ -48,7 +48,8 @@ fn imports_run_one_way() {
     let rows = rows();
     for (module, path, code) in sources() {
         let own = rows.get(&module).unwrap_or_else(|| panic!("`{module}` is not in the table"));
-        for path_in_crate in code.split("crate::").skip(1) {
+        let statements = code.lines().filter(|line| !line.trim_start().starts_with("//"));
+        for path_in_crate in statements.flat_map(|line| line.split("crate::").skip(1)) {
             let imported = path_in_crate.split(|it: char| !it.is_ascii_lowercase()).next().unwrap();
             let is_above = rows.get(imported).is_some_and(|row| row < own);
             assert!(is_above || imported == module, "{} imports `{imported}`", path.display());

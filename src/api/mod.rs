@@ -64,6 +64,8 @@ impl Session {
 
     /// Judges a step, given as text or as [`Edit`]s, and keeps it if it is admitted.
     ///
+    /// A step that is written with `refuse` is only judged, as in a file.
+    ///
     /// ```
     /// # use asimovian::{Outcome, Session};
     /// # let mut session = Session::load(include_str!("../../examples/rovers.plan"))?;

@@ -23,7 +23,7 @@ const MAX_POPULATION: u64 = 100_000;
 #[command(after_help = "\
 Examples:
   asimovian evolve dilemma.plan --seed 1 -o better.plan
-  asimovian evolve rovers.plan --seed 1 --online --steps steps.plan --curve curve.svg")]
+  asimovian evolve dilemma.plan --online --steps steps.plan --curve curve.svg")]
 pub struct Args {
     /// The plan, or `-` for standard input
     file: PathBuf,
@@ -66,6 +66,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
+    for output in [&args.steps, &args.curve] {
+        io::spare(&args.file, output.as_deref())?;
+    }
     let budget = args.limits.budget();
     let session = io::load_in(args.reverify.into(), &args.file, &budget)?;
     let rewards = &session.lowered().rewards;
@@ -109,10 +112,8 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let too_long = |error: TooLong| Failure::bad_input(error.to_string());
     args.output.write_like(session.file(), &best.folded().map_err(too_long)?)?;
     if let Some(path) = &args.steps {
-        io::write_file(
-            path,
-            steps(start.plan(), &repairs, &record.lineage).map_err(too_long)?.as_bytes(),
-        )?;
+        let text = steps(start.plan(), &repairs, &record.lineage).map_err(too_long)?;
+        io::write_file(path, &session.file().encode_more(&text))?;
     }
     if let Some(path) = &args.curve {
         io::write_file(path, curve.to_svg().as_bytes())?;

@@ -24,7 +24,7 @@ const MAX_PICTURE_SIZE: usize = 1_000;
 const EXAMPLES: &str = "\
 Examples:
   asimovian export rovers.plan --to svg -o rovers.svg
-  asimovian export rovers.plan --to dot --product --counterexample P2
+  asimovian export broken.plan --to dot --product --counterexample P2
   asimovian export rovers.plan --to csv --agent L
   asimovian export rovers.plan --to promela -o rovers.pml
   asimovian export rovers.plan --to hoa --property P2";
@@ -109,6 +109,7 @@ impl Subject {
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
     args.check_options()?;
+    io::spare(&args.file, args.output.path())?;
     let subject = args.load()?;
     let Export { text, notes } = io::while_idle(|| args.export(&subject))?;
     notes.iter().for_each(|text| note(text));

@@ -1,6 +1,6 @@
 //! `asimovian import`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use crate::behaviour::Freedom;
 use crate::diagnostic::Diagnostic;
@@ -8,7 +8,7 @@ use crate::formats::import::{self, Casting, Hints, Kind, Machine, Roles};
 use crate::io::{self, Exit, Failure, Limits, Output};
 use crate::model::Step;
 use crate::print;
-use crate::session::find_agent;
+use crate::session::{Session, find_agent};
 use crate::source::{SourceId, Sources};
 use crate::syntax;
 
@@ -43,17 +43,23 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
+    for input in std::iter::once(&args.file).chain(&args.as_steps) {
+        io::spare(input, args.output.path())?;
+    }
     let mut sources = Sources::default();
     let id = sources.add(io::read_source(&args.file)?);
     let hints = Hints { kind: args.kind, initial: args.initial.clone() };
     let (machine, diagnostics) = import::read(id, &sources[id], &hints);
     io::show(&diagnostics, &sources);
     let machine = machine.ok_or(Failure::Reported(Exit::BadInput))?;
-    let text = match &args.as_steps {
-        Some(plan) => revision(&args, plan, &machine, &sources)?,
-        None => import::write_plan(&machine, &roles(&args)?)?,
-    };
-    args.output.write(&text)?;
+    match &args.as_steps {
+        Some(path) => {
+            let session = io::load(path, &args.limits.budget())?;
+            args.output
+                .write_more(session.file(), &revision(&args, &session, &machine, &sources)?)?;
+        }
+        None => args.output.write(&import::write_plan(&machine, &roles(&args)?)?)?,
+    }
     Ok(Exit::Success)
 }
 
@@ -71,12 +77,16 @@ fn roles(args: &Args) -> Result<Roles<'_>, Failure> {
     Ok(Roles { agent, environment })
 }
 
-/// The block that, appended to the file at `path`, makes its final plan that of `machine`.
-fn revision(args: &Args, path: &Path, machine: &Machine, dot: &Sources) -> Result<String, Failure> {
-    let session = io::load(path, &args.limits.budget())?;
+/// The block that, appended to the session's file, makes its final plan that of `machine`.
+fn revision(
+    args: &Args,
+    session: &Session,
+    machine: &Machine,
+    dot: &Sources,
+) -> Result<String, Failure> {
+    let path = session.file().name();
     if Freedom::default().after(session.lowered().steps.iter().map(|written| &written.step)).joint {
-        let message =
-            format!("`{}` has a `joint` step, so no agent's step can follow", path.display());
+        let message = format!("`{path}` has a `joint` step, so no agent's step can follow");
         return Err(Failure::bad_input(message));
     }
     let plan = session.plan();
@@ -89,7 +99,7 @@ fn revision(args: &Args, path: &Path, machine: &Machine, dot: &Sources) -> Resul
     };
     let Step { edits } = import::revise(plan, machine, casting, accepting).map_err(reject)?;
     if edits.is_empty() {
-        io::inform(&format!("`{}` has this machine already", path.display()));
+        io::inform(&format!("`{path}` has this machine already"));
         return Ok(String::new());
     }
     let lines = edits.iter().map(|edit| print::edit(plan, edit)).collect::<Result<Vec<_>, _>>();

@@ -37,6 +37,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
+    io::spare(&args.file, args.output.path())?;
     let budget = args.limits.budget();
     let session = io::load(&args.file, &budget)?;
     let agents = editable_agents(&session, &args.agent)?;
@@ -51,7 +52,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     io::show(&advice.map_err(|error| explain(&session, &error))?, session.sources());
     let proposals = found.map_err(|error| explain(&session, &error))?;
     let text: String = proposals.iter().flat_map(|proposal| ["\n", &proposal.text]).collect();
-    args.output.write(&text)?;
+    args.output.write_more(session.file(), &text)?;
     io::inform(&match proposals.iter().map(|proposal| proposal.step.edits.len()).sum() {
         0 => "every property holds, so there is nothing to append".into(),
         edits => format!("every property holds after {}", counted(edits, "edit")),
@@ -109,10 +110,9 @@ fn advise_on_refusals(
             };
             let offers =
                 [("the nearest safe variant", variant), ("the step with a repair", repaired)];
-            let notes = offers.into_iter().map(|(title, offer)| match offer {
-                Some(offer) => format!("{title}:\n{}", offer.text.trim_end()),
-                None => format!("{title}: none was found"),
-            });
+            let notes = offers
+                .into_iter()
+                .filter_map(|(title, offer)| Some(format!("{title}:\n{}", offer?.text.trim_end())));
             let warning = Diagnostic::warning(&codes::WAYS_OUT, message).primary(written.span, "");
             advice.push(notes.fold(warning, Diagnostic::note));
             if advice.len() == MAX_REFUSALS {

@@ -50,6 +50,8 @@ pub fn complete(text: &str, offset: usize, lowered: &Lowered) -> Completions {
     let Some(statement) = Statement::ending(&text[..offset]) else {
         return Completions { replace: offset..offset, candidates: Vec::new() };
     };
+    let is_lost = shape::expected(statement.place, &statement.words).is_empty();
+    let statement = statement.on_last_line().filter(|_| is_lost).unwrap_or(statement);
     let mut offers =
         Offers { text, offset, lowered, owner: statement.owner, found: IndexSet::new() };
     for expected in shape::expected(statement.place, &statement.words) {

@@ -31,6 +31,9 @@ pub struct Statement<'a> {
     pub words: Vec<&'a str>,
     /// Where the word at the end of the text begins, if there is one; else the end.
     pub partial: usize,
+    /// How many of the words stand on earlier lines than the last.
+    earlier: usize,
+    block_owner: Owner<'a>,
 }
 
 impl<'a> Statement<'a> {
@@ -38,6 +41,7 @@ impl<'a> Statement<'a> {
     pub fn ending(text: &'a str) -> Option<Self> {
         let tokens = syntax::tokens(SourceId::FIRST, text, &File::default());
         let (mut blocks, mut words, mut partial) = (Vec::new(), Vec::new(), text.len());
+        let (last_line, mut earlier) = (text.rfind('\n').unwrap_or(0), 0);
         for token in tokens {
             let (word, is_last) = (&text[token.span.range()], token.span.range().end == text.len());
             let is_open_quote = word == "\"" && !text[token.span.range().end..].contains('\n');
@@ -57,8 +61,10 @@ impl<'a> Statement<'a> {
                     _ => {}
                 }
                 words.clear();
+                earlier = 0;
             } else {
                 words.push(word);
+                earlier += usize::from(token.span.range().start < last_line);
                 // An item can only stand at the top, so any block that seems open lacks its `}`.
                 if let [first, second] = words[..]
                     && ITEMS.contains(&first)
@@ -68,8 +74,16 @@ impl<'a> Statement<'a> {
                 }
             }
         }
-        let (place, owner) = blocks.pop().unwrap_or((Place::File, Owner::Nobody));
-        Some(Self { place, owner: subject(&words, place).unwrap_or(owner), words, partial })
+        let (place, block_owner) = blocks.pop().unwrap_or((Place::File, Owner::Nobody));
+        let owner = subject(&words, place).unwrap_or(block_owner);
+        Some(Self { place, owner, words, partial, earlier, block_owner })
+    }
+
+    /// The statement that the last line begins, supposing that the one before lacks its `;`.
+    pub fn on_last_line(&self) -> Option<Self> {
+        let words = Some(self.words[self.earlier..].to_vec()).filter(|it| !it.is_empty())?;
+        let owner = subject(&words, self.place).unwrap_or(self.block_owner);
+        Some(Self { owner, words, earlier: 0, ..*self })
     }
 }
 

@@ -130,7 +130,9 @@ impl From<DecodeError> for Diagnostic {
         let (code, help) = match error {
             DecodeError::TooLarge => (&codes::FILE_TOO_LARGE, "check that this is the right file"),
             DecodeError::Binary => (&codes::BINARY_FILE, "save it as plain text, in UTF-8"),
-            DecodeError::Empty => (&codes::EMPTY_FILE, "`asimovian init` writes a starter plan"),
+            DecodeError::Empty => {
+                (&codes::EMPTY_FILE, "if it is to be a plan, `asimovian init` writes one")
+            }
         };
         Self::error(code, error.to_string()).help(help)
     }

@@ -14,7 +14,7 @@ use self::live::Run;
 pub use self::live::RunError;
 use crate::budget::{Budget, Meter, Stop};
 use crate::learn::{self, Change, Rejection};
-use crate::model::{JointState, Plan, Property, Step, Trace};
+use crate::model::{JointState, Plan, Premise, Property, Step, Trace};
 pub use crate::reverify::Method;
 use crate::reverify::{Breach, Duty, Methods, Verifier};
 pub use crate::verify::{Survey, Verdict};
@@ -149,9 +149,9 @@ impl Engine {
     }
 
     /// `None` if the plan is large, and its verdicts were reached without visiting all of it.
-    pub fn survey(&self) -> Result<Option<Survey>, Stop> {
+    pub fn survey(&self, premises: &[&Premise]) -> Result<Option<Survey>, Stop> {
         self.stopped_before_reach()?;
-        self.verifier.survey(&self.plan, &self.budget)
+        self.verifier.survey(&self.plan, premises, &self.budget)
     }
 
     /// Judges `step`, and keeps it if it is admitted.

@@ -77,7 +77,9 @@ impl Curve {
             svg += &line([(legend, TOP - 20.0), (legend + 20.0, TOP - 20.0)], color, 2);
             svg += &text(legend + 26.0, TOP - 16.0, "start", name);
         };
-        series("population mean", "#e69f00", RIGHT - 130.0, |point| point.mean);
+        if self.points.iter().any(|point| point.mean != point.best) {
+            series("population mean", "#e69f00", RIGHT - 130.0, |point| point.mean);
+        }
         series("best so far", "#0072b2", RIGHT - 240.0, |point| point.best);
         svg + "</svg>\n"
     }

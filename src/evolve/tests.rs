@@ -66,7 +66,7 @@ fn every_plan_that_is_evaluated_has_every_property_and_blocks_nobody() {
                     Budget::unlimited(),
                 );
                 assert!((0..properties.len()).all(|index| fresh.verdict(index) == Verdict::Holds));
-                assert!(fresh.survey().unwrap().unwrap().deadlock.is_none());
+                assert!(fresh.survey(&[]).unwrap().unwrap().deadlock.is_none());
                 assert!(blocks_no_more(session.plan(), candidate.plan()).unwrap());
                 evaluated += 1;
                 Ok(reward(candidate))

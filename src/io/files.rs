@@ -75,6 +75,15 @@ impl Output {
         self.deliver(text, &original.encode(text))
     }
 
+    /// Writes a text that is to be appended to `original`, in its encoding and with its line ends.
+    pub fn write_more(&self, original: &Source, text: &str) -> Result<(), Failure> {
+        self.deliver(text, &original.encode_more(text))
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
     fn deliver(&self, text: &str, bytes: &[u8]) -> Result<(), Failure> {
         match self.path.as_deref().filter(|path| !is_standard_stream(path)) {
             Some(path) => write_file(path, bytes),
@@ -82,6 +91,19 @@ impl Output {
             None => stream(|out| out.write_all(bytes)),
         }
     }
+}
+
+/// Refuses to write to `output` if that would replace `input` with something else than a new
+/// version of it.
+pub fn spare(input: &Path, output: Option<&Path>) -> Result<(), Failure> {
+    let real = |path: &Path| fs::canonicalize(path).ok().filter(|real| real.is_file());
+    if real(input).is_some() && real(input) == output.and_then(real) {
+        let input = input.display();
+        return Err(Failure::bad_input(format!(
+            "the output would replace `{input}`, which is an input; name another file"
+        )));
+    }
+    Ok(())
 }
 
 /// Creates or replaces a file atomically. A replaced file keeps its permissions, and a link to it

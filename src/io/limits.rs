@@ -10,10 +10,10 @@ use crate::budget::{Budget, Stop};
 /// The options of a command that verifies.
 #[derive(clap::Args, Clone, Debug)]
 pub struct Limits {
-    /// Stop with exit code 3 after this long
+    /// Give up, with no verdict, after this long
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     timeout: Option<Duration>,
-    /// Stop with exit code 3 before proofs take more than this, such as 512M or 4G
+    /// Give up before proofs take more than this, such as 512M or 4G
     /// [default: most of what is free]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_memory: Option<usize>,

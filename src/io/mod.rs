@@ -11,7 +11,7 @@ mod progress;
 mod streams;
 
 pub use exit::{Exit, Failure};
-pub use files::{Output, create_file, is_standard_stream, read_source, save, write_file};
+pub use files::{Output, create_file, is_standard_stream, read_source, save, spare, write_file};
 pub use limits::{Limits, parse_seconds, parse_size, while_idle};
 pub use load::{Reverify, final_plan, load, load_in, read_document};
 pub use progress::Progress;

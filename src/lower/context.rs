@@ -5,10 +5,10 @@ use std::borrow::Cow;
 use rustc_hash::FxHashSet;
 
 use super::declare::Declarations;
-use super::evaluate::Term;
 use super::formula::Guards;
 use super::lets::Binding;
 use super::partition::Partitions;
+use super::terms::Term;
 use super::work::{Limit, Work};
 use super::{Index, Occurrence, Symbol, codes};
 use crate::diagnostic::Diagnostic;

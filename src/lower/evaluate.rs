@@ -2,16 +2,10 @@
 
 use super::formula::Op;
 use super::lets::Binding;
+use super::terms::Term;
 use super::work::{Limit, Work, join_balanced};
 use crate::model::{Condition, FormulaId, FormulaNode, Plan};
-use crate::source::Span;
 use crate::syntax::{Infix, Node, Prefix};
-
-/// A temporal subformula as it was written. Its parts are earlier terms, which `let`s share.
-pub struct Term {
-    pub node: FormulaNode,
-    pub span: Span,
-}
 
 #[derive(Clone, Debug)]
 pub enum Meaning {

@@ -15,7 +15,7 @@ use super::resolve::Bare;
 use crate::diagnostic::Diagnostic;
 use crate::model::{ActionId, AgentId, Condition, Reward, StateId};
 use crate::source::Span;
-use crate::syntax::{self, Formula, Infix, NodeKind, Prefix};
+use crate::syntax::{self, Formula, Infix, NodeId, NodeKind, Prefix};
 
 /// A node of a formula, with its names resolved.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -149,6 +149,15 @@ impl Context<'_> {
 
     /// Works out the formula last resolved.
     fn evaluate(&mut self, formula: &Formula) -> Option<(Meaning, Vec<usize>)> {
+        self.evaluate_up_to(formula, formula.root())
+    }
+
+    /// Works out the subformula that the formula last resolved begins with, whose root is `last`.
+    pub fn evaluate_up_to(
+        &mut self,
+        formula: &Formula,
+        last: NodeId,
+    ) -> Option<(Meaning, Vec<usize>)> {
         let evaluation = Evaluation {
             plan: &self.declared.plan,
             bindings: &self.bindings,
@@ -157,7 +166,7 @@ impl Context<'_> {
             nodes: formula.nodes(),
             contradictions: Vec::new(),
         };
-        let result = evaluation.run(&self.guards.ops);
+        let result = evaluation.run(&self.guards.ops[..=last.index()]);
         self.within_limits(formula.span(), result)
     }
 

@@ -3,6 +3,7 @@
 use crate::model::{ActionId, AgentId, Condition, JointAction, StateId};
 use crate::source::Span;
 
+use super::WrittenPremise;
 use super::partition::Partition;
 
 /// Where each part of the model was written. Each list is in the order of the model's.
@@ -67,6 +68,7 @@ pub struct PropertySpans {
     /// What follows the name.
     pub claim: Span,
     pub parts: Parts,
+    pub premises: Vec<WrittenPremise>,
 }
 
 /// The conditions that give a property its class. They may stand in a `let`.

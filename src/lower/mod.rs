@@ -13,10 +13,12 @@ mod lets;
 mod map;
 mod partition;
 mod precedence;
+mod premise;
 mod property;
 mod resolve;
 mod rules;
 mod step;
+mod terms;
 #[cfg(test)]
 mod tests;
 mod work;
@@ -24,6 +26,7 @@ mod work;
 use std::sync::Arc;
 
 pub use map::{Index, Occurrence, Parts, PropertySpans, SourceMap, StateSpans, Symbol};
+pub use premise::WrittenPremise;
 
 use crate::diagnostic::Diagnostic;
 use crate::model::{Plan, Property, Reward, Step};

@@ -1,28 +1,33 @@
 //! Properties: their classes, read from the formula as written, and their automata.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
-
-use rustc_hash::FxHashMap;
 
 use super::agent::initial_states;
 use super::context::Context;
-use super::evaluate::{Meaning, Term};
+use super::evaluate::Meaning;
 use super::formula::Place;
 use super::partition::Test;
+use super::premise::{WrittenPremise, premises};
+use super::terms::{Term, extract};
 use super::work::join_balanced;
 use super::{Parts, PropertySpans, SourceMap, Symbol, codes};
 use crate::buchi::automaton_for;
 use crate::diagnostic::Diagnostic;
 use crate::model::{
-    Automaton, Claim, Condition, Formula, FormulaId, FormulaNode, Names, Property, StateId,
-    Transition,
+    Automaton, Claim, Condition, FormulaId, FormulaNode, Names, Property, StateId, Transition,
 };
 use crate::source::Span;
 use crate::syntax::{self, Name, State, Target};
 
 /// Finding that a formula is too complex can take a second, so only this many are looked for.
 const MAX_FAILED_TRANSLATIONS: usize = 3;
+
+/// What a property's text comes to.
+struct Reading {
+    claim: Claim,
+    parts: Parts,
+    premises: Vec<WrittenPremise>,
+}
 
 impl Context<'_> {
     pub fn properties(&mut self, written: &[syntax::Property]) -> Vec<(Property, PropertySpans)> {
@@ -33,19 +38,20 @@ impl Context<'_> {
     }
 
     fn property(&mut self, written: &syntax::Property) -> Option<(Property, PropertySpans)> {
-        let (claim, parts) = match &written.claim {
-            syntax::Claim::Formula(formula) => self.claim(formula, classify)?,
+        let whole = |claim| Reading { claim, parts: Parts::Whole, premises: Vec::new() };
+        let Reading { claim, parts, premises } = match &written.claim {
+            syntax::Claim::Formula(formula) => self.classified(formula)?,
             syntax::Claim::First(formula) => self.first_response(formula)?,
-            syntax::Claim::Possibly(formula) => self.claim(formula, |terms, root| {
-                (Claim::Possibly(extract(terms, root)), Parts::Whole)
-            })?,
-            syntax::Claim::NeverDeadlock => (Claim::NeverDeadlock, Parts::Whole),
+            syntax::Claim::Possibly(formula) => {
+                self.claim(formula, |terms, root| whole(Claim::Possibly(extract(terms, root))))?
+            }
+            syntax::Claim::NeverDeadlock => whole(Claim::NeverDeadlock),
             syntax::Claim::Forbids(states) => {
-                (Claim::Forbids(self.automaton(written, states)?), Parts::Whole)
+                whole(Claim::Forbids(self.automaton(written, states)?))
             }
         };
         let (span, name) = (written.span, written.name.span);
-        let spans = PropertySpans { span, name, claim: written.claim_span, parts };
+        let spans = PropertySpans { span, name, claim: written.claim_span, parts, premises };
         Some((Property { name: written.name.as_str().into(), claim, automaton: None }, spans))
     }
 
@@ -53,8 +59,8 @@ impl Context<'_> {
     fn claim(
         &mut self,
         formula: &syntax::Formula,
-        read: impl FnOnce(&[Term], FormulaId) -> (Claim, Parts),
-    ) -> Option<(Claim, Parts)> {
+        read: impl FnOnce(&[Term], FormulaId) -> Reading,
+    ) -> Option<Reading> {
         let root = match self.formula(formula)?.0 {
             Meaning::Temporal(term) => term,
             Meaning::Now(condition) => {
@@ -63,15 +69,27 @@ impl Context<'_> {
             }
         };
         let claim = self.work.check().and_then(|()| {
-            let (claim, parts) = read(&self.terms, root);
-            self.work.pay(cost(&claim)).map(|()| (claim, parts))
+            let reading = read(&self.terms, root);
+            self.work.pay(cost(&reading.claim)).map(|()| reading)
         });
         self.within_limits(formula.span(), claim)
     }
 
-    fn first_response(&mut self, formula: &syntax::Formula) -> Option<(Claim, Parts)> {
-        if let (Claim::Response { trigger, response }, parts) = self.claim(formula, classify)? {
-            return Some((Claim::FirstResponse { trigger, response }, parts));
+    fn classified(&mut self, formula: &syntax::Formula) -> Option<Reading> {
+        let mut reading = self.claim(formula, |terms, root| {
+            let (claim, parts) = classify(terms, root);
+            Reading { claim, parts, premises: premises(terms, root) }
+        })?;
+        if let Parts::Required(_) = reading.parts {
+            reading.premises.extend(self.invariant_premise(formula));
+        }
+        Some(reading)
+    }
+
+    fn first_response(&mut self, formula: &syntax::Formula) -> Option<Reading> {
+        let reading = self.classified(formula)?;
+        if let Claim::Response { trigger, response } = reading.claim {
+            return Some(Reading { claim: Claim::FirstResponse { trigger, response }, ..reading });
         }
         let error = Diagnostic::error(&codes::MALFORMED_FIRST, "`first` needs the form `p ~> q`")
             .primary(formula.span(), "not of that form");
@@ -207,41 +225,6 @@ fn cost(claim: &Claim) -> usize {
             .sum(),
         Claim::Forbids(_) | Claim::NeverDeadlock => 0,
     }
-}
-
-/// The formula of `root` and the terms below it, each once.
-fn extract(terms: &[Term], root: FormulaId) -> Formula {
-    let (mut needed, mut waiting) = (BTreeSet::from([root]), vec![root]);
-    while let Some(term) = waiting.pop() {
-        with_parts(&terms[term.index()].node, |part| {
-            waiting.extend(needed.insert(part).then_some(part));
-            part
-        });
-    }
-    let (mut formula, mut copies) = (Formula::default(), FxHashMap::default());
-    for term in needed {
-        let copy = formula.add(with_parts(&terms[term.index()].node, |part| copies[&part]));
-        copies.insert(term, copy);
-    }
-    formula
-}
-
-/// `node` with `replace` applied to each of its parts.
-fn with_parts(node: &FormulaNode, mut replace: impl FnMut(FormulaId) -> FormulaId) -> FormulaNode {
-    use FormulaNode::*;
-    let mut node = node.clone();
-    match &mut node {
-        Now(_) => {}
-        Not(part) | Next(part) | Always(part) | Eventually(part) => *part = replace(*part),
-        And(a, b)
-        | Or(a, b)
-        | Implies(a, b)
-        | Iff(a, b)
-        | Until(a, b)
-        | Unless(a, b)
-        | Release(a, b) => (*a, *b) = (replace(*a), replace(*b)),
-    }
-    node
 }
 
 pub fn attach_automata(properties: &mut [Property], map: &SourceMap, errors: &mut Vec<Diagnostic>) {

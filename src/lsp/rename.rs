@@ -41,7 +41,9 @@ pub fn rename(analysis: &Analysis, at: Position, written: &str) -> Result<Vec<Te
 
     let after = Analysis::new(analysis.uri.clone(), &renamed);
     if after.error_count() > analysis.error_count() || bindings(&after) != bindings(analysis) {
-        return Err(format!("`{new}` is taken: the file would no longer mean the same"));
+        return Err(format!(
+            "`{new}` is taken or reserved: the file would no longer mean the same"
+        ));
     }
     Ok(edits)
 }

@@ -23,7 +23,7 @@ pub use diagram::{Branch, Diagram, Link, MAX_DIAGRAM_SIZE, TooLarge, Variable, V
 pub use formula::{Formula, FormulaId, FormulaNode};
 pub use ids::{ActionId, AgentId, JointAction, JointState, StateId};
 pub use plan::{Agent, Names, Plan};
-pub use property::{Claim, Class, Property, Reward};
+pub use property::{Claim, Class, Premise, Property, Reward};
 pub use row::{JointRow, Row};
 pub use step::{Edit, Operation, Step};
 pub use trace::{Moment, Trace};

@@ -90,6 +90,17 @@ impl Class {
     }
 }
 
+/// The left side of an implication in a property.
+#[derive(Clone, Debug)]
+pub enum Premise {
+    /// Under `always`, and met by one step, even of a run that ends.
+    Trigger(Condition),
+    /// Under `always`, and met by an infinite run from some step on.
+    Ever(Formula),
+    /// Met by an infinite run from its start.
+    Assumption(Formula),
+}
+
 /// Pays `amount` at each step where `when` holds.
 #[derive(Clone, Debug)]
 pub struct Reward {

@@ -31,6 +31,8 @@ pub use rules::KnownGuard;
 pub use run::RunTable;
 pub use state::{StateBody, state_body_reusing};
 pub use step::{edit, step};
+#[cfg(feature = "cli")]
+pub use table::TooManyCells;
 #[cfg(any(test, feature = "cli"))]
 pub use table::table;
 
@@ -42,7 +44,7 @@ pub const INDENT: &str = "    ";
 
 /// There is no text of a readable length for a guard or a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("a guard or table is too long to write out")]
+#[error("a guard is too long to write out")]
 pub struct TooLong;
 
 impl From<crate::model::TooLarge> for TooLong {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use unicode_width::UnicodeWidthStr;
 
-use super::{TooLong, columns};
+use super::columns;
 use crate::model::{ActionId, AgentId, JointAction, Names, Plan, StateId};
 use crate::syntax::quote;
 
@@ -12,16 +12,20 @@ const MAX_FULL_COLUMNS: usize = 24;
 const MAX_CELLS: usize = 1 << 20;
 const PAGE_WIDTH: usize = 100;
 
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error("the table has more than {MAX_CELLS} cells, which is the limit for text")]
+pub struct TooManyCells;
+
 /// A row for each state and a column for each joint action, with `0` for no entry, then a key.
 /// A table wider than a page goes on below.
-pub fn table(plan: &Plan, id: AgentId) -> Result<String, TooLong> {
+pub fn table(plan: &Plan, id: AgentId) -> Result<String, TooManyCells> {
     let agent = &plan[id];
     let shown = shown_agents(plan, id);
     let column_count = shown
         .iter()
         .try_fold(1, |count: usize, &other| count.checked_mul(plan[other].actions.len()))
         .filter(|count| count.saturating_mul(agent.states.len()) <= MAX_CELLS)
-        .ok_or(TooLong)?;
+        .ok_or(TooManyCells)?;
     let states = Labels::of(&agent.states);
     let actions: Vec<_> = shown.iter().map(|&other| Labels::of(&plan[other].actions)).collect();
     let separator = if actions.iter().all(|labels| labels.are_initials) { "" } else { "," };

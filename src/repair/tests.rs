@@ -349,7 +349,7 @@ fn a_dead_end_is_no_way_to_keep_a_promise() {
     let proposals = repair_text(&with_old_dead_end, &Freedom::default()).unwrap();
     let (session, _) = load(&(with_old_dead_end + &text_of(&proposals)));
     assert!(
-        session.engine().survey().unwrap().unwrap().has_infinite_run,
+        session.engine().survey(&[]).unwrap().unwrap().has_infinite_run,
         "{}",
         text_of(&proposals)
     );

@@ -22,6 +22,12 @@ impl Pending {
     /// Adds a line, and returns the inputs that it ends. A command ends whatever is before it, and
     /// so does a blank line outside braces and comments.
     pub fn push(&mut self, line: &str) -> Vec<String> {
+        // No definition begins so, and whoever types these is already lost.
+        if self.text.is_empty()
+            && let word @ ("help" | "quit") = line.trim()
+        {
+            return vec![format!(":{word}")];
+        }
         let in_comment = self.counted < self.text.len();
         let is_cut_off = !in_comment && command::is_command(line);
         let mut ended = Vec::from_iter(if is_cut_off { self.take() } else { None });
@@ -108,6 +114,11 @@ mod tests {
         ] {
             assert_eq!(inputs(&format!("\n{whole}\n:undo")), [whole, ":undo"]);
         }
+    }
+
+    #[test]
+    fn help_and_quit_need_no_colon_unless_they_are_names() {
+        assert_eq!(inputs("help\nlet p =\nquit\n;\n quit"), [":help", "let p =\nquit\n;", ":quit"]);
     }
 
     #[test]

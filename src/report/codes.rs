@@ -167,10 +167,11 @@ learn Oven: generalize HOT -> COLD with burn;
 
 pub static SILENT_TRIGGER: Code = Code {
     name: "silent-trigger",
-    explanation: "In the final plan no reachable state enables the `p` of `p ~> q`, so the \
-        property holds whatever `q` is. A learner can keep any Response this way, by never taking \
-        on the work. `possibly eventually p` turns this warning into a property, which no step \
-        may break.",
+    explanation: "In the final plan no reachable state enables the `p` of `p ~> q` or of \
+        `always (p -> q)`, so the property holds whatever `q` is. A learner can keep any Response \
+        this way, by never taking on the work. The same goes for an assumption, such as fairness, \
+        that no run meets. `possibly eventually p` turns this warning into a property, which no \
+        step may break.",
     example: Some(
         "\
 agent Courier {

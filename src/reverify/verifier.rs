@@ -6,7 +6,7 @@ use super::mender::{Desk, Halt, Mender};
 use super::{Breach, Method, Ruling};
 use crate::budget::{Budget, Meter, Stop};
 use crate::learn::Change;
-use crate::model::{JointState, Plan, Property, Trace};
+use crate::model::{JointState, Plan, Premise, Property, Trace};
 use crate::product::{FlatProduct, Product, SymbolicProduct};
 use crate::verify::{Position, Prover, Reach, Survey, Verdict};
 
@@ -194,11 +194,16 @@ impl Verifier {
     }
 
     /// `None` if the plan is large, and its verdicts were reached without visiting all of it.
-    pub fn survey(&self, plan: &Plan, budget: &Budget) -> Result<Option<Survey>, Stop> {
+    pub fn survey(
+        &self,
+        plan: &Plan,
+        premises: &[&Premise],
+        budget: &Budget,
+    ) -> Result<Option<Survey>, Stop> {
         with!(&*self.prover, prover => {
             let budget = if prover.reach.is_some() { budget.clone() } else { budget.with_room_for(ROOM_FOR_A_SURVEY) };
             let survey = self.with_exact_reach(prover, &budget, |product, reach, meter| {
-                Survey::new(plan, &prover.properties, product, &prover.roots, &reach.states, meter)
+                Survey::new(plan, premises, product, &prover.roots, &reach.states, meter)
             });
             match survey {
                 Err(Stop::Memory) if prover.reach.is_none() => Ok(None),

@@ -91,7 +91,7 @@ impl Server {
             }
             Request::Undo {} => {
                 let start = Instant::now();
-                let judgement = self.session.undo()?.ok_or(crate::Error::NothingToUndo)?;
+                let judgement = self.session.undo()?.ok_or(crate::api::Error::NothingToUndo)?;
                 reply.send(self.record(&judgement, start))
             }
             Request::Check {} => reply.send_field("properties", self.properties()),

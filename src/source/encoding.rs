@@ -41,19 +41,21 @@ impl Form {
     }
 
     pub fn encode(self, text: &str) -> Vec<u8> {
-        let mut text = text.replace('\n', self.line_end);
-        if self.has_mark {
-            text.insert(0, BYTE_ORDER_MARK);
-        }
+        // If the new text has a character that the old encoding lacks, losing it is worse.
+        let text = String::from_iter(self.has_mark.then_some(BYTE_ORDER_MARK)) + text;
+        let is_lossy = self.is_windows_1252() && WINDOWS_1252.encode(&text).2;
+        let form = if is_lossy { Self { encoding: Encoding::Utf8, ..self } } else { self };
+        form.encode_more(&text)
+    }
+
+    /// Bytes that can follow those of a text in this form.
+    pub fn encode_more(self, text: &str) -> Vec<u8> {
+        let text = text.replace('\n', self.line_end);
         match self.encoding {
             Encoding::Utf8 => text.into_bytes(),
             Encoding::Utf16Le => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             Encoding::Utf16Be => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            Encoding::Windows1252 => match WINDOWS_1252.encode(&text) {
-                (bytes, _, false) => bytes.into_owned(),
-                // The new text has a character that the old encoding lacks. Losing it is worse.
-                (_, _, true) => text.into_bytes(),
-            },
+            Encoding::Windows1252 => WINDOWS_1252.encode(&text).0.into_owned(),
         }
     }
 }

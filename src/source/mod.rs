@@ -53,6 +53,12 @@ impl Source {
         self.form.encode(text)
     }
 
+    /// The bytes of `text` that is to be appended to this source's file.
+    #[cfg(feature = "cli")]
+    pub fn encode_more(&self, text: &str) -> Vec<u8> {
+        self.form.encode_more(text)
+    }
+
     /// Whether the bytes were not Unicode, so that reading them as Windows-1252 was a guess.
     pub fn is_windows_1252(&self) -> bool {
         self.form.is_windows_1252()

@@ -23,14 +23,16 @@ pub struct Roots {
 
 impl Roots {
     pub fn nodes(&self, property: usize) -> impl Iterator<Item = Node> + Clone {
-        let phases = &self.phases[property];
-        self.states
-            .iter()
-            .flat_map(|&state| phases.iter().map(move |&phase| Node::new(state, phase)))
+        self.in_phases(&self.phases[property])
+    }
+
+    pub fn in_phases<'a>(&'a self, phases: &'a [StateId]) -> impl Iterator<Item = Node> + Clone {
+        let nodes_of = move |&state| phases.iter().map(move |&phase| Node::new(state, phase));
+        self.states.iter().flat_map(nodes_of)
     }
 
     /// The roots under [`Monitor::blind`].
     pub fn plain_nodes(&self) -> impl Iterator<Item = Node> {
-        self.states.iter().map(|&state| Node::new(state, StateId(0)))
+        self.in_phases(&[StateId(0)])
     }
 }

@@ -2,9 +2,11 @@
 
 use super::search::shortest_trace;
 use super::{Explorer, Graph, Hazard, Monitor, Ranks, Roots};
+use crate::buchi::automaton_for;
 use crate::budget::{List, Meter, Stop};
 use crate::model::{
-    AgentId, Automaton, Claim, Condition, Plan, Property, StateId, Trace, Transition,
+    AgentId, Automaton, Claim, Condition, Formula, FormulaNode, Plan, Premise, StateId, Trace,
+    Transition,
 };
 use crate::product::{Product, StateSet};
 
@@ -15,36 +17,41 @@ pub struct Survey {
     pub has_infinite_run: bool,
     /// The states that are part of no reachable joint state, in order.
     pub unreachable: Vec<(AgentId, StateId)>,
-    /// The Response and First-Response properties whose trigger no reachable state enables.
-    pub silent_triggers: Vec<usize>,
+    /// The places of the premises that nothing meets. If no run is infinite, only of triggers.
+    pub unmet: Vec<usize>,
 }
 
 impl Survey {
     /// `reach` holds exactly the states that are reachable from `roots`.
     pub fn new(
         plan: &Plan,
-        properties: &[Property],
+        premises: &[&Premise],
         product: &mut impl Product,
         roots: &Roots,
         reach: &StateSet,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
         let deadlock = deadlock(product, roots, reach, meter)?;
-        let mut silent_triggers = Vec::new();
-        for (index, property) in properties.iter().enumerate() {
-            if let Claim::Response { trigger, .. } | Claim::FirstResponse { trigger, .. } =
-                &property.claim
-                && !any_state_has(product, reach, trigger, true, meter)?
-            {
-                silent_triggers.push(index);
-            }
+        let has_infinite_run =
+            deadlock.is_none() || accepts_a_run(&any_run(), product, roots, meter)?;
+        let mut unmet = Vec::new();
+        for (index, premise) in premises.iter().enumerate() {
+            let is_met = match premise {
+                Premise::Trigger(trigger) => any_state_has(product, reach, trigger, true, meter)?,
+                _ if !has_infinite_run => true,
+                Premise::Assumption(formula) => {
+                    is_possible(formula.clone(), product, roots, meter)?
+                }
+                Premise::Ever(formula) => {
+                    let mut formula = formula.clone();
+                    formula.add(FormulaNode::Eventually(formula.root()));
+                    is_possible(formula, product, roots, meter)?
+                }
+            };
+            unmet.extend((!is_met).then_some(index));
         }
-        Ok(Self {
-            has_infinite_run: deadlock.is_none() || has_infinite_run(product, roots, meter)?,
-            deadlock,
-            unreachable: unreachable(plan, product, reach, meter)?,
-            silent_triggers,
-        })
+        let unreachable = unreachable(plan, product, reach, meter)?;
+        Ok(Self { deadlock, has_infinite_run, unreachable, unmet })
     }
 }
 
@@ -81,18 +88,36 @@ fn deadlock(
     }
 }
 
-fn has_infinite_run(
+fn any_run() -> Automaton {
+    let any_step = Transition { on: Condition::TRUE, target: StateId(0), accepting: true };
+    Automaton { initial: vec![StateId(0)], transitions: vec![vec![any_step]] }
+}
+
+/// True also if `formula` is too complex to tell.
+fn is_possible(
+    formula: Formula,
     product: &mut impl Product,
     roots: &Roots,
     meter: &mut Meter,
 ) -> Result<bool, Stop> {
-    let any_step = Transition { on: Condition::TRUE, target: StateId(0), accepting: true };
-    let any_run = Automaton { initial: vec![StateId(0)], transitions: vec![vec![any_step]] };
-    let monitor = Monitor::new(&any_run, product);
-    let mut graph = Graph::new(product, &monitor, meter);
-    Ok(Explorer::default()
-        .explore(&mut graph, &mut Ranks::new(1, None), roots.plain_nodes())?
-        .is_some())
+    meter.budget().check()?;
+    match automaton_for(&Claim::Possibly(formula)) {
+        Ok(Some(automaton)) => accepts_a_run(&automaton, product, roots, meter),
+        _ => Ok(true),
+    }
+}
+
+fn accepts_a_run(
+    automaton: &Automaton,
+    product: &mut impl Product,
+    roots: &Roots,
+    meter: &mut Meter,
+) -> Result<bool, Stop> {
+    let monitor = Monitor::new(automaton, product);
+    let (mut graph, mut ranks) =
+        (Graph::new(product, &monitor, meter), Ranks::new(monitor.phases(), None));
+    let starts = roots.in_phases(&automaton.initial);
+    Ok(Explorer::default().explore(&mut graph, &mut ranks, starts)?.is_some())
 }
 
 fn unreachable(

@@ -13,6 +13,7 @@ mod files;
 mod json;
 mod limits;
 mod messages;
+mod premises;
 mod sarif;
 #[cfg(unix)]
 mod terminal;

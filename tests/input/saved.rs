@@ -80,6 +80,48 @@ fn a_graph_gives_the_same_plan_in_every_form() {
 }
 
 #[test]
+fn steps_can_be_appended_to_a_plan_in_every_form() {
+    let revised = GRAPH.replace("\"];\n}", "\"]; Étape -> Étape [label=\"c/b\"];\n}");
+    let imported = "agent Input { actions a, c; }
+        agent Machine { actions b; initial state Étape { on a goto Étape; else block; } }
+        property P: possibly eventually c; // no line end";
+    let broken = "agent A { actions a, b; initial state Étape { else goto Étape; } }
+        property P: never b; // no line end";
+    for (form, save) in ENCODINGS {
+        for (plan, command) in [
+            (broken, &["repair", "a.plan"][..]),
+            (imported, &["import", "a.dot", "--as-steps", "a.plan"]),
+        ] {
+            let folder = Folder::with("a.plan", save(plan));
+            folder.write("a.dot", &revised);
+            folder.run(&["check", "a.plan"]).exits(1);
+            folder.run(&[command, &["-o", "steps"]].concat()).exits(0);
+            let steps = std::fs::read(folder.path("steps")).unwrap();
+            folder.write("a.plan", [save(plan), steps].concat());
+            assert_eq!(folder.run(&["check", "a.plan"]).code, 0, "{form}");
+        }
+    }
+}
+
+#[test]
+fn an_input_is_not_replaced_by_something_else() {
+    let folder = Folder::with("a.plan", PLAN);
+    folder.write("a.dot", GRAPH);
+    for command in [
+        "repair a.plan -o ./a.plan",
+        "export a.plan --to dot -o a.plan",
+        "evolve a.plan --steps a.plan",
+        "evolve a.plan --curve a.plan",
+        "import a.dot -o a.dot",
+        "import a.dot --as-steps a.plan -o a.plan",
+    ] {
+        let run = folder.run(&command.split(' ').collect::<Vec<_>>()).exits(2);
+        assert!(run.stderr.contains("which is an input"), "{command}: {run:?}");
+    }
+    assert_eq!([folder.read("a.plan"), folder.read("a.dot")], [PLAN, GRAPH]);
+}
+
+#[test]
 fn a_file_with_no_text_gets_a_short_ending() {
     for (bytes, code) in [(&b""[..], "empty-file"), (b"PK\x03\x04\x14\0\0\0", "binary-file")] {
         for command in ["check", "fmt", "import", "apply"] {

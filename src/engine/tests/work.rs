@@ -82,12 +82,16 @@ fn a_refusal_visits_far_fewer_states_than_there_are() {
 }
 
 #[test]
-fn ranks_past_a_byte_are_mended_without_recursion() {
+fn deep_ranks_are_mended_from_the_cheaper_end_and_without_recursion() {
     let plan = clocks(&[20_000]);
     let mut engine = verify(&plan, vec![comes_home(&plan)], Mode::Incremental);
     let step = plan.does(AgentId(0), STEP);
     let detour = engine.learn(&change(0, 19_999, step.clone(), Some(20_000))).unwrap();
     assert_eq!((is_admitted(&detour), methods(&detour)), (true, vec![Method::Incremental]));
+    assert!(
+        detour.visited < 10,
+        "the edge's source has 20,000 ancestors, and its target no descendant"
+    );
     let Outcome::Refused { counterexample: Some(trace), .. } =
         engine.learn(&change(0, 20_000, step, Some(5))).unwrap().outcome
     else {

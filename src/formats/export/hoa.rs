@@ -23,12 +23,13 @@ pub fn hoa(
             Err(none @ ExportError::NoAutomaton(_)) if has_any => notes.push(none.to_string()),
             Err(error) => return Err(error),
         }
-        if property.claim.class() == Class::Invariance {
-            notes.push(format!(
-                "a run into a dead end can violate `{}` too, but its automaton reads only infinite runs",
-                shown(&property.name)
-            ));
-        }
+    }
+    if properties.iter().any(|property| property.claim.class() == Class::Invariance) {
+        notes.push(
+            "a run into a dead end can violate an invariance too, but its automaton reads only \
+             infinite runs"
+                .into(),
+        );
     }
     Ok(Export { text, notes })
 }

@@ -17,7 +17,7 @@ pub use table::{Layout, agent_tables, product_table};
 use std::borrow::Cow;
 
 use crate::model::{Automaton, Claim, Condition, Property, StateId, TooLarge, Transition};
-use crate::print::TooLong;
+use crate::print::{TooLong, TooManyCells};
 use crate::report::printable;
 use crate::syntax::quote;
 
@@ -33,6 +33,8 @@ pub enum ExportError {
     Condition(#[from] TooLarge),
     #[error(transparent)]
     Text(#[from] TooLong),
+    #[error(transparent)]
+    TextTable(#[from] TooManyCells),
     #[error("the product has more than {0} reachable {1}; export the agents one by one")]
     Product(usize, &'static str),
     #[error("the table has more than {0} cells; `--agent` picks one agent's")]

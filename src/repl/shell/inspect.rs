@@ -2,7 +2,7 @@
 
 use super::{Answer, Turn, Why, mistake};
 use crate::model::{AgentId, Plan};
-use crate::print::{self, INDENT, TooLong};
+use crate::print::{self, INDENT};
 use crate::repl::command::{Mention, mentions};
 use crate::report::{self, Detail, Tone, human, printable};
 use crate::session::find_agent;
@@ -51,7 +51,7 @@ impl Turn<'_> {
         let plan = self.work.session()?.plan();
         let agents = chosen_agents(plan, argument)?
             .unwrap_or_else(|| plan.iter().map(|(id, _)| id).collect());
-        self.print_each(&agents, print::agent)
+        self.print_each(&agents, |plan, agent| Ok(print::agent(plan, agent)?))
     }
 
     pub fn tables(&mut self, argument: &str) -> Answer {
@@ -67,7 +67,7 @@ impl Turn<'_> {
             } else {
                 String::new()
             };
-            Ok(title + &print::table(plan, agent)?)
+            Ok(title + &print::table(plan, agent).or_else(|error| mistake(error.to_string()))?)
         })
     }
 
@@ -114,7 +114,7 @@ impl Turn<'_> {
     fn print_each(
         &mut self,
         agents: &[AgentId],
-        text_of: impl Fn(&Plan, AgentId) -> Result<String, TooLong>,
+        text_of: impl Fn(&Plan, AgentId) -> Answer<String>,
     ) -> Answer {
         let session = self.work.session()?;
         let mut texts = agents

@@ -39,9 +39,10 @@ impl Turn<'_> {
     pub fn undo(&mut self) -> Answer {
         let before = self.verdicts()?;
         let session = self.work.session()?;
-        let text = session.text_of(session.kept().next().ok_or(crate::Error::NothingToUndo)?)?;
+        let text =
+            session.text_of(session.kept().next().ok_or(crate::api::Error::NothingToUndo)?)?;
         self.host.begin("judging the undo", &self.budget);
-        let judgement = session.undo()?.ok_or(crate::Error::NothingToUndo)?;
+        let judgement = session.undo()?.ok_or(crate::api::Error::NothingToUndo)?;
         if let Some(refusal) = undo_diagnostic(session, &judgement) {
             self.host.show(&[refusal], session.sources());
             self.work.why = Why::of_refusal(session, None, &judgement);

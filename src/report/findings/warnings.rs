@@ -8,8 +8,8 @@ use crate::budget::Stop;
 use crate::diagnostic::Diagnostic;
 use crate::engine::Verdict;
 use crate::learn::RowChange;
-use crate::lower::Parts;
-use crate::model::{AgentId, Claim, Class, StateId, Trace};
+use crate::lower::WrittenPremise;
+use crate::model::{AgentId, Class, Premise, StateId, Trace};
 use crate::report::codes;
 use crate::report::text::short_name;
 use crate::session::Session;
@@ -20,7 +20,9 @@ const MOST_PROPERTIES_LABELLED: usize = 4;
 
 /// The warnings about the session's plan as it stands. They cost a search of all its states.
 pub fn warnings(session: &Session) -> Result<Vec<Diagnostic>, Stop> {
-    let survey = match session.engine().survey() {
+    let written = written_premises(session);
+    let premises: Vec<_> = written.iter().map(|(_, written)| &written.premise).collect();
+    let survey = match session.engine().survey(&premises) {
         Ok(Some(survey)) => survey,
         Ok(None) | Err(Stop::Memory) => return Ok(not_surveyed(session).into_iter().collect()),
         Err(stop) => return Err(stop),
@@ -31,7 +33,8 @@ pub fn warnings(session: &Session) -> Result<Vec<Diagnostic>, Stop> {
         warnings.push(no_infinite_run(&scene));
     }
     warnings.extend(survey.deadlock.and_then(|trace| deadlock(&scene, &trace)));
-    warnings.extend(survey.silent_triggers.iter().filter_map(|&it| silent_trigger(session, it)));
+    let unmet = survey.unmet.chunk_by(|&a, &b| written[a].0 == written[b].0);
+    warnings.extend(unmet.map(|of_one| written[of_one[0]]).map(|it| silent_trigger(session, it)));
     warnings.extend(unreachable_states(&scene, &survey.unreachable));
     Ok(warnings)
 }
@@ -84,29 +87,40 @@ fn no_infinite_run(scene: &Scene) -> Diagnostic {
         .fold(warning, |warning, name| warning.secondary(name, "holds vacuously"))
 }
 
-fn silent_trigger(session: &Session, index: usize) -> Option<Diagnostic> {
-    let property = &session.engine().properties()[index];
-    let spans = &session.lowered().map.properties[index];
-    let (Claim::Response { trigger, .. } | Claim::FirstResponse { trigger, .. }) = &property.claim
-    else {
-        return None;
+/// The premises of the properties that hold, each with its property.
+fn written_premises(session: &Session) -> Vec<(usize, &WrittenPremise)> {
+    let of = |index: usize| {
+        session.lowered().map.properties[index].premises.iter().map(move |it| (index, it))
     };
-    let Parts::Response { trigger: span, .. } = spans.parts else { return None };
     // Lowering has warned of a trigger that no joint action at all satisfies.
-    if trigger.is_false() {
-        return None;
-    }
-    let name = short_name(&property.name);
-    let message = format!("`{name}` holds vacuously: its trigger never fires");
-    let written = session.sources().text(span);
-    let warning = Diagnostic::warning(&codes::SILENT_TRIGGER, message)
-        .primary(span, "no reachable state enables this")
-        .help(format!("`property Fires: possibly eventually ({written});` guards against this"));
-    Some(if spans.span.contains(span) {
-        warning
-    } else {
-        warning.secondary(spans.name, "the property")
-    })
+    let is_known = |premise: &Premise| matches!(premise, Premise::Trigger(it) if it.is_false());
+    let all = properties_that(session, Verdict::Holds, |_| true).flat_map(of);
+    all.filter(|(_, written)| !is_known(&written.premise)).collect()
+}
+
+fn silent_trigger(session: &Session, (index, written): (usize, &WrittenPremise)) -> Diagnostic {
+    let spans = &session.lowered().map.properties[index];
+    let (why, label, guard) = match written.premise {
+        Premise::Trigger(_) => {
+            ("trigger never fires", "no reachable state enables this", "Fires: possibly eventually")
+        }
+        Premise::Ever(_) => {
+            ("trigger never fires", "no run ever satisfies this", "Fires: possibly eventually")
+        }
+        Premise::Assumption(_) => {
+            ("assumption is never met", "no run satisfies this", "Assumed: possibly")
+        }
+    };
+    let part = if written.is_of_a_part { "part of " } else { "" };
+    let name = short_name(&session.engine().properties()[index].name);
+    let (span, text) = (written.span, session.sources().text(written.span));
+    let warning = Diagnostic::warning(
+        &codes::SILENT_TRIGGER,
+        format!("{part}`{name}` holds vacuously: its {why}"),
+    )
+    .primary(span, label)
+    .help(format!("`property {guard} ({text});` guards against this"));
+    if spans.span.contains(span) { warning } else { warning.secondary(spans.name, "the property") }
 }
 
 fn unreachable_states(scene: &Scene, states: &[(AgentId, StateId)]) -> Vec<Diagnostic> {

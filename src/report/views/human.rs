@@ -182,6 +182,10 @@ fn folded(marks: &[Mark], line: impl Fn(usize) -> Line, noun: &str, paint: Paint
         let ends = all().take(LINES_AT_AN_END).chain(all().rev().take(LINES_AT_AN_END));
         ends.chain(surprises).collect()
     };
+    // A fold of one line would save nothing.
+    let lone = |&index: &usize| shown.contains(&(index + 2)).then_some(index + 1);
+    let between: Vec<_> = shown.iter().filter_map(lone).collect();
+    shown.extend(between);
     shown.sort_unstable();
     shown.dedup();
     let lines: Vec<_> = shown.iter().copied().map(line).collect();

@@ -1,0 +1,60 @@
+//! A pass that means nothing, because a premise is never met.
+
+use crate::common::run_with_input;
+
+/// Does `a` and `b` in turn, and never `c`.
+const AGENT: &str = "agent A {
+    actions a, b, c;
+    initial state S { allow a; else goto T; }
+    state T { allow b; else goto S; }
+}
+";
+
+/// The message of each warning about `property`, which must hold, with the text that it points at.
+fn warnings(property: &str) -> Vec<String> {
+    let line = format!("property P: {property};");
+    let run = run_with_input(&["check", "--format=json", "-"], format!("{AGENT}{line}"));
+    let describe = |warning: &serde_json::Value| {
+        let column = warning["labels"][0]["column"].as_u64().unwrap() as usize;
+        format!("{} at {}", warning["message"].as_str().unwrap(), &line[column - 1..])
+    };
+    run.exits(0).json()["diagnostics"].as_array().unwrap().iter().map(describe).collect()
+}
+
+#[test]
+fn an_unmet_premise_is_pointed_at() {
+    let (silent, assumed) = (
+        "`P` holds vacuously: its trigger never fires",
+        "`P` holds vacuously: its assumption is never met",
+    );
+    for (property, expected) in [
+        ("c ~> b", format!("{silent} at c ~> b;")),
+        ("always (c -> b)", format!("{silent} at c -> b);")),
+        ("always (c -> next b)", format!("{silent} at c -> next b);")),
+        ("always (a & next a -> c)", format!("{silent} at a & next a -> c);")),
+        (
+            "(always eventually c) -> (c ~> b)",
+            format!("{assumed} at always eventually c) -> (c ~> b);"),
+        ),
+        ("b -> always c", format!("{assumed} at b -> always c;")),
+        ("(always eventually a) -> (c ~> b)", format!("{silent} at c ~> b);")),
+        ("(a ~> b) & (c ~> b)", format!("part of {silent} at c ~> b);")),
+    ] {
+        assert_eq!(warnings(property).concat(), expected, "{property}");
+    }
+}
+
+#[test]
+fn a_premise_that_is_met_gets_no_warning() {
+    for property in [
+        "a ~> b",
+        "never c",
+        "always (a -> A is S)",
+        "always (b & next a -> A is T)",
+        "a -> next b",
+        "(always eventually a) -> (a ~> b)",
+        "!always (c -> next b) | true",
+    ] {
+        assert_eq!(warnings(property), [""; 0], "{property}");
+    }
+}
