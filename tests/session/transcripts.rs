@@ -22,13 +22,13 @@ fn dialogue(page: &str, prompts: [&str; 2]) -> (String, String) {
 }
 
 /// Both output streams together, as a terminal shows them.
-fn screen(folder: &Folder, args: &[&str], typed: &str) -> String {
+fn screen(folder: &Folder, args: &[&str], typed: &str, exit: i32) -> String {
     let screen = File::create(folder.path("screen")).unwrap();
     let mut command = common::command(args);
     command.current_dir(folder.path(".")).stdin(Stdio::piped());
     let mut child = command.stderr(screen.try_clone().unwrap()).stdout(screen).spawn().unwrap();
     child.stdin.take().unwrap().write_all(typed.as_bytes()).unwrap();
-    assert!(child.wait().unwrap().success());
+    assert_eq!(child.wait().unwrap().code(), Some(exit));
     folder.read("screen")
 }
 
@@ -45,16 +45,28 @@ fn timeless(text: &str) -> Vec<&str> {
 fn the_tutorial_goes_from_an_empty_file_to_a_saved_plan() {
     let (folder, (typed, answered)) =
         (Folder::with("crossing.plan", ""), dialogue("tutorial.md", [">> ", ".. "]));
-    assert_eq!(timeless(&screen(&folder, &["repl", "crossing.plan"], &typed)), timeless(&answered));
+    assert_eq!(
+        timeless(&screen(&folder, &["repl", "crossing.plan"], &typed, 0)),
+        timeless(&answered)
+    );
     assert!(answered.contains("error[refused-step]"));
     folder.run(&["check", "crossing.plan"]).exits(0);
+}
+
+#[test]
+fn the_readme_shows_what_check_says() {
+    let readme = include_str!("../../README.md");
+    let block = |opening| readme.split_once(opening).unwrap().1.split("```").next().unwrap();
+    let folder = Folder::with("light.plan", block("```plan\n"));
+    let shown = block("$ asimovian check light.plan\n");
+    assert_eq!(timeless(&screen(&folder, &["check", "light.plan"], "", 1)), timeless(shown));
 }
 
 #[test]
 fn serve_answers_as_its_page_says() {
     let folder = Folder::with("irrigation.plan", include_str!("../../examples/irrigation.plan"));
     let (typed, answered) = dialogue("serve.md", ["> "; 2]);
-    assert_eq!(screen(&folder, &["serve", "irrigation.plan"], &typed), answered);
+    assert_eq!(screen(&folder, &["serve", "irrigation.plan"], &typed, 0), answered);
 }
 
 #[test]
