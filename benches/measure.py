@@ -25,12 +25,11 @@ def measure(command: Sequence[str | Path], folder: Path) -> tuple[str, Cost]:
     usage, output = folder / "usage", folder / "output"
     with output.open("w") as sink:
         start = time.perf_counter()
-        ended = subprocess.run(
-            ["time", "-q", "-f%M", "-o", usage, *command], cwd=folder, stdout=sink, check=False
-        )
+        timed: list[str | Path] = ["time", "-q", "-f%M", "-o", usage, *command]
+        ended = subprocess.run(timed, cwd=folder, stdout=sink, stderr=subprocess.PIPE, check=False)
         seconds = time.perf_counter() - start
     if ended.returncode > 1:
-        raise SystemExit(f"{command[0]} exited with {ended.returncode}")
+        raise SystemExit(f"{command[0]} exited with {ended.returncode}\n{ended.stderr.decode()}")
     return output.read_text(), Cost(seconds, int(usage.read_text()) / 1024)
 
 

@@ -142,7 +142,7 @@ def small_plans(bench: Bench, _: argparse.Namespace) -> None:
 
 
 def sizes(bench: Bench, options: argparse.Namespace) -> None:
-    names = ["one check by the yardstick", "mean step", "median step", "a priori step"]
+    names = ["yardstick check", "mean step", "median step", "a priori step"]
     table("Step time against size, in µs", "States", *names)
     states: list[int] = []
     lines: dict[str, list[float]] = {name: [] for name in names}
@@ -161,7 +161,6 @@ def sizes(bench: Bench, options: argparse.Namespace) -> None:
 
 def script(name: str) -> Callable[[Bench, argparse.Namespace], None]:
     def run(bench: Bench, _: argparse.Namespace) -> None:
-        print(f"\n### {name}\n", flush=True)
         subprocess.run([sys.executable, HERE / f"{name}.py", bench.binary], check=True)
 
     return run

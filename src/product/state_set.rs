@@ -147,15 +147,19 @@ impl StateSet {
         let bits = matching(mask % 64, value % 64, 1, 64).fold(0_u64, |word, bit| word | 1 << bit);
         let page_size = PAGE_SIZE as u64;
         let offsets = || matching(mask % page_size, value % page_size, 64, page_size);
+        // The words are fetched many at a time, so that their cache misses overlap.
+        let (mut words, mut count) = ([(0, 0); 64], 0);
         for base in matching(mask, value, page_size, self.pages.end()) {
             let Some(page) = self.pages.get(base) else { continue };
-            // Most words have no match, so those that do are first found without a branch.
-            let hit = |offset| u64::from(page[word_of(offset)] & bits != 0) << word_of(offset);
-            for word in ones(offsets().fold(0, |hits, offset| hits | hit(offset))) {
-                out.extend(counted_members(base + 64 * word as Id, page[word] & bits), budget)?;
+            for offset in offsets() {
+                words[count] = (base + offset, page[word_of(offset)] & bits);
+                count += 1;
+                if count == words.len() {
+                    append_members(&words[..std::mem::take(&mut count)], out, budget)?;
+                }
             }
         }
-        Ok(())
+        append_members(&words[..count], out, budget)
     }
 
     /// Appends the members whose lowest `low_bits` bits are `value`, in order. No member has more
@@ -217,6 +221,13 @@ impl StateSet {
         let bases = (start..self.pages.end()).step_by(PAGE_SIZE);
         bases.filter_map(|base| Some((base, self.pages.get(base)?)))
     }
+}
+
+/// Appends the members in up to 64 words, each of which comes with the number that it starts at.
+fn append_members(words: &[(Id, u64)], out: &mut List<Id>, budget: &Budget) -> Result<(), Stop> {
+    // Many words have no member, so those that do are first found without a branch.
+    let hits = words.iter().enumerate().fold(0, |hits, (at, it)| hits | u64::from(it.1 != 0) << at);
+    ones(hits).try_for_each(|at| out.extend(counted_members(words[at].0, words[at].1), budget))
 }
 
 fn members(base: Id, page: &Bits) -> impl Iterator<Item = Id> {

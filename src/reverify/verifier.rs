@@ -237,10 +237,10 @@ impl Verifier {
         with!(&mut *self.prover, prover => self.desk.roll_back(prover));
     }
 
-    /// Starts afresh once the evidence has doubled, which bounds what is stale in it. The work
+    /// Starts afresh once the evidence has tripled, which bounds what is stale in it. The work
     /// that made it grow pays for the search.
     fn shed_stale_states(&mut self, plan: &Plan, meter: &mut Meter) {
-        if self.size() > 2 * self.fresh_size + 4096 {
+        if self.size() > 3 * self.fresh_size + 4096 {
             match self.afresh(plan, meter) {
                 Ok(fresh) => *self = fresh,
                 Err(_) => self.fresh_size = self.size(),
