@@ -351,30 +351,16 @@ impl Product for FlatProduct {
         out: &mut List<Id>,
         budget: &Budget,
     ) -> Result<(), Stop> {
-        let (mask, value) = match place {
-            Place::Joint(state) => (!0, self.pack(state)),
-            Place::Agent(agent, state)
-                if agent == self.tables[0].agent
-                    && self.layout.bits > PAGE_BITS
-                    && self.tables.len() > 1 =>
-            {
-                let low_bits = self.tables[0].field.mask.count_ones();
-                return within.select_lowest(
-                    (low_bits, self.layout.bits - low_bits),
-                    state.0.into(),
-                    out,
-                    budget,
-                );
-            }
-            Place::Agent(agent, state) => {
-                let field = self.layout.field(agent);
-                (
-                    field.mask << field.shift | !0 << self.layout.bits,
-                    Id::from(state.0) << field.shift,
-                )
-            }
+        let (field, state) = match place {
+            Place::Joint(state) => return within.select(!0, self.pack(state), out, budget),
+            Place::Agent(agent, state) => (self.layout.field(agent), Id::from(state.0)),
         };
-        within.select(mask, value, out, budget)
+        let (own_bits, all_bits) = (field.mask.count_ones(), self.layout.bits);
+        // The lowest field's slice has a few members on every page.
+        if field.shift == 0 && (1..all_bits).contains(&own_bits) && all_bits > PAGE_BITS {
+            return within.select_lowest((own_bits, all_bits - own_bits), state, out, budget);
+        }
+        within.select(field.mask << field.shift | !0 << all_bits, state << field.shift, out, budget)
     }
 
     fn gained_moves(
