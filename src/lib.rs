@@ -30,6 +30,9 @@
 //!
 //! With `default-features = false` the crate leaves out the command line and its terminal stack.
 
+// The commands use more of the core than the API does. The default build finds what nothing uses.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 pub use api::{
     Counterexample, Diagnostic, Edit, Error, Evolution, Guard, Joint, Judgement, Loader, Moment,
     Outcome, Property, Session, State, Step,

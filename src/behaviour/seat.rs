@@ -1,7 +1,7 @@
 //! One agent's say in one row, and the edits that it can make there.
 
 use crate::model::{
-    ActionId, AgentId, Condition, Edit, JointAction, JointState, Operation, Plan, StateId,
+    ActionId, AgentId, Condition, Edit, JointAction, JointState, Operation, Plan, StateId, Step,
     TooLarge, Variable,
 };
 
@@ -45,8 +45,7 @@ pub struct Freedom {
 
 impl Freedom {
     /// What is left of this freedom once `steps` have been written, be they kept or not.
-    #[cfg(feature = "cli")]
-    pub fn after<'a>(self, steps: impl IntoIterator<Item = &'a crate::model::Step>) -> Self {
+    pub fn after<'a>(self, steps: impl IntoIterator<Item = &'a Step>) -> Self {
         let mut edits = steps.into_iter().flat_map(|step| &step.edits);
         Self { joint: self.joint || edits.any(|edit| matches!(edit, Edit::Joint { .. })), ..self }
     }

@@ -2,7 +2,6 @@
 
 use super::Code;
 
-#[cfg(feature = "cli")]
 pub const ALL: &[&Code] = &[&BINARY_FILE, &EMPTY_FILE, &FILE_TOO_LARGE, &NOT_UTF8];
 
 pub static BINARY_FILE: Code = Code {

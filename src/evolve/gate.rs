@@ -15,7 +15,6 @@ pub struct Tally {
     pub refused: usize,
 }
 
-#[cfg(feature = "cli")]
 impl Tally {
     pub const METHODS: [Method; 4] =
         [Method::APriori, Method::Local, Method::Incremental, Method::Total];

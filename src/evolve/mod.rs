@@ -5,9 +5,7 @@
 
 mod breed;
 mod chance;
-#[cfg(feature = "cli")]
 pub mod codes;
-#[cfg(feature = "cli")]
 mod curve;
 pub mod fitness;
 mod gate;
@@ -25,7 +23,6 @@ use crate::model::{AgentId, Step, TooLarge};
 use crate::repair::{Proposal, RepairError, repair};
 use crate::session::Session;
 use breed::{Breeder, Individual, survivors};
-#[cfg(feature = "cli")]
 pub use curve::Curve;
 use gate::SafePlan;
 pub use gate::Tally;

@@ -124,7 +124,6 @@ fn a_plan_that_nothing_beats_is_left_alone() {
     }
 }
 
-#[cfg(feature = "cli")]
 #[test]
 fn a_long_curve_is_thinned_but_keeps_its_ends() {
     let mut curve = curve::Curve::default();

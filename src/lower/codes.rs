@@ -2,7 +2,6 @@
 
 use crate::diagnostic::Code;
 
-#[cfg(feature = "cli")]
 pub const ALL: &[&Code] = &[
     &AGENT_EDIT_AFTER_JOINT,
     &AMBIGUOUS_ACTION,

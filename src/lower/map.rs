@@ -31,7 +31,6 @@ impl SourceMap {
 }
 
 #[derive(Clone, Debug)]
-#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only reports read it all"))]
 pub struct AgentSpans {
     pub span: Span,
     pub name: Span,
@@ -41,7 +40,6 @@ pub struct AgentSpans {
 }
 
 #[derive(Clone, Debug)]
-#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only reports read it all"))]
 pub struct StateSpans {
     pub span: Span,
     pub name: Span,
@@ -61,7 +59,6 @@ impl StateSpans {
 }
 
 #[derive(Clone, Debug)]
-#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only reports read it all"))]
 pub struct PropertySpans {
     pub span: Span,
     pub name: Span,

@@ -29,7 +29,7 @@ pub use map::{Index, Occurrence, Parts, PropertySpans, SourceMap, StateSpans, Sy
 pub use premise::WrittenPremise;
 
 use crate::diagnostic::Diagnostic;
-use crate::model::{Plan, Property, Reward, Step};
+use crate::model::{Condition, Names, Plan, Property, Reward, Step};
 use crate::source::{Sources, Span};
 use crate::syntax::{self, File, StepKind};
 use context::Context;
@@ -50,7 +50,6 @@ pub struct Lowered {
 
 /// A learning step, and how it was written.
 #[derive(Clone, Debug)]
-#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only reports read it all"))]
 pub struct WrittenStep {
     pub kind: StepKind,
     pub name: Option<String>,
@@ -80,8 +79,7 @@ impl Scope {
     }
 
     /// The meaning of the `let` called `name`, if there is one with no temporal operator.
-    #[cfg(feature = "cli")]
-    pub fn condition(&self, name: &str) -> Option<&crate::model::Condition> {
+    pub fn condition(&self, name: &str) -> Option<&Condition> {
         match &self.bindings[self.declared.lets.find(name)?] {
             Some((evaluate::Meaning::Now(condition), _)) => Some(condition),
             _ => None,
@@ -89,8 +87,7 @@ impl Scope {
     }
 
     /// The names of the `let`s, in the order of [`Symbol::Let`].
-    #[cfg(feature = "cli")]
-    pub fn lets(&self) -> &crate::model::Names<usize> {
+    pub fn lets(&self) -> &Names<usize> {
         &self.declared.lets
     }
 }
@@ -104,7 +101,6 @@ pub fn lower(sources: &Sources, file: &File) -> (Lowered, Vec<Diagnostic>) {
 }
 
 /// Lowers a file for an editor. The properties get no automata, which can take a second each.
-#[cfg(feature = "cli")]
 pub fn outline(sources: &Sources, file: &File) -> (Lowered, Vec<Diagnostic>, Index) {
     let mut index = Index::default();
     let (lowered, diagnostics) = lower_tables(sources, file, Some(&mut index));

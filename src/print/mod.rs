@@ -2,39 +2,27 @@
 //!
 //! Invariant: whatever is printed as source lowers to exactly what it was printed from.
 
-#[cfg(any(test, feature = "cli"))]
 mod agent;
 mod columns;
 mod guard;
 mod rules;
-#[cfg(feature = "cli")]
 mod run;
 mod state;
 mod step;
-#[cfg(any(test, feature = "cli"))]
 mod table;
 #[cfg(test)]
 mod tests;
 
-#[cfg(feature = "cli")]
-pub use agent::agent;
 #[cfg(test)]
 pub use agent::agents;
-#[cfg(any(test, feature = "cli"))]
-pub use agent::state_body;
+pub use agent::{agent, state_body};
 pub use columns::columns;
-#[cfg(feature = "cli")]
-pub use guard::value_count;
-pub use guard::{guard, guard_within, possible_values};
+pub use guard::{guard, guard_within, possible_values, value_count};
 pub use rules::KnownGuard;
-#[cfg(feature = "cli")]
 pub use run::RunTable;
 pub use state::{StateBody, state_body_reusing};
 pub use step::{edit, step};
-#[cfg(feature = "cli")]
-pub use table::TooManyCells;
-#[cfg(any(test, feature = "cli"))]
-pub use table::table;
+pub use table::{TooManyCells, table};
 
 use crate::model::{ActionId, AgentId, JointAction, JointState, Plan};
 use crate::syntax::quote;

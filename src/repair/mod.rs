@@ -3,10 +3,8 @@
 //! Invariant: the searches only guess. Whatever is returned, the engine has admitted.
 
 mod candidates;
-#[cfg(feature = "cli")]
 pub mod codes;
 mod error;
-#[cfg(feature = "cli")]
 mod explain;
 mod judge;
 mod measure;
@@ -14,11 +12,8 @@ mod proposal;
 mod restrict;
 mod search;
 #[cfg(test)]
-#[cfg(feature = "cli")]
 mod tests;
-#[cfg(feature = "cli")]
 mod variant;
-#[cfg(feature = "cli")]
 mod ways_out;
 
 pub use crate::behaviour::Freedom;
@@ -29,7 +24,6 @@ use judge::Judge;
 pub use judge::dead_end_watch;
 pub use proposal::Proposal;
 use search::Search;
-#[cfg(feature = "cli")]
 pub use ways_out::{WaysOut, ways_out};
 
 /// Steps to learn in order, after which every property holds. There are none if that is so already.
@@ -46,7 +40,6 @@ pub fn repair(
 }
 
 /// As [`repair`], but only by giving up the actions from which an Invariance can be broken.
-#[cfg(feature = "cli")]
 pub fn restrict(
     engine: &Engine,
     map: &SourceMap,

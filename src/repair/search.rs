@@ -76,7 +76,6 @@ impl<'a> Search<'a> {
         }
     }
 
-    #[cfg(feature = "cli")]
     pub fn only_restrict(self) -> Result<Vec<Patch>, RepairError> {
         let restriction = restriction(self.judge, self.freedom)?;
         let patches = match &restriction {

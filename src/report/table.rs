@@ -53,7 +53,6 @@ impl<'a> Table<'a> {
     }
 
     /// Keeps a moment in view.
-    #[cfg(feature = "cli")]
     pub fn keep(&mut self, index: usize) {
         self.remarks.entry(index).or_default();
     }
@@ -65,7 +64,6 @@ impl<'a> Table<'a> {
     }
 
     /// Gives `agents` a column, if there is room, ahead of those featured later.
-    #[cfg(feature = "cli")]
     pub fn feature(&mut self, agents: impl IntoIterator<Item = AgentId>) {
         self.featured.extend(agents);
     }

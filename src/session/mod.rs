@@ -2,7 +2,6 @@
 //!
 //! Invariant: the plan is the document's, with the kept steps applied in order.
 
-#[cfg(feature = "cli")]
 mod amend;
 mod document;
 mod fold;
@@ -13,14 +12,11 @@ mod tests;
 
 use std::sync::Arc;
 
-#[cfg(feature = "cli")]
 pub use amend::AmendError;
-pub use document::Document;
-#[cfg(feature = "cli")]
-pub use document::Invalid;
-#[cfg(feature = "cli")]
-pub use names::find_property;
-pub use names::{NameError, find_action, find_agent, find_state, joint_action, joint_state};
+pub use document::{Document, Invalid};
+pub use names::{
+    NameError, find_action, find_agent, find_property, find_state, joint_action, joint_state,
+};
 pub use options::Options;
 
 use crate::budget::{Budget, Stop};

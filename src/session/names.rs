@@ -27,7 +27,6 @@ pub fn find_action(plan: &Plan, agent: AgentId, name: &str) -> Result<ActionId, 
     find(name, |name| actions.find(name), known, || format!("`{owner}` has no action"))
 }
 
-#[cfg(feature = "cli")]
 pub fn find_property(
     properties: &[crate::model::Property],
     name: &str,

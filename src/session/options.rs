@@ -20,13 +20,11 @@ impl<'a> Options<'a> {
     }
 
     /// Those in which `agent` does `action`.
-    #[cfg(feature = "cli")]
     pub fn with(self, agent: AgentId, action: ActionId) -> Result<Self, TooLarge> {
         Ok(Self { enabled: self.enabled.and(&self.plan.does(agent, action))?, ..self })
     }
 
     /// What `agent` does in at least one of them.
-    #[cfg(any(test, feature = "cli"))]
     pub fn of_agent(&self, agent: AgentId) -> impl Iterator<Item = ActionId> + use<> {
         let variable = crate::model::Variable::action(agent);
         let possible = crate::print::possible_values(self.plan, &self.enabled, variable);

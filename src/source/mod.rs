@@ -48,13 +48,11 @@ impl Source {
     }
 
     /// The bytes of a rewritten `text`, with this source's encoding, mark and line ends.
-    #[cfg_attr(not(any(test, feature = "cli")), expect(dead_code, reason = "only commands write"))]
     pub fn encode(&self, text: &str) -> Vec<u8> {
         self.form.encode(text)
     }
 
     /// The bytes of `text` that is to be appended to this source's file.
-    #[cfg(feature = "cli")]
     pub fn encode_more(&self, text: &str) -> Vec<u8> {
         self.form.encode_more(text)
     }

@@ -50,7 +50,6 @@ impl Span {
     }
 
     /// Whether a cursor at `offset` is in the span or at either end of it.
-    #[cfg(feature = "cli")]
     pub fn touches(self, offset: u32) -> bool {
         (self.start..=self.end).contains(&offset)
     }

@@ -2,7 +2,6 @@
 
 use crate::diagnostic::Code;
 
-#[cfg(any(test, feature = "cli"))]
 pub const ALL: &[&Code] = &[
     &UNEXPECTED_TOKEN,
     &MISSING_SEMICOLON,

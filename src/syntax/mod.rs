@@ -19,8 +19,6 @@ pub use format::format;
 pub use formula::{Formula, Infix, MAX_NESTING, Node, NodeId, NodeKind, Prefix};
 pub use lexer::KEYWORDS;
 pub use name::{Name, quote, quote_bare};
-#[cfg(any(test, feature = "cli"))]
-pub use parse::ends_early;
-pub use parse::{MAX_SYNTAX_ERRORS, Parsed, parse, parse_step};
+pub use parse::{MAX_SYNTAX_ERRORS, Parsed, ends_early, parse, parse_step};
 pub use tokens::{Role, Token, tokens};
 pub use tree::*;

@@ -44,7 +44,6 @@ pub fn parse_step(source: SourceId, text: &str) -> Result<Step, Vec<Diagnostic>>
 }
 
 /// Whether `text` is not yet a file or a lone step, but more text could make it one.
-#[cfg(any(test, feature = "cli"))]
 pub fn ends_early(text: &str) -> bool {
     let source = SourceId::FIRST;
     let lexemes = Lexer::new(source, text).without_comments();

@@ -31,7 +31,6 @@ impl Precision {
     /// For each of thousands of candidates.
     pub const SEARCH: Self = Self { max_states: 1000, max_work: 20_000_000, runs: 16, steps: 1000 };
     /// For a figure that is shown.
-    #[cfg(feature = "cli")]
     pub const REPORT: Self =
         Self { max_states: 50_000, max_work: 400_000_000, runs: 128, steps: 4000 };
 }

@@ -1,4 +1,3 @@
-#[cfg(feature = "cli")]
 mod amend;
 mod fold;
 mod options;
