@@ -3,7 +3,7 @@
 use unicode_normalization::UnicodeNormalization;
 
 use crate::diagnostic::did_you_mean;
-use crate::model::{ActionId, AgentId, JointAction, JointState, Plan, StateId};
+use crate::model::{ActionId, AgentId, JointAction, JointState, Plan, Property, StateId};
 
 /// A name that the plan lacks, or a joint state or action that does not name each agent once.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -27,10 +27,7 @@ pub fn find_action(plan: &Plan, agent: AgentId, name: &str) -> Result<ActionId, 
     find(name, |name| actions.find(name), known, || format!("`{owner}` has no action"))
 }
 
-pub fn find_property(
-    properties: &[crate::model::Property],
-    name: &str,
-) -> Result<usize, NameError> {
+pub fn find_property(properties: &[Property], name: &str) -> Result<usize, NameError> {
     let known = properties.iter().map(|property| &*property.name);
     let place = |name: &str| known.clone().position(|other| other == name);
     find(name, place, known.clone(), || "there is no property".into())

@@ -4,8 +4,10 @@ use rand::{Rng, RngExt};
 use rustc_hash::FxHashMap;
 
 use crate::model::{
-    ActionId, AgentId, Branch, Condition, JointAction, JointState, Link, Plan, TooLarge, View,
+    ActionId, AgentId, Branch, Condition, JointAction, JointState, Link, Plan, TooLarge, Variable,
+    View,
 };
+use crate::print::possible_values;
 
 const NOWHERE: Link = Link::leaf(0);
 
@@ -26,8 +28,8 @@ impl<'a> Options<'a> {
 
     /// What `agent` does in at least one of them.
     pub fn of_agent(&self, agent: AgentId) -> impl Iterator<Item = ActionId> + use<> {
-        let variable = crate::model::Variable::action(agent);
-        let possible = crate::print::possible_values(self.plan, &self.enabled, variable);
+        let variable = Variable::action(agent);
+        let possible = possible_values(self.plan, &self.enabled, variable);
         (0..).zip(possible).filter_map(|(action, possible)| possible.then_some(ActionId(action)))
     }
 
