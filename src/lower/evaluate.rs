@@ -2,22 +2,37 @@
 
 use super::formula::Op;
 use super::lets::Binding;
-use super::terms::Term;
+use super::premise::MAX_PREMISES;
+use super::terms::{Term, Trigger};
 use super::work::{Limit, Work, join_balanced};
 use crate::model::{Condition, FormulaId, FormulaNode, Plan};
+use crate::source::Span;
 use crate::syntax::{Infix, Node, Prefix};
 
 #[derive(Clone, Debug)]
 pub enum Meaning {
     /// Written with no temporal operator.
-    Now(Condition),
+    Now(Condition, Vec<Trigger>),
     Temporal(FormulaId),
+}
+
+impl Meaning {
+    /// The term for this, which is written at `span`.
+    pub fn into_term(self, terms: &mut Vec<Term>, span: Span) -> FormulaId {
+        match self {
+            Self::Temporal(term) => term,
+            Self::Now(condition, triggers) => {
+                terms.push(Term { node: FormulaNode::Now(condition), span, triggers });
+                (terms.len() - 1).into()
+            }
+        }
+    }
 }
 
 enum Value {
     Ready(Meaning),
     /// Conditions that one associative operator will join, once it is known that no more follow.
-    Chain(Infix, Vec<Condition>),
+    Chain(Infix, Vec<Condition>, Vec<Trigger>),
 }
 
 /// The value of a node, and the node's place.
@@ -36,7 +51,7 @@ pub struct Evaluation<'a> {
 impl Evaluation<'_> {
     /// `ops` has one for each node, and uses no `let` that has an error.
     pub fn run(mut self, ops: &[Op]) -> Result<(Meaning, Vec<usize>), Limit> {
-        let now = |condition| Value::Ready(Meaning::Now(condition));
+        let now = |condition| Value::Ready(Meaning::Now(condition, Vec::new()));
         let mut stack = Vec::new();
         let pop = |stack: &mut Vec<Operand>| stack.pop().expect("operands come first");
         for (at, &op) in ops.iter().enumerate() {
@@ -63,12 +78,12 @@ impl Evaluation<'_> {
     fn prefix(&mut self, operator: Prefix, operand: Operand, at: usize) -> Result<Meaning, Limit> {
         let operand_at = operand.1;
         let operand = self.settle(operand)?;
-        if let (Prefix::Not, Meaning::Now(condition)) = (operator, &operand) {
+        if let (Prefix::Not, Meaning::Now(condition, _)) = (operator, &operand) {
             self.work.pass_over(condition.diagram())?;
             if condition.is_true() {
                 self.contradictions.push(at);
             }
-            return Ok(Meaning::Now(condition.not()));
+            return Ok(Meaning::Now(condition.not(), Vec::new()));
         }
         let operand = self.term_for(operand, operand_at);
         let node = match operator {
@@ -90,21 +105,27 @@ impl Evaluation<'_> {
     ) -> Result<Value, Limit> {
         let (left_at, right_at) = (left.1, right.1);
         let (left, right) = match (left, self.settle(right)?) {
-            (Operand(Value::Chain(joiner, mut chain), _), Meaning::Now(right))
+            (Operand(Value::Chain(joiner, mut chain, triggers), _), Meaning::Now(right, more))
                 if joiner == operator =>
             {
                 chain.push(right);
-                return Ok(Value::Chain(operator, chain));
+                return Ok(Value::Chain(operator, chain, first_of(triggers, more)));
             }
             (left, right) => (self.settle(left)?, right),
         };
         let (left, right) = match (operator, left, right) {
-            (Infix::And | Infix::Or | Infix::Iff, Meaning::Now(left), Meaning::Now(right)) => {
-                return Ok(Value::Chain(operator, vec![left, right]));
+            (
+                Infix::And | Infix::Or | Infix::Iff,
+                Meaning::Now(left, triggers),
+                Meaning::Now(right, more),
+            ) => {
+                return Ok(Value::Chain(operator, vec![left, right], first_of(triggers, more)));
             }
-            (Infix::Implies, Meaning::Now(left), Meaning::Now(right)) => {
+            (Infix::Implies, Meaning::Now(left, _), Meaning::Now(right, inner)) => {
                 let implication = self.work.combine(&left, &right, |a, b| !a || b)?;
-                return Ok(Value::Ready(Meaning::Now(implication)));
+                let span = self.nodes[left_at].span;
+                let own = vec![Trigger { condition: left, span, is_of_a_part: false }];
+                return Ok(Value::Ready(Meaning::Now(implication, first_of(own, inner))));
             }
             (_, left, right) => (self.term_for(left, left_at), self.term_for(right, right_at)),
         };
@@ -125,9 +146,9 @@ impl Evaluation<'_> {
     }
 
     fn settle(&mut self, Operand(value, at): Operand) -> Result<Meaning, Limit> {
-        let (operator, chain) = match value {
+        let (operator, chain, mut triggers) = match value {
             Value::Ready(meaning) => return Ok(meaning),
-            Value::Chain(operator, chain) => (operator, chain),
+            Value::Chain(operator, chain, triggers) => (operator, chain, triggers),
         };
         let apply = |a, b| match operator {
             Infix::And => a && b,
@@ -139,18 +160,26 @@ impl Evaluation<'_> {
         if joined.is_false() && !chain.iter().any(Condition::is_false) {
             self.contradictions.push(at);
         }
-        Ok(Meaning::Now(joined))
+        // Only a conjunction asserts its parts.
+        if operator != Infix::And {
+            triggers.clear();
+        }
+        triggers.iter_mut().for_each(|trigger| trigger.is_of_a_part = true);
+        Ok(Meaning::Now(joined, triggers))
     }
 
     fn term_for(&mut self, meaning: Meaning, at: usize) -> FormulaId {
-        match meaning {
-            Meaning::Now(condition) => self.add(FormulaNode::Now(condition), at),
-            Meaning::Temporal(term) => term,
-        }
+        meaning.into_term(self.terms, self.nodes[at].span)
     }
 
     fn add(&mut self, node: FormulaNode, at: usize) -> FormulaId {
-        self.terms.push(Term { node, span: self.nodes[at].span });
+        self.terms.push(Term { node, span: self.nodes[at].span, triggers: Vec::new() });
         (self.terms.len() - 1).into()
     }
+}
+
+fn first_of(mut triggers: Vec<Trigger>, more: Vec<Trigger>) -> Vec<Trigger> {
+    triggers.extend(more);
+    triggers.truncate(MAX_PREMISES);
+    triggers
 }

@@ -15,7 +15,7 @@ use super::resolve::Bare;
 use crate::diagnostic::Diagnostic;
 use crate::model::{ActionId, AgentId, Condition, Reward, StateId};
 use crate::source::Span;
-use crate::syntax::{self, Formula, Infix, NodeId, NodeKind, Prefix};
+use crate::syntax::{self, Formula, Infix, NodeKind, Prefix};
 
 /// A node of a formula, with its names resolved.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -135,7 +135,7 @@ impl Context<'_> {
         if let Some(known) = self.guards.known.get_index_of(&self.guards.ops[..]) {
             return Some(GuardId(known as u32));
         }
-        let (Meaning::Now(condition), contradictions) = self.evaluate(formula)? else {
+        let (Meaning::Now(condition, _), contradictions) = self.evaluate(formula)? else {
             return None;
         };
         let Guards { known, ops } = &mut self.guards;
@@ -149,15 +149,6 @@ impl Context<'_> {
 
     /// Works out the formula last resolved.
     fn evaluate(&mut self, formula: &Formula) -> Option<(Meaning, Vec<usize>)> {
-        self.evaluate_up_to(formula, formula.root())
-    }
-
-    /// Works out the subformula that the formula last resolved begins with, whose root is `last`.
-    pub fn evaluate_up_to(
-        &mut self,
-        formula: &Formula,
-        last: NodeId,
-    ) -> Option<(Meaning, Vec<usize>)> {
         let evaluation = Evaluation {
             plan: &self.declared.plan,
             bindings: &self.bindings,
@@ -166,7 +157,7 @@ impl Context<'_> {
             nodes: formula.nodes(),
             contradictions: Vec::new(),
         };
-        let result = evaluation.run(&self.guards.ops[..=last.index()]);
+        let result = evaluation.run(&self.guards.ops);
         self.within_limits(formula.span(), result)
     }
 

@@ -81,7 +81,7 @@ impl Scope {
     /// The meaning of the `let` called `name`, if there is one with no temporal operator.
     pub fn condition(&self, name: &str) -> Option<&Condition> {
         match &self.bindings[self.declared.lets.find(name)?] {
-            Some((evaluate::Meaning::Now(condition), _)) => Some(condition),
+            Some((evaluate::Meaning::Now(condition, _), _)) => Some(condition),
             _ => None,
         }
     }

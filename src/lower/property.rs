@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::agent::initial_states;
 use super::context::Context;
-use super::evaluate::Meaning;
 use super::formula::Place;
 use super::partition::Test;
 use super::premise::{WrittenPremise, premises};
@@ -61,13 +60,7 @@ impl Context<'_> {
         formula: &syntax::Formula,
         read: impl FnOnce(&[Term], FormulaId) -> Reading,
     ) -> Option<Reading> {
-        let root = match self.formula(formula)?.0 {
-            Meaning::Temporal(term) => term,
-            Meaning::Now(condition) => {
-                self.terms.push(Term { node: FormulaNode::Now(condition), span: formula.span() });
-                (self.terms.len() - 1).into()
-            }
-        };
+        let root = self.formula(formula)?.0.into_term(&mut self.terms, formula.span());
         let claim = self.work.check().and_then(|()| {
             let reading = read(&self.terms, root);
             self.work.pay(cost(&reading.claim)).map(|()| reading)
@@ -76,14 +69,10 @@ impl Context<'_> {
     }
 
     fn classified(&mut self, formula: &syntax::Formula) -> Option<Reading> {
-        let mut reading = self.claim(formula, |terms, root| {
+        self.claim(formula, |terms, root| {
             let (claim, parts) = classify(terms, root);
-            Reading { claim, parts, premises: premises(terms, root) }
-        })?;
-        if let Parts::Required(_) = reading.parts {
-            reading.premises.extend(self.invariant_premise(formula));
-        }
-        Some(reading)
+            Reading { premises: premises(terms, root, claim.class()), claim, parts }
+        })
     }
 
     fn first_response(&mut self, formula: &syntax::Formula) -> Option<Reading> {

@@ -4,13 +4,24 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use crate::model::{Formula, FormulaId, FormulaNode};
+use crate::model::{Condition, Formula, FormulaId, FormulaNode};
 use crate::source::Span;
 
 /// A temporal subformula as it was written. Its parts are earlier terms, which `let`s share.
 pub struct Term {
     pub node: FormulaNode,
     pub span: Span,
+    /// Those within a `Now`, whose condition no longer shows them.
+    pub triggers: Vec<Trigger>,
+}
+
+/// The left side of an implication that a condition asserts.
+#[derive(Clone, Debug)]
+pub struct Trigger {
+    pub condition: Condition,
+    pub span: Span,
+    /// Whether the implication is one side of an `&`.
+    pub is_of_a_part: bool,
 }
 
 /// The formula of `root` and the terms below it, each once.

@@ -38,6 +38,12 @@ pub struct Formula {
 }
 
 impl Formula {
+    pub fn now(condition: Condition) -> Self {
+        let mut formula = Self::default();
+        formula.add(FormulaNode::Now(condition));
+        formula
+    }
+
     /// Adds a subformula whose parts are here already. The one added last is the whole formula.
     pub fn add(&mut self, node: FormulaNode) -> FormulaId {
         self.root = self.nodes.insert_full(node).0.into();

@@ -93,7 +93,9 @@ impl Class {
 /// The left side of an implication in a property.
 #[derive(Clone, Debug)]
 pub enum Premise {
-    /// Under `always`, and met by one step, even of a run that ends.
+    /// In an invariance, and met wherever `never` of it would be violated, a dead end included.
+    Case(Condition),
+    /// Under `always`, and met by one step of an infinite run.
     Trigger(Condition),
     /// Under `always`, and met by an infinite run from some step on.
     Ever(Formula),

@@ -170,8 +170,8 @@ pub static SILENT_TRIGGER: Code = Code {
     explanation: "In the final plan no reachable state enables the `p` of `p ~> q` or of \
         `always (p -> q)`, so the property holds whatever `q` is. A learner can keep any Response \
         this way, by never taking on the work. The same goes for an assumption, such as fairness, \
-        that no run meets. `possibly eventually p` turns this warning into a property, which no \
-        step may break.",
+        that no run meets, and outside an invariance for a `p` that only runs that end meet. \
+        `possibly eventually p` turns this warning into a property, which no step may break.",
     example: Some(
         "\
 agent Courier {

@@ -1,7 +1,7 @@
 //! Facts about a plan that may make a pass mean less than it seems to.
 
 use super::search::shortest_trace;
-use super::{Explorer, Graph, Hazard, Monitor, Ranks, Roots};
+use super::{Explorer, Graph, Hazard, Hazards, Monitor, Ranks, Roots};
 use crate::buchi::automaton_for;
 use crate::budget::{List, Meter, Stop};
 use crate::model::{
@@ -17,8 +17,16 @@ pub struct Survey {
     pub has_infinite_run: bool,
     /// The states that are part of no reachable joint state, in order.
     pub unreachable: Vec<(AgentId, StateId)>,
-    /// The places of the premises that nothing meets. If no run is infinite, only of triggers.
-    pub unmet: Vec<usize>,
+    /// In order. If no run is infinite, only those that no step meets.
+    pub unmet: Vec<Unmet>,
+}
+
+/// A premise that nothing meets.
+#[derive(Clone, Copy, Debug)]
+pub struct Unmet {
+    pub premise: usize,
+    /// Whether it is a trigger that fires, but only on runs that end.
+    pub is_enabled: bool,
 }
 
 impl Survey {
@@ -36,19 +44,31 @@ impl Survey {
             deadlock.is_none() || accepts_a_run(&any_run(), product, roots, meter)?;
         let mut unmet = Vec::new();
         for (index, premise) in premises.iter().enumerate() {
+            let mut is_enabled = false;
             let is_met = match premise {
-                Premise::Trigger(trigger) => any_state_has(product, reach, trigger, true, meter)?,
+                Premise::Case(case) => is_ever_the_case(case, product, reach, meter)?,
+                Premise::Trigger(trigger) => {
+                    is_enabled = any_state_has(product, reach, trigger, true, meter)?;
+                    if is_enabled && deadlock.is_some() && has_infinite_run {
+                        is_possible(
+                            eventually(Formula::now(trigger.clone())),
+                            product,
+                            roots,
+                            meter,
+                        )?
+                    } else {
+                        is_enabled
+                    }
+                }
                 _ if !has_infinite_run => true,
                 Premise::Assumption(formula) => {
                     is_possible(formula.clone(), product, roots, meter)?
                 }
                 Premise::Ever(formula) => {
-                    let mut formula = formula.clone();
-                    formula.add(FormulaNode::Eventually(formula.root()));
-                    is_possible(formula, product, roots, meter)?
+                    is_possible(eventually(formula.clone()), product, roots, meter)?
                 }
             };
-            unmet.extend((!is_met).then_some(index));
+            unmet.extend((!is_met).then_some(Unmet { premise: index, is_enabled }));
         }
         let unreachable = unreachable(plan, product, reach, meter)?;
         Ok(Self { deadlock, has_infinite_run, unreachable, unmet })
@@ -74,6 +94,27 @@ fn any_state_has(
     Ok(false)
 }
 
+fn is_ever_the_case(
+    case: &Condition,
+    product: &mut impl Product,
+    reach: &StateSet,
+    meter: &mut Meter,
+) -> Result<bool, Stop> {
+    let never = Claim::Invariance { forbidden: case.clone() };
+    let hazards = Hazards::new([(0, &never)].into_iter(), product);
+    let (mut batch, mut suspects) = (Vec::new(), List::default());
+    while reach.next_batch(&mut batch) {
+        meter.work(batch.len())?;
+        hazards.sift(product, &batch, &mut suspects, meter)?;
+        while let Some(state) = suspects.pop() {
+            if hazards.first_at(product, state, meter)?.is_some() {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
+}
+
 fn deadlock(
     product: &mut impl Product,
     roots: &Roots,
@@ -91,6 +132,11 @@ fn deadlock(
 fn any_run() -> Automaton {
     let any_step = Transition { on: Condition::TRUE, target: StateId(0), accepting: true };
     Automaton { initial: vec![StateId(0)], transitions: vec![vec![any_step]] }
+}
+
+fn eventually(mut formula: Formula) -> Formula {
+    formula.add(FormulaNode::Eventually(formula.root()));
+    formula
 }
 
 /// True also if `formula` is too complex to tell.

@@ -9,6 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::engine::Verdict;
 use crate::learn::RowChange;
 use crate::lower::WrittenPremise;
+use crate::lower::codes::UNSATISFIABLE_CONDITION;
 use crate::model::{AgentId, Class, Premise, StateId, Trace};
 use crate::report::codes;
 use crate::report::text::short_name;
@@ -33,8 +34,11 @@ pub fn warnings(session: &Session) -> Result<Vec<Diagnostic>, Stop> {
         warnings.push(no_infinite_run(&scene));
     }
     warnings.extend(survey.deadlock.and_then(|trace| deadlock(&scene, &trace)));
-    let unmet = survey.unmet.chunk_by(|&a, &b| written[a].0 == written[b].0);
-    warnings.extend(unmet.map(|of_one| written[of_one[0]]).map(|it| silent_trigger(session, it)));
+    let unmet = survey.unmet.chunk_by(|a, b| written[a.premise].0 == written[b.premise].0);
+    let first_of_each = unmet.map(|of_one| of_one[0]);
+    warnings.extend(
+        first_of_each.map(|it| silent_trigger(session, written[it.premise], it.is_enabled)),
+    );
     warnings.extend(unreachable_states(&scene, &survey.unreachable));
     Ok(warnings)
 }
@@ -92,16 +96,28 @@ fn written_premises(session: &Session) -> Vec<(usize, &WrittenPremise)> {
     let of = |index: usize| {
         session.lowered().map.properties[index].premises.iter().map(move |it| (index, it))
     };
-    // Lowering has warned of a trigger that no joint action at all satisfies.
-    let is_known = |premise: &Premise| matches!(premise, Premise::Trigger(it) if it.is_false());
+    // Lowering warns of a contradiction, though not of a plain `false`.
+    let has_warned = session.warnings().iter().any(|it| it.code == &UNSATISFIABLE_CONDITION);
+    let is_known = |premise: &Premise| {
+        has_warned && matches!(premise, Premise::Case(it) | Premise::Trigger(it) if it.is_false())
+    };
     let all = properties_that(session, Verdict::Holds, |_| true).flat_map(of);
     all.filter(|(_, written)| !is_known(&written.premise)).collect()
 }
 
-fn silent_trigger(session: &Session, (index, written): (usize, &WrittenPremise)) -> Diagnostic {
+fn silent_trigger(
+    session: &Session,
+    (index, written): (usize, &WrittenPremise),
+    is_enabled: bool,
+) -> Diagnostic {
     let spans = &session.lowered().map.properties[index];
     let (why, label, guard) = match written.premise {
-        Premise::Trigger(_) => {
+        _ if is_enabled => (
+            "trigger fires only on runs that end",
+            "no infinite run has this",
+            "Fires: possibly eventually",
+        ),
+        Premise::Case(_) | Premise::Trigger(_) => {
             ("trigger never fires", "no reachable state enables this", "Fires: possibly eventually")
         }
         Premise::Ever(_) => {
