@@ -5,7 +5,7 @@ use codespan_reporting::term::termcolor::Buffer;
 use codespan_reporting::term::{Config, emit_to_write_style};
 
 use super::excerpt::{CONTEXT_LINES, Excerpts};
-use super::text::{Paint, abridged, printable, printable_lines};
+use super::text::{Paint, abridged, printable};
 use crate::diagnostic::{Diagnostic, Label, Severity};
 use crate::source::Sources;
 
@@ -48,9 +48,10 @@ fn one_line(message: &str) -> String {
     printable(&abridged(message, LONGEST_MESSAGE)).into_owned()
 }
 
+/// A note may quote the source, whose tabs are shown as spaces here too.
 fn many_lines(note: &str) -> String {
-    let lines: Vec<_> = note.lines().map(|line| abridged(line, LONGEST_MESSAGE)).collect();
-    printable_lines(&lines.join("\n")).into_owned()
+    let lines: Vec<_> = note.lines().map(|line| one_line(&line.replace('\t', " "))).collect();
+    lines.join("\n")
 }
 
 #[cfg(test)]
@@ -98,6 +99,12 @@ mod tests {
           │
           = help: drop `\u{1b}`
         ");
+    }
+
+    #[test]
+    fn a_tab_in_a_note_is_a_space() {
+        let shown = render(&at(0..1).help("write `a\t& b`"), &sources("a"), Paint::Plain);
+        assert!(shown.contains("help: write `a & b`"), "{shown}");
     }
 
     /// With short, printable lines, an excerpt must look the same as the source that it stands for.
