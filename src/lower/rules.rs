@@ -162,12 +162,18 @@ impl Context<'_> {
             .help("add `else goto STATE;`, or `else block;` if it is meant to be blocked");
         let (span, text) = match last_rule {
             Some(last) => (last.after(), format!("{}else block;", self.space_before(last))),
+            None if !self.is_closed(body) => return self.report(warning),
             None => {
                 let brace = Span { start: body.span.end - 1, ..body.span };
                 (brace.before(), "else block; ".to_owned())
             }
         };
         self.report(warning.fix("Add `else block;`", span, text));
+    }
+
+    /// False if the parser had to supply the `}`.
+    fn is_closed(&self, body: &Body) -> bool {
+        self.sources.is_none_or(|sources| sources.text(body.span).ends_with('}'))
     }
 
     /// The line break and indentation before `span`, or a space if it does not begin its line.

@@ -144,3 +144,15 @@ fn messages_name_a_joint_action_or_the_choices() {
         "the actions are `rain`, `shine` and `snow`"
     );
 }
+
+#[test]
+fn no_rule_is_offered_for_a_state_that_lacks_its_closing_brace() {
+    for state in ["state Ñ", "state Ñ {"] {
+        let text =
+            format!("agent A {{ actions a;\n initial {state}\n state T {{ else goto T; }} }}");
+        let outcome = lower_text(&text);
+        let mut uncovered =
+            outcome.diagnostics.iter().filter(|it| it.code.name == "uncovered-action");
+        assert!(uncovered.next().unwrap().fix.is_none(), "{state}");
+    }
+}
