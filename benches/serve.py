@@ -1,6 +1,7 @@
 """The round trip through `serve` on the rovers, as a Python client sees it."""
 
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -37,8 +38,8 @@ def round_trips(binary: str, steps: list[str], outcome: str, live: bool) -> list
     return micros
 
 
-def main(binary: str) -> None:
-    table("A round trip through `serve`", "Step", "Median", "99th percentile")
+def report(binary: str, title: str) -> None:
+    table(title, "Step", "Median", "99th percentile")
     for name, steps, outcome, live in [
         ("safe", [THERE, BACK], "admitted", False),
         ("safe, in a live run", [THERE, BACK], "admitted", True),
@@ -46,6 +47,14 @@ def main(binary: str) -> None:
     ]:
         percentiles = statistics.quantiles(round_trips(binary, steps, outcome, live), n=100)
         row(name, f"{percentiles[49]:.0f} µs", f"{percentiles[98]:.0f} µs")
+
+
+def main(binary: str) -> None:
+    report(binary, "A round trip through `serve`")
+    # Waking a process on an idle core can cost more than the step does.
+    if sys.platform == "linux":
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+        report(binary, "The same, with both processes on one core")
 
 
 if __name__ == "__main__":
