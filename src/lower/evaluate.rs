@@ -109,7 +109,7 @@ impl Evaluation<'_> {
                 if joiner == operator =>
             {
                 chain.push(right);
-                return Ok(Value::Chain(operator, chain, first_of(triggers, more)));
+                return Ok(Value::Chain(operator, chain, join_triggers(triggers, more)));
             }
             (left, right) => (self.settle(left)?, right),
         };
@@ -119,13 +119,17 @@ impl Evaluation<'_> {
                 Meaning::Now(left, triggers),
                 Meaning::Now(right, more),
             ) => {
-                return Ok(Value::Chain(operator, vec![left, right], first_of(triggers, more)));
+                return Ok(Value::Chain(
+                    operator,
+                    vec![left, right],
+                    join_triggers(triggers, more),
+                ));
             }
             (Infix::Implies, Meaning::Now(left, _), Meaning::Now(right, inner)) => {
                 let implication = self.work.combine(&left, &right, |a, b| !a || b)?;
                 let span = self.nodes[left_at].span;
                 let own = vec![Trigger { condition: left, span, is_of_a_part: false }];
-                return Ok(Value::Ready(Meaning::Now(implication, first_of(own, inner))));
+                return Ok(Value::Ready(Meaning::Now(implication, join_triggers(own, inner))));
             }
             (_, left, right) => (self.term_for(left, left_at), self.term_for(right, right_at)),
         };
@@ -178,7 +182,8 @@ impl Evaluation<'_> {
     }
 }
 
-fn first_of(mut triggers: Vec<Trigger>, more: Vec<Trigger>) -> Vec<Trigger> {
+/// Keeps the earliest, since each `let` that doubles another would double them.
+fn join_triggers(mut triggers: Vec<Trigger>, more: Vec<Trigger>) -> Vec<Trigger> {
     triggers.extend(more);
     triggers.truncate(MAX_PREMISES);
     triggers

@@ -46,9 +46,12 @@ impl Survey {
         for (index, premise) in premises.iter().enumerate() {
             let mut is_enabled = false;
             let is_met = match premise {
-                Premise::Case(case) => is_ever_the_case(case, product, reach, meter)?,
+                Premise::Case(case) => {
+                    let never = Claim::Invariance { forbidden: case.clone() };
+                    is_violated(&never, product, reach, meter)?
+                }
                 Premise::Trigger(trigger) => {
-                    is_enabled = any_state_has(product, reach, trigger, true, meter)?;
+                    is_enabled = any_state_enables(trigger, product, reach, meter)?;
                     if is_enabled && deadlock.is_some() && has_infinite_run {
                         is_possible(
                             eventually(Formula::now(trigger.clone())),
@@ -75,18 +78,16 @@ impl Survey {
     }
 }
 
-/// Whether, for some state, its enabling a step within `condition` is `wanted`.
-fn any_state_has(
+fn any_state_enables(
+    condition: &Condition,
     product: &mut impl Product,
     reach: &StateSet,
-    condition: &Condition,
-    wanted: bool,
     meter: &mut Meter,
 ) -> Result<bool, Stop> {
     let (guard, mut batch, mut found) = (product.guard(condition), Vec::new(), List::default());
     while reach.next_batch(&mut batch) {
         meter.work(batch.len())?;
-        product.sift(&batch, &guard, wanted, &mut found, meter)?;
+        product.sift(&batch, &guard, true, &mut found, meter)?;
         if !found.is_empty() {
             return Ok(true);
         }
@@ -94,14 +95,14 @@ fn any_state_has(
     Ok(false)
 }
 
-fn is_ever_the_case(
-    case: &Condition,
+/// `claim` is an invariance or `never deadlock`.
+fn is_violated(
+    claim: &Claim,
     product: &mut impl Product,
     reach: &StateSet,
     meter: &mut Meter,
 ) -> Result<bool, Stop> {
-    let never = Claim::Invariance { forbidden: case.clone() };
-    let hazards = Hazards::new([(0, &never)].into_iter(), product);
+    let hazards = Hazards::new([(0, claim)].into_iter(), product);
     let (mut batch, mut suspects) = (Vec::new(), List::default());
     while reach.next_batch(&mut batch) {
         meter.work(batch.len())?;
@@ -122,7 +123,7 @@ fn deadlock(
     meter: &mut Meter,
 ) -> Result<Option<Trace>, Stop> {
     match Hazard::of(&Claim::NeverDeadlock, product) {
-        Some(hazard) if any_state_has(product, reach, &Condition::TRUE, false, meter)? => {
+        Some(hazard) if is_violated(&Claim::NeverDeadlock, product, reach, meter)? => {
             shortest_trace(product, roots, &hazard, meter).map(Some)
         }
         _ => Ok(None),
