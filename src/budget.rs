@@ -3,7 +3,7 @@
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::time::Instant;
+use std::time::Duration;
 
 /// Why work ended without a verdict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -20,10 +20,14 @@ pub enum Stop {
     Interrupted,
 }
 
+/// The time since some fixed moment. It comes from outside, since a browser has no `Instant`.
+pub type Clock = fn() -> Duration;
+
 /// What a search may spend. Clones share the memory in use, the progress count and the cancel flag.
 #[derive(Clone, Debug, Default)]
 pub struct Budget {
-    deadline: Option<Instant>,
+    clock: Option<Clock>,
+    deadline: Option<Duration>,
     max_memory: Option<usize>,
     shared: Arc<Shared>,
     /// Interrupts each search after this much work, so that a test can stop it anywhere.
@@ -42,12 +46,6 @@ impl Budget {
     /// A budget with no limits, which can still be cancelled.
     pub fn unlimited() -> Self {
         Self::default()
-    }
-
-    /// Stops work that is still running at `deadline`.
-    #[must_use]
-    pub fn with_deadline(self, deadline: Instant) -> Self {
-        Self { deadline: Some(deadline), ..self }
     }
 
     /// Stops work before its proofs and queues take more than `bytes`.
@@ -71,6 +69,20 @@ impl Budget {
         self.shared.visited.load(Relaxed)
     }
 
+    pub(crate) fn with_clock(self, clock: Clock) -> Self {
+        Self { clock: Some(clock), ..self }
+    }
+
+    /// Stops work once the clock shows `deadline`.
+    pub(crate) fn ending_at(self, deadline: Duration) -> Self {
+        Self { deadline: Some(deadline), ..self }
+    }
+
+    /// Time stands still for a budget with no clock.
+    pub(crate) fn now(&self) -> Duration {
+        self.clock.map_or(Duration::ZERO, |clock| clock())
+    }
+
     /// This budget, with no more than `bytes` of memory left in it.
     pub(crate) fn with_room_for(&self, bytes: usize) -> Self {
         let limit = self.shared.memory.load(Relaxed).saturating_add(bytes);
@@ -81,7 +93,7 @@ impl Budget {
     pub(crate) fn check(&self) -> Result<(), Stop> {
         if self.shared.cancelled.load(Relaxed) {
             Err(Stop::Interrupted)
-        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        } else if self.deadline.is_some_and(|deadline| self.now() >= deadline) {
             Err(Stop::Timeout)
         } else {
             Ok(())
@@ -156,16 +168,16 @@ impl<'a> Meter<'a> {
 
 /// Memory counted against a budget for as long as this lives.
 #[derive(Debug, Default)]
-pub struct Lease {
+pub struct Reservation {
     account: Option<Arc<Shared>>,
     bytes: usize,
 }
 
-impl Lease {
+impl Reservation {
     /// Less than this is not worth an atomic operation on the path of a step.
     const UNCOUNTED: usize = 1024;
 
-    /// Grows the lease to `bytes`, to be called before the memory is taken.
+    /// Grows the reservation to `bytes`, to be called before the memory is taken.
     #[inline]
     pub fn cover(&mut self, bytes: usize, budget: &Budget) -> Result<(), Stop> {
         if bytes <= self.bytes.max(Self::UNCOUNTED) { Ok(()) } else { self.grow(bytes, budget) }
@@ -183,7 +195,7 @@ impl Lease {
     }
 }
 
-impl Clone for Lease {
+impl Clone for Reservation {
     fn clone(&self) -> Self {
         if let Some(account) = &self.account {
             account.memory.fetch_add(self.bytes, Relaxed);
@@ -192,7 +204,7 @@ impl Clone for Lease {
     }
 }
 
-impl Drop for Lease {
+impl Drop for Reservation {
     fn drop(&mut self) {
         if let Some(account) = &self.account {
             account.memory.fetch_sub(self.bytes, Relaxed);
@@ -204,12 +216,12 @@ impl Drop for Lease {
 #[derive(Clone, Debug)]
 pub struct List<T> {
     items: Vec<T>,
-    lease: Lease,
+    reservation: Reservation,
 }
 
 impl<T> Default for List<T> {
     fn default() -> Self {
-        Self { items: Vec::new(), lease: Lease::default() }
+        Self { items: Vec::new(), reservation: Reservation::default() }
     }
 }
 
@@ -249,7 +261,7 @@ impl<T> List<T> {
 
     /// Clears the list, and gives its memory back if that is much.
     pub fn reset(&mut self) {
-        if self.lease.bytes > 1 << 20 { *self = Self::default() } else { self.clear() }
+        if self.reservation.bytes > 1 << 20 { *self = Self::default() } else { self.clear() }
     }
 
     pub fn truncate(&mut self, len: usize) {
@@ -274,7 +286,7 @@ impl<T> List<T> {
     fn grow(&mut self, more: usize, budget: &Budget) -> Result<(), Stop> {
         let len = self.items.len();
         let capacity = len.saturating_add(more).max(len + len / 2).max(16);
-        self.lease.cover(capacity.saturating_mul(size_of::<T>()), budget)?;
+        self.reservation.cover(capacity.saturating_mul(size_of::<T>()), budget)?;
         self.items.try_reserve_exact(capacity - len).map_err(|_| Stop::Memory)
     }
 }

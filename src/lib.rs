@@ -38,48 +38,29 @@ pub use api::{
     Outcome, Property, Session, State, Step,
 };
 pub use budget::{Budget, Stop};
-pub use engine::{Method, Mode, Verdict};
-pub use learn::Operator;
+pub use check::engine::{Method, Mode, Verdict};
 pub use model::Class;
+pub use model::learn::Operator;
 
 mod api;
-mod behaviour;
-mod buchi;
 mod budget;
-mod diagnostic;
-mod engine;
-mod evolve;
-mod learn;
-mod lower;
+mod check;
+mod lang;
 mod model;
-mod print;
-mod product;
-mod repair;
 mod report;
-mod reverify;
 mod session;
-mod source;
-mod syntax;
-mod verify;
+mod synth;
 
 #[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod cli;
-#[cfg(feature = "cli")]
-mod complete;
+mod app;
 #[cfg(feature = "cli")]
 mod formats;
 #[cfg(feature = "cli")]
-mod io;
-#[cfg(feature = "cli")]
-mod lsp;
-#[cfg(feature = "cli")]
 mod paper;
-#[cfg(feature = "cli")]
-mod repl;
-#[cfg(feature = "cli")]
-mod serve;
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use app::cli;
 #[cfg(all(feature = "cli", any(test, fuzzing)))]
 #[doc(hidden)]
-pub mod fuzzing;
+pub use app::fuzzing;

@@ -1,6 +1,6 @@
 //! The editor grammars keep up with the lexer. `.ci/steps/editors` runs them on the sample.
 
-const LEXER: &str = include_str!("../src/syntax/lexer.rs");
+const LEXER: &str = include_str!("../src/lang/syntax/lexer.rs");
 const TEXTMATE: &str = include_str!("../editors/vscode/syntaxes/plan.tmLanguage.json");
 const VIM: &str = include_str!("../editors/vim/syntax/plan.vim");
 const SAMPLE: &str = include_str!("../editors/highlighting.txt");

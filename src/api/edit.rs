@@ -53,17 +53,17 @@ impl<const N: usize> From<[Edit; N]> for Step {
 
 /// A state in an [`Edit`]: an agent's, from its name, or the joint plan's, from a [`Joint`].
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct State(Place);
+pub struct State(StateNames);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-enum Place {
+enum StateNames {
     Own(String),
     Joint(Joint),
 }
 
 impl From<String> for State {
     fn from(name: String) -> Self {
-        Self(Place::Own(name))
+        Self(StateNames::Own(name))
     }
 }
 
@@ -75,7 +75,7 @@ impl From<&str> for State {
 
 impl From<&Joint> for State {
     fn from(state: &Joint) -> Self {
-        Self(Place::Joint(state.clone()))
+        Self(StateNames::Joint(state.clone()))
     }
 }
 
@@ -199,12 +199,14 @@ impl Edit {
             }
         };
         let own = |agent, State(place): &State| match place {
-            Place::Own(name) => Ok(find_state(plan, agent, name)?),
-            Place::Joint(_) => Err(mismatch("an agent's state is a name, not a joint state")),
+            StateNames::Own(name) => Ok(find_state(plan, agent, name)?),
+            StateNames::Joint(_) => Err(mismatch("an agent's state is a name, not a joint state")),
         };
         let joint = |State(place): &State| match place {
-            Place::Joint(state) => Ok(joint_state(plan, state.iter())?),
-            Place::Own(_) => Err(mismatch("a state of the joint plan names each agent's state")),
+            StateNames::Joint(state) => Ok(joint_state(plan, state.iter())?),
+            StateNames::Own(_) => {
+                Err(mismatch("a state of the joint plan names each agent's state"))
+            }
         };
         Ok(match agent {
             Some(agent) => {

@@ -3,12 +3,12 @@
 use std::fmt;
 
 use crate::budget::Stop;
-use crate::diagnostic;
-use crate::engine::{RunError, StepError};
+use crate::check::engine::{RunError, StepError};
+use crate::lang::diagnostic;
+use crate::lang::source::{Position, Sources};
 use crate::model::TooLarge;
 use crate::report::{Paint, render};
 use crate::session::NameError;
-use crate::source::{Position, Sources};
 
 /// Why a call did nothing.
 #[derive(Clone, Debug, thiserror::Error)]

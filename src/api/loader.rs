@@ -2,11 +2,11 @@
 
 use super::{Error, Judgement, Session};
 use crate::budget::Budget;
-use crate::diagnostic::Diagnostic;
-use crate::engine::Mode;
-use crate::lower::WrittenStep;
+use crate::check::engine::Mode;
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::lower::WrittenStep;
+use crate::lang::source::{Source, Sources};
 use crate::session::{self, Document};
-use crate::source::{Source, Sources};
 
 /// How to load a plan.
 ///
@@ -66,7 +66,7 @@ impl Loader {
     fn load_observed(
         &self,
         bytes: &[u8],
-        observe: impl FnMut(&session::Session, &WrittenStep, crate::engine::Judgement),
+        observe: impl FnMut(&session::Session, &WrittenStep, crate::check::engine::Judgement),
     ) -> Result<Session, Error> {
         let source = Source::decode(self.name.as_deref().unwrap_or("<plan>"), bytes)
             .map_err(|fault| Error::invalid(vec![Diagnostic::from(fault)], &Sources::default()))?;

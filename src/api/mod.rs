@@ -1,6 +1,7 @@
 //! The public face of a session. Everything is named as the plan names it, so no id or table of
 //! the model is promised to anyone.
 
+mod clock;
 mod edit;
 mod error;
 mod guard;
@@ -18,8 +19,8 @@ pub use results::{Counterexample, Judgement, Moment, Outcome, Property};
 pub use search::Evolution;
 
 use crate::budget::Budget;
+use crate::lang::source::Source;
 use crate::session::{self, Options};
-use crate::source::Source;
 use edit::Form;
 
 /// A verified plan that admits or refuses each learning step.

@@ -1,8 +1,8 @@
 //! Verdicts on properties, and judgements of steps.
 
 use super::Joint;
-use crate::engine::{self, Engine, Method, Verdict};
-use crate::learn::Operator;
+use crate::check::engine::{self, Engine, Method, Verdict};
+use crate::model::learn::Operator;
 use crate::model::{self, Class, Plan, Trace};
 
 /// A property, and whether the plan has it.
@@ -113,7 +113,7 @@ impl Judgement {
 
 impl Counterexample {
     fn new(plan: &Plan, trace: &Trace) -> Self {
-        let named = |moment: &model::Moment| Moment {
+        let named = |moment: &model::TraceStep| Moment {
             state: Joint::of_state(plan, &moment.state),
             action: moment.action.as_ref().map(|action| Joint::of_action(plan, action)),
         };

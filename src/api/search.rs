@@ -1,9 +1,9 @@
 //! Evolving a session's plan.
 
 use super::{Error, Session};
-use crate::evolve::fitness::{Precision, measure};
-use crate::evolve::{EvolveError, Settings, evolve, mend};
-use crate::repair::RepairError;
+use crate::synth::evolve::fitness::{Precision, measure};
+use crate::synth::evolve::{EvolveError, Settings, evolve, mend};
+use crate::synth::repair::RepairError;
 
 /// How [`Session::evolve`] searches.
 #[derive(Clone, Debug)]

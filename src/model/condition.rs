@@ -1,8 +1,8 @@
 //! Propositional conditions on a step: guards, and the parts of formulas that have no temporal operator.
 
 use super::{
-    ActionId, AgentId, Branch, Diagram, JointAction, JointState, Link, StateId, TooLarge, Variable,
-    View,
+    ActionId, AgentId, Branch, Diagram, JointAction, JointState, NodeRef, StateId, TooLarge,
+    Variable, View,
 };
 
 /// A set of steps, each a joint state and a joint action. Equal sets compare equal.
@@ -36,11 +36,11 @@ impl Condition {
     }
 
     pub fn is_false(&self) -> bool {
-        self.0.root() == Link::leaf(0)
+        self.0.root() == NodeRef::leaf(0)
     }
 
     pub fn is_true(&self) -> bool {
-        self.0.root() == Link::leaf(1)
+        self.0.root() == NodeRef::leaf(1)
     }
 
     pub fn not(&self) -> Self {
@@ -122,12 +122,12 @@ impl Condition {
         // In a reduced diagram every branch but those to the false leaf can be satisfied.
         while let View::Test(variable, branches) = self.0.view(link) {
             let &Branch { first, link: next } =
-                branches.iter().find(|branch| branch.link != Link::leaf(0))?;
+                branches.iter().find(|branch| branch.link != NodeRef::leaf(0))?;
             if !variable.is_state() {
                 action[variable.agent()] = ActionId(first);
             }
             link = next;
         }
-        (link == Link::leaf(1)).then_some(action)
+        (link == NodeRef::leaf(1)).then_some(action)
     }
 }

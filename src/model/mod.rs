@@ -1,11 +1,13 @@
 //! Agents, tables, joint actions and properties. Nothing here knows the syntax.
 
 mod automaton;
+pub mod buchi;
 mod components;
 mod condition;
 mod diagram;
 mod formula;
 mod ids;
+pub mod learn;
 mod plan;
 mod property;
 #[cfg(test)]
@@ -19,11 +21,11 @@ mod trace;
 pub use automaton::{Automaton, Transition};
 pub use components::components;
 pub use condition::Condition;
-pub use diagram::{Branch, Diagram, Link, MAX_DIAGRAM_SIZE, TooLarge, Variable, View};
+pub use diagram::{Branch, Diagram, MAX_DIAGRAM_SIZE, NodeRef, TooLarge, Variable, View};
 pub use formula::{Formula, FormulaId, FormulaNode};
 pub use ids::{ActionId, AgentId, JointAction, JointState, StateId};
 pub use plan::{Agent, Names, Plan};
 pub use property::{Claim, Class, Premise, Property, Reward};
 pub use row::{JointRow, Row};
 pub use step::{Edit, Operation, Step};
-pub use trace::{Moment, Trace};
+pub use trace::{Trace, TraceStep};

@@ -90,7 +90,7 @@ fn components_are_the_classes_of_mutual_reachability() {
 fn shortening_keeps_the_run_and_leaves_nothing_to_cut() {
     let moments = |states: &[u32]| {
         let moment =
-            |&state| Moment { state: [StateId(state)].into_iter().collect(), action: None };
+            |&state| TraceStep { state: [StateId(state)].into_iter().collect(), action: None };
         states.iter().map(moment).collect::<Vec<_>>()
     };
     let mut trace =

@@ -4,7 +4,7 @@ use super::{JointAction, JointState, Plan};
 
 /// A joint state, and the joint action taken in it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Moment {
+pub struct TraceStep {
     pub state: JointState,
     /// `None` at a dead end, which ends the trace.
     pub action: Option<JointAction>,
@@ -13,13 +13,13 @@ pub struct Moment {
 /// The run that follows `prefix`, and then repeats `cycle`, if there is one, for ever.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Trace {
-    pub prefix: Vec<Moment>,
-    pub cycle: Vec<Moment>,
+    pub prefix: Vec<TraceStep>,
+    pub cycle: Vec<TraceStep>,
 }
 
 impl Trace {
     /// The prefix, then the cycle once.
-    pub fn moments(&self) -> impl Iterator<Item = &Moment> + Clone {
+    pub fn moments(&self) -> impl Iterator<Item = &TraceStep> + Clone {
         self.prefix.iter().chain(&self.cycle)
     }
 

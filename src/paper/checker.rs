@@ -1,12 +1,12 @@
 //! A verified plan, the ways to reverify it after a mutation, and table 7's choice among them.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::fsa::{Atoms, Fsa, Mutation};
 use super::search::{Errors, Search};
 use super::{generalization, product};
 use crate::budget::Budget;
-use crate::learn::Operator;
+use crate::model::learn::Operator;
 
 #[derive(Clone, Debug)]
 pub enum Property {
@@ -93,11 +93,11 @@ impl Checker {
         budget: &Budget,
     ) -> Reverification {
         self.factors[mutation.agent].set(mutation.state, mutation.atom, mutation.entry);
-        let start = Instant::now();
+        let start = budget.now();
         self.form_product(mutation, method);
-        let formed = Instant::now();
+        let formed = budget.now();
         let errors = self.look_for_errors(mutation, method, budget);
-        let verification_time = formed.elapsed();
+        let verification_time = budget.now() - formed;
         let needs_product =
             self.factors.len() > 1 && !matches!(method, Method::APriori | Method::Generalization);
         let product_time = if needs_product { formed - start } else { Duration::ZERO };

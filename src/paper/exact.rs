@@ -3,7 +3,7 @@
 use super::checker::Property;
 use super::fsa::{Atoms, Fsa, Mutation};
 use super::product;
-use crate::buchi::{self, TooComplex};
+use crate::model::buchi::{self, TooComplex};
 use crate::model::{
     self, Agent, Claim, Condition, Edit, JointState, Names, Operation, Plan, Row, StateId, Step,
     TooLarge,

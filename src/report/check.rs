@@ -1,19 +1,19 @@
 //! Checks a file: verifies its plan, judges its steps, and says what is wrong.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::codes;
 use super::findings::{self, Detail, went_as_written};
 use super::text::counted;
 use crate::budget::{Budget, Stop};
-use crate::diagnostic::Diagnostic;
-use crate::engine::{Judgement, Mode, StepError, Verdict};
-use crate::lower::WrittenStep;
+use crate::check::engine::{Judgement, Mode, StepError, Verdict};
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::lower::WrittenStep;
+use crate::lang::source::{Source, Sources};
+use crate::lang::syntax::StepKind;
 use crate::model::{Property, Trace};
 use crate::session::{Document, Invalid, Session};
-use crate::source::{Source, Sources};
-use crate::syntax::StepKind;
 
 /// Only the first few failures are explained in full. That keeps the time of a check linear in
 /// the file, since to explain one is to look through all the steps before it.
@@ -93,7 +93,7 @@ pub fn check(source: Source, options: Options, budget: &Budget) -> Report {
     let mut checked = Checked::verify(document, options, budget);
     let step_errors = checked.judge_steps();
     checked.settle_verdicts();
-    let warnings = checked.survey();
+    let warnings = checked.sanity_checks();
 
     // Why the check was cut short comes first, where no flood can hide it.
     let mut diagnostics: Vec<_> = checked.why_cut_short().into_iter().collect();
@@ -132,9 +132,9 @@ impl Checked {
     }
 
     fn verify(document: Document, options: Options, budget: &Budget) -> Self {
-        let start = Instant::now();
+        let start = budget.now();
         let session = Session::verify(document, options.mode, budget.clone());
-        let time = start.elapsed();
+        let time = budget.now() - start;
         let engine = session.engine();
         let verdicts = (0..engine.properties().len()).map(|index| Verdicts {
             initial: engine.verdict(index),
@@ -159,9 +159,9 @@ impl Checked {
         }
         let mut violated: Vec<_> = self.session.violated().collect();
         for (place, step) in Arc::clone(self.session.lowered()).steps.iter().enumerate() {
-            let start = Instant::now();
+            let start = self.session.engine().budget().now();
             let result = self.session.judge(step);
-            let time = start.elapsed();
+            let time = self.session.engine().budget().now() - start;
             let judgement = match result {
                 Ok(judgement) => judgement,
                 Err(error) => {
@@ -192,7 +192,7 @@ impl Checked {
         }
     }
 
-    fn survey(&mut self) -> Vec<Diagnostic> {
+    fn sanity_checks(&mut self) -> Vec<Diagnostic> {
         if self.cut_short.is_some() {
             return Vec::new();
         }

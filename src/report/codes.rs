@@ -1,6 +1,6 @@
 //! What checking a plan can find.
 
-use crate::diagnostic::Code;
+use crate::lang::diagnostic::Code;
 
 pub const ALL: &[&Code] = &[
     &DEADLOCK,

@@ -11,8 +11,8 @@ use std::ops::Range;
 use codespan_reporting::files::{Error, Files, Location};
 
 use super::text::{file_name, printable_lines};
-use crate::diagnostic::Label;
-use crate::source::{Source, SourceId, Sources, Span};
+use crate::lang::diagnostic::Label;
+use crate::lang::source::{Source, SourceId, Sources, Span};
 
 /// The lines shown after the start of a label that has many, and before its end.
 pub const CONTEXT_LINES: usize = 1;

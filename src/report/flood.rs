@@ -3,8 +3,8 @@
 use super::render::render;
 use super::text::{Paint, counted};
 use super::tone::Tone;
-use crate::diagnostic::Diagnostic;
-use crate::source::Sources;
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::source::Sources;
 
 /// How many errors, and how many warnings, are shown for one file.
 const MOST_SHOWN: usize = 20;

@@ -6,8 +6,8 @@ use codespan_reporting::term::{Config, emit_to_write_style};
 
 use super::excerpt::{CONTEXT_LINES, Excerpts};
 use super::text::{Paint, abridged, printable};
-use crate::diagnostic::{Diagnostic, Label, Severity};
-use crate::source::Sources;
+use crate::lang::diagnostic::{Diagnostic, Label, Severity};
+use crate::lang::source::Sources;
 
 /// Only an outlandish name makes a line of a message longer than this.
 const LONGEST_MESSAGE: usize = 400;
@@ -60,8 +60,8 @@ mod tests {
     use rand_chacha::ChaCha8Rng;
 
     use super::*;
-    use crate::diagnostic::codes::BINARY_FILE;
-    use crate::source::{Source, SourceId, Span};
+    use crate::lang::diagnostic::codes::BINARY_FILE;
+    use crate::lang::source::{Source, SourceId, Span};
 
     fn sources(text: &str) -> Sources {
         let mut sources = Sources::default();

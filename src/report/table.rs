@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use unicode_width::UnicodeWidthStr;
 
 use super::text::{counted, short_name};
-use crate::model::{AgentId, Moment, Plan, Trace};
-use crate::print::columns;
+use crate::lang::print::columns;
+use crate::model::{AgentId, Plan, Trace, TraceStep};
 
 /// A longer trace is folded.
 const MOST_ROWS: usize = 16;
@@ -33,7 +33,7 @@ pub fn trace_table(plan: &Plan, trace: &Trace) -> String {
 }
 
 /// The moment at `index`, counting through the prefix and then the cycle.
-pub fn moment_at(trace: &Trace, index: usize) -> &Moment {
+pub fn moment_at(trace: &Trace, index: usize) -> &TraceStep {
     trace.prefix.get(index).unwrap_or_else(|| &trace.cycle[index - trace.prefix.len()])
 }
 
@@ -166,7 +166,7 @@ impl<'a> Table<'a> {
     }
 
     /// The agent's state and action. An environment has no state, and a dead end no action.
-    fn cell(&self, id: AgentId, moment: &Moment) -> (String, String) {
+    fn cell(&self, id: AgentId, moment: &TraceStep) -> (String, String) {
         let agent = &self.plan[id];
         let state = (!agent.is_environment()).then(|| short_name(&agent.states[moment.state[id]]));
         let action = moment.action.as_ref().map(|action| short_name(&agent.actions[action[id]]));
@@ -197,7 +197,7 @@ impl<'a> Table<'a> {
     }
 
     /// The agents whose state and action are not the commonest among `agents`.
-    fn unusual(&self, agents: &[AgentId], moment: &Moment) -> Vec<AgentId> {
+    fn unusual(&self, agents: &[AgentId], moment: &TraceStep) -> Vec<AgentId> {
         let mut counts = BTreeMap::new();
         for &agent in agents {
             *counts.entry(self.cell(agent, moment)).or_insert(0) += 1;
@@ -209,7 +209,7 @@ impl<'a> Table<'a> {
 }
 
 /// The agents that are in another state than they were, and then those that only act otherwise.
-fn changed_since(agents: &[AgentId], before: &Moment, now: &Moment) -> Vec<AgentId> {
+fn changed_since(agents: &[AgentId], before: &TraceStep, now: &TraceStep) -> Vec<AgentId> {
     let has_moved = |&agent: &AgentId| before.state[agent] != now.state[agent];
     let acts_otherwise = |&agent: &AgentId| match (&before.action, &now.action) {
         (Some(earlier), Some(later)) => earlier[agent] != later[agent],

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::syntax::quote;
+use crate::lang::syntax::quote;
 
 const LONGEST_NAME: usize = 40;
 

@@ -2,11 +2,11 @@
 
 use super::{Document, Invalid, KeptStep, Session, is_joint};
 use crate::budget::Stop;
-use crate::engine::{Engine, History, Outcome, StepError};
-use crate::learn;
+use crate::check::engine::{Engine, History, Outcome, StepError};
+use crate::lang::source::{Source, SourceId};
+use crate::lang::syntax;
+use crate::model::learn;
 use crate::model::{AgentId, Edit, Step};
-use crate::source::{Source, SourceId};
-use crate::syntax;
 
 #[derive(Debug)]
 pub enum AmendError {

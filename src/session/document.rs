@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::diagnostic::Diagnostic;
-use crate::lower::{Lowered, lower};
-use crate::source::{Source, SourceId, Sources, Span};
-use crate::syntax::{self, File, Name, Parsed};
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::lower::{Lowered, lower};
+use crate::lang::source::{Source, SourceId, Sources, Span};
+use crate::lang::syntax::{self, File, Name, Parsed};
 
 /// Text that has no errors, and what it means. A clone shares it.
 #[derive(Clone, Debug)]

@@ -20,12 +20,14 @@ pub use names::{
 pub use options::Options;
 
 use crate::budget::{Budget, Stop};
-use crate::diagnostic::Diagnostic;
-use crate::engine::{Engine, History, Judgement, Mode, Outcome, RunError, StepError, Verdict};
-use crate::lower::{Lowered, WrittenStep};
+use crate::check::engine::{
+    Engine, History, Judgement, Mode, Outcome, RunError, StepError, Verdict,
+};
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::lower::{Lowered, WrittenStep};
+use crate::lang::source::{Source, SourceId, Sources, Span};
+use crate::lang::syntax::{self, StepKind};
 use crate::model::{Edit, JointAction, JointState, Plan, Step};
-use crate::source::{Source, SourceId, Sources, Span};
-use crate::syntax::{self, StepKind};
 
 /// A clone takes constant time, and goes its own way from there.
 #[derive(Clone, Debug)]

@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::diagnostic::did_you_mean;
+use crate::lang::diagnostic::did_you_mean;
 use crate::model::{ActionId, AgentId, JointAction, JointState, Plan, Property, StateId};
 
 /// A name that the plan lacks, or a joint state or action that does not name each agent once.

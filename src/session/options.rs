@@ -3,13 +3,13 @@
 use rand::{Rng, RngExt};
 use rustc_hash::FxHashMap;
 
+use crate::lang::print::possible_values;
 use crate::model::{
-    ActionId, AgentId, Branch, Condition, JointAction, JointState, Link, Plan, TooLarge, Variable,
-    View,
+    ActionId, AgentId, Branch, Condition, JointAction, JointState, NodeRef, Plan, TooLarge,
+    Variable, View,
 };
-use crate::print::possible_values;
 
-const NOWHERE: Link = Link::leaf(0);
+const NOWHERE: NodeRef = NodeRef::leaf(0);
 
 pub struct Options<'a> {
     plan: &'a Plan,
@@ -47,7 +47,8 @@ impl<'a> Options<'a> {
     /// One of them, each as likely as another.
     pub fn draw(&self, random: &mut impl Rng) -> Option<JointAction> {
         // Logarithms, since with many agents the enabled share is too small for a float.
-        let mut log_share: FxHashMap<Link, f64> = [(Link::leaf(1), 0.0)].into_iter().collect();
+        let mut log_share: FxHashMap<NodeRef, f64> =
+            [(NodeRef::leaf(1), 0.0)].into_iter().collect();
         for (node, variable, _) in self.enabled.diagram().nodes() {
             let (agent, count) = (variable.agent(), self.plan[variable.agent()].actions.len());
             let (scale, weights) = self.weigh(node, agent, &log_share);
@@ -73,13 +74,13 @@ impl<'a> Options<'a> {
     /// The open branches for `agent` at `link`, weighed against the heaviest, and the log of that.
     fn weigh(
         &self,
-        link: Link,
+        link: NodeRef,
         agent: AgentId,
-        log_share: &FxHashMap<Link, f64>,
-    ) -> (f64, Vec<(Actions, Link, f64)>) {
+        log_share: &FxHashMap<NodeRef, f64>,
+    ) -> (f64, Vec<(Actions, NodeRef, f64)>) {
         let open = self.open_branches(link, agent);
         let scale = open.iter().map(|(_, next)| log_share[next]).fold(f64::NEG_INFINITY, f64::max);
-        let weigh = |(actions, next): (Actions, Link)| {
+        let weigh = |(actions, next): (Actions, NodeRef)| {
             let weight = actions.len() as f64 * (log_share[&next] - scale).exp();
             (actions, next, weight)
         };
@@ -87,7 +88,11 @@ impl<'a> Options<'a> {
     }
 
     /// The first whole path that extends `path` and gives the next agent an action from `least` on.
-    fn first_from(&self, mut path: Vec<(u32, Link)>, mut least: u32) -> Option<Vec<(u32, Link)>> {
+    fn first_from(
+        &self,
+        mut path: Vec<(u32, NodeRef)>,
+        mut least: u32,
+    ) -> Option<Vec<(u32, NodeRef)>> {
         while path.len() < self.plan.agents.len() {
             let link = path.last().map_or(self.enabled.diagram().root(), |&(_, link)| link);
             let open = self.open_branches(link, path.len().into());
@@ -99,7 +104,7 @@ impl<'a> Options<'a> {
     }
 
     /// The actions of `agent` that can still be part of an enabled joint action, and where they lead.
-    fn open_branches(&self, link: Link, agent: AgentId) -> Vec<(Actions, Link)> {
+    fn open_branches(&self, link: NodeRef, agent: AgentId) -> Vec<(Actions, NodeRef)> {
         let untested = [Branch { first: 0, link }];
         let branches = match self.enabled.diagram().view(link) {
             View::Test(variable, branches) if variable.agent() == agent => branches,

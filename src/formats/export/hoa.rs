@@ -4,8 +4,8 @@ use indexmap::IndexSet;
 
 use super::boolean::{Dialect, expression};
 use super::{Export, ExportError, automaton_of, commented, shown};
+use crate::lang::print::value_count;
 use crate::model::{ActionId, Automaton, Class, Plan, Property, StateId, Variable};
-use crate::print::value_count;
 
 /// One automaton after another. A property that has none is left out, unless all would be.
 /// `written` has the actions and states that the user's formulas name, in order.

@@ -16,10 +16,10 @@ pub use table::{Layout, agent_tables, product_table};
 
 use std::borrow::Cow;
 
+use crate::lang::print::{TooLong, TooManyCells};
+use crate::lang::syntax::quote;
 use crate::model::{Automaton, Claim, Condition, Property, StateId, TooLarge, Transition};
-use crate::print::{TooLong, TooManyCells};
 use crate::report::printable;
-use crate::syntax::quote;
 
 /// A file's text, and what its user must be told.
 pub struct Export {

@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 
 use super::product::Product;
 use super::{ExportError, shown};
+use crate::lang::print;
 use crate::model::{ActionId, AgentId, JointAction, Plan, Row, StateId};
-use crate::print;
 use crate::report::{printable, printable_lines};
 
 const MAX_CELLS: usize = 1 << 22;

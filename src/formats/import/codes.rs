@@ -1,6 +1,6 @@
 //! What can be wrong with a machine in DOT. No plan can show these.
 
-use crate::diagnostic::Code;
+use crate::lang::diagnostic::Code;
 
 pub const ALL: &[&Code] = &[
     &DOT_SYNTAX,

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::dot::{Attribute, Edge, Graph};
 use super::label::{Label, is_name_of};
 use super::{Kind, codes};
-use crate::diagnostic::{Diagnostic, did_you_mean};
+use crate::lang::diagnostic::{Diagnostic, did_you_mean};
 
 /// A graph without the nodes and edges that only mark the start or steer the layout.
 pub struct Drawing<'a> {

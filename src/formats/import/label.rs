@@ -4,8 +4,8 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::codes;
 use super::dot::Text;
-use crate::diagnostic::Diagnostic;
-use crate::source::Span;
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::source::Span;
 
 /// `text` as a plan can hold it: in NFC, on one line, with plain spaces.
 pub fn name(text: &str, span: Span) -> Result<String, Box<Diagnostic>> {

@@ -9,8 +9,8 @@ use super::dot::{Attribute, Edge, MAX_TRANSITIONS, Text, too_many_transitions};
 use super::drawing::Drawing;
 use super::label::{self, Label};
 use super::{Kind, codes};
-use crate::diagnostic::Diagnostic;
-use crate::source::Span;
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::source::Span;
 
 /// Later errors are likely to have the same cause.
 const MAX_ERRORS: usize = 10;

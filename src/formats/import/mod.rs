@@ -10,8 +10,8 @@ mod revise;
 mod tests;
 mod write;
 
-use crate::diagnostic::Diagnostic;
-use crate::source::{Source, SourceId};
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::source::{Source, SourceId};
 use drawing::Drawing;
 pub use machine::Machine;
 pub use revise::{Casting, revise};

@@ -2,12 +2,12 @@
 
 use super::machine::{Machine, Symbols};
 use super::{Kind, codes};
-use crate::behaviour::difference;
-use crate::diagnostic::{Diagnostic, did_you_mean};
+use crate::lang::diagnostic::{Diagnostic, did_you_mean};
+use crate::lang::source::Span;
 use crate::model::{
     ActionId, Agent, AgentId, Condition, Diagram, Names, Plan, Row, StateId, Step, TooLarge,
 };
-use crate::source::Span;
+use crate::synth::behaviour::difference;
 
 /// The agents of the plan that the user has named for the machine's parts.
 #[derive(Clone, Copy, Debug, Default)]

@@ -2,8 +2,8 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
-use crate::learn::apply;
 use crate::model::Plan;
+use crate::model::learn::apply;
 use crate::session::Document;
 
 const ROLES: Roles = Roles { agent: "M", environment: "E" };

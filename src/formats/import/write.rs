@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use super::machine::{Machine, State, Symbols};
 use super::{Kind, codes};
-use crate::diagnostic::Diagnostic;
-use crate::source::{MAX_SOURCE_BYTES, SourceId};
-use crate::syntax::{self, quote, quote_bare};
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::source::{MAX_SOURCE_BYTES, SourceId};
+use crate::lang::syntax::{self, quote, quote_bare};
 
 /// The names of the agents.
 pub struct Roles<'a> {

@@ -43,9 +43,9 @@ impl Variable {
 
 /// A leaf, or a node of one diagram.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Link(u32);
+pub struct NodeRef(u32);
 
-impl Link {
+impl NodeRef {
     const LEAF: u32 = 1 << 31;
 
     pub const fn leaf(value: u32) -> Self {
@@ -62,19 +62,19 @@ impl Link {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Branch {
     pub first: u32,
-    pub link: Link,
+    pub link: NodeRef,
 }
 
 impl Branch {
     /// Each branch's values and link, for a variable with `count` values.
-    pub fn ranges(branches: &[Self], count: u32) -> impl Iterator<Item = (Range<u32>, Link)> {
+    pub fn ranges(branches: &[Self], count: u32) -> impl Iterator<Item = (Range<u32>, NodeRef)> {
         let ends = branches[1..].iter().map(|next| next.first).chain([count]);
         branches.iter().zip(ends).map(|(branch, end)| (branch.first..end, branch.link))
     }
 
     /// Where `value` leads.
     #[inline]
-    pub fn follow(branches: &[Self], value: u32) -> Link {
+    pub fn follow(branches: &[Self], value: u32) -> NodeRef {
         branches[branches.partition_point(|branch| branch.first <= value) - 1].link
     }
 }
@@ -90,9 +90,9 @@ pub enum View<'a> {
 impl View<'_> {
     /// Where `value` leads, and the next value that leads elsewhere, or `u32::MAX`.
     #[inline]
-    pub fn branch(self, value: u32) -> (Link, u32) {
+    pub fn branch(self, value: u32) -> (NodeRef, u32) {
         match self {
-            View::Leaf(leaf) => (Link::leaf(leaf), u32::MAX),
+            View::Leaf(leaf) => (NodeRef::leaf(leaf), u32::MAX),
             View::Test(_, branches) => {
                 let next = branches.partition_point(|branch| branch.first <= value);
                 (branches[next - 1].link, branches.get(next).map_or(u32::MAX, |it| it.first))
@@ -103,7 +103,7 @@ impl View<'_> {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Diagram {
-    root: Link,
+    root: NodeRef,
     /// Nodes, children first. A node is a header, which holds its variable in `first` and its
     /// number of branches in `link`, followed by those branches.
     cells: Option<Arc<[Branch]>>,
@@ -111,7 +111,7 @@ pub struct Diagram {
 
 impl Diagram {
     pub const fn constant(value: u32) -> Self {
-        Self { root: Link::leaf(value), cells: None }
+        Self { root: NodeRef::leaf(value), cells: None }
     }
 
     /// The function of one variable with `count` values that is 1 on `values` and 0 elsewhere.
@@ -119,8 +119,8 @@ impl Diagram {
         let mut values: Vec<u32> = values.collect();
         values.sort_unstable();
         values.dedup();
-        let (outside, inside) = (Link::leaf(0), Link::leaf(1));
-        let mut cells = vec![Branch { first: variable.0, link: Link(0) }];
+        let (outside, inside) = (NodeRef::leaf(0), NodeRef::leaf(1));
+        let mut cells = vec![Branch { first: variable.0, link: NodeRef(0) }];
         if values.first() != Some(&0) {
             cells.push(Branch { first: 0, link: outside });
         }
@@ -134,16 +134,16 @@ impl Diagram {
         if let [_, only] = cells[..] {
             return Self { root: only.link, cells: None };
         }
-        cells[0].link = Link(cells.len() as u32 - 1);
-        Self { root: Link(0), cells: Some(cells.into()) }
+        cells[0].link = NodeRef(cells.len() as u32 - 1);
+        Self { root: NodeRef(0), cells: Some(cells.into()) }
     }
 
-    pub fn root(&self) -> Link {
+    pub fn root(&self) -> NodeRef {
         self.root
     }
 
     #[inline]
-    pub fn view(&self, link: Link) -> View<'_> {
+    pub fn view(&self, link: NodeRef) -> View<'_> {
         match link.as_leaf() {
             Some(value) => View::Leaf(value),
             None => {
@@ -159,10 +159,10 @@ impl Diagram {
     }
 
     /// Every node, each after all the nodes below it.
-    pub fn nodes(&self) -> impl Iterator<Item = (Link, Variable, &[Branch])> {
+    pub fn nodes(&self) -> impl Iterator<Item = (NodeRef, Variable, &[Branch])> {
         let (cells, mut offset) = (self.cells(), 0);
         std::iter::from_fn(move || {
-            let link = (offset < cells.len()).then_some(Link(offset as u32))?;
+            let link = (offset < cells.len()).then_some(NodeRef(offset as u32))?;
             let (variable, branches) = node(cells, link);
             offset += 1 + branches.len();
             Some((link, variable, branches))
@@ -172,7 +172,7 @@ impl Diagram {
     /// Every value that the function takes, some more than once.
     pub fn leaves(&self) -> impl Iterator<Item = u32> {
         let links = self.nodes().flat_map(|(_, _, branches)| branches).map(|branch| branch.link);
-        links.chain([self.root]).filter_map(Link::as_leaf)
+        links.chain([self.root]).filter_map(NodeRef::as_leaf)
     }
 
     #[inline]
@@ -190,7 +190,7 @@ impl Diagram {
 
     /// Follows `link` for as long as `known` gives the value of the variable tested.
     #[inline]
-    pub fn descend(&self, mut link: Link, known: impl Fn(Variable) -> Option<u32>) -> Link {
+    pub fn descend(&self, mut link: NodeRef, known: impl Fn(Variable) -> Option<u32>) -> NodeRef {
         while let View::Test(variable, branches) = self.view(link) {
             let Some(value) = known(variable) else { break };
             link = Branch::follow(branches, value);
@@ -233,7 +233,7 @@ impl Diagram {
 }
 
 #[inline]
-fn node(cells: &[Branch], link: Link) -> (Variable, &[Branch]) {
+fn node(cells: &[Branch], link: NodeRef) -> (Variable, &[Branch]) {
     let header = cells[link.0 as usize];
     (Variable(header.first), &cells[link.0 as usize + 1..][..header.link.0 as usize])
 }

@@ -6,14 +6,14 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Branch, Diagram, Link, MAX_DIAGRAM_SIZE, TooLarge, Variable, View, node};
+use super::{Branch, Diagram, MAX_DIAGRAM_SIZE, NodeRef, TooLarge, Variable, View, node};
 
 /// Buffers that outlive a call, so that a small operation allocates only its result.
 #[derive(Default)]
 struct Workspace {
     cells: Vec<Branch>,
-    unique: HashTable<Link>,
-    done: FxHashMap<(Link, Link), Link>,
+    unique: HashTable<NodeRef>,
+    done: FxHashMap<(NodeRef, NodeRef), NodeRef>,
     stack: Vec<Frame>,
     /// The finished branches of the nodes on `stack`.
     branches: Vec<Branch>,
@@ -21,7 +21,7 @@ struct Workspace {
 
 /// A pair of nodes whose branches are being merged.
 struct Frame {
-    pair: (Link, Link),
+    pair: (NodeRef, NodeRef),
     variable: Variable,
     /// The value whose branch is being built.
     value: u32,
@@ -63,14 +63,14 @@ impl Workspace {
         right: &Diagram,
         known: impl Fn(Variable) -> Option<u32>,
         mut combine: impl FnMut(u32, u32) -> u32,
-    ) -> Result<Link, TooLarge> {
+    ) -> Result<NodeRef, TooLarge> {
         let max_size = MAX_DIAGRAM_SIZE.max(left.size());
         let mut links = (left.root, right.root);
         for _ in 0..MAX_WORK.max(left.size() + 1) {
             let pair = (left.descend(links.0, &known), right.descend(links.1, &known));
             let views = (left.view(pair.0), right.view(pair.1));
             let mut result = match views {
-                (View::Leaf(a), View::Leaf(b)) => Link::leaf(combine(a, b)),
+                (View::Leaf(a), View::Leaf(b)) => NodeRef::leaf(combine(a, b)),
                 _ if let Some(&link) = self.done.get(&pair) => link,
                 (a, b) => {
                     let variable = tested(a).min(tested(b));
@@ -109,19 +109,19 @@ impl Workspace {
     }
 
     /// The one link for the node whose branches start at `first_branch`.
-    fn finish_node(&mut self, variable: Variable, first_branch: usize) -> Link {
+    fn finish_node(&mut self, variable: Variable, first_branch: usize) -> NodeRef {
         let Self { cells, unique, branches, .. } = self;
         let link = match &branches[first_branch..] {
             [only] => only.link,
             wanted => {
                 let hash = |node: (Variable, &[Branch])| FxBuildHasher.hash_one(node);
-                let is_wanted = |&link: &Link| node(cells, link) == (variable, wanted);
-                let rehash = |&link: &Link| hash(node(cells, link));
-                let fresh = Link(cells.len() as u32);
+                let is_wanted = |&link: &NodeRef| node(cells, link) == (variable, wanted);
+                let rehash = |&link: &NodeRef| hash(node(cells, link));
+                let fresh = NodeRef(cells.len() as u32);
                 let entry = unique.entry(hash((variable, wanted)), is_wanted, rehash);
                 let link = *entry.or_insert(fresh).get();
                 if link == fresh {
-                    cells.push(Branch { first: variable.0, link: Link(wanted.len() as u32) });
+                    cells.push(Branch { first: variable.0, link: NodeRef(wanted.len() as u32) });
                     cells.extend_from_slice(wanted);
                 }
                 link
@@ -143,6 +143,6 @@ fn tested(view: View<'_>) -> Variable {
 
 /// Where `link` leads when `variable` has `value`, and the next value that may lead elsewhere.
 #[inline]
-fn child(view: View<'_>, link: Link, variable: Variable, value: u32) -> (Link, u32) {
+fn child(view: View<'_>, link: NodeRef, variable: Variable, value: u32) -> (NodeRef, u32) {
     if tested(view) == variable { view.branch(value) } else { (link, u32::MAX) }
 }

@@ -1,49 +1,22 @@
 //! Tables 2 and 3 again, by the method of section 6.5, with the exact engine beside them.
 
 mod hypotheses;
+mod report;
 mod results;
 mod rows;
-mod text;
+mod settings;
 mod trial;
 mod workload;
 
-use std::time::Duration;
-
-pub use results::Results;
+pub use report::Results;
 pub use rows::PUBLISHED_STATES;
+pub use settings::{Error, Settings};
 pub use workload::Density;
 
-use crate::buchi::TooComplex;
-use crate::budget::{Budget, Stop};
-use crate::engine::StepError;
-use crate::model::TooLarge;
+use crate::budget::Budget;
 use rows::Table;
 use trial::Trial;
 use workload::Class;
-
-#[derive(Clone, Debug)]
-pub struct Settings {
-    /// The sizes of an agent's FSA to try, in order.
-    pub states: Vec<usize>,
-    pub density: Density,
-    /// For each table, class and size. At least 1.
-    pub runs: usize,
-    pub seed: u64,
-    /// The time that one nested search algorithm may take in one run.
-    pub cap: Duration,
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error(transparent)]
-    Stopped(#[from] Stop),
-    #[error(transparent)]
-    TooLarge(#[from] TooLarge),
-    #[error(transparent)]
-    TooComplex(#[from] TooComplex),
-    #[error(transparent)]
-    Step(#[from] StepError),
-}
 
 /// Runs the experiment, and tells `announce` of each run as it begins.
 pub fn run(

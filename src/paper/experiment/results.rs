@@ -2,25 +2,12 @@
 
 use serde::Serialize;
 
-use super::Settings;
-use super::hypotheses::Hypothesis;
 use super::rows::{self, PUBLISHED_STATES, Part, Source, Table};
+use super::settings::Settings;
 use super::trial::Timings;
 use super::workload::{Class, Density};
 use crate::paper::checker::Method;
 use crate::paper::search::Errors;
-
-#[derive(Debug, Serialize)]
-pub struct Results {
-    pub format: u8,
-    pub density: Density,
-    pub states: Vec<usize>,
-    pub runs: usize,
-    pub seed: u64,
-    pub cap_seconds: f64,
-    pub rows: Vec<Line>,
-    pub hypotheses: Vec<Hypothesis>,
-}
 
 /// A row of a table, measured.
 #[derive(Debug, Serialize)]

@@ -1,16 +1,16 @@
 //! One run: every algorithm of a table, and the exact engine, on the same FSAs and the same step.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashMap;
 
 use super::rows::{self, Source, Table};
+use super::settings::{Error, Settings};
 use super::workload::{self, Class};
-use super::{Error, Settings};
 use crate::budget::Budget;
-use crate::engine::{Engine, Mode, Outcome, Verdict};
+use crate::check::engine::{Engine, Mode, Outcome, Verdict};
 use crate::paper::checker::{Checker, Method, Reverification};
 use crate::paper::exact::{self, Alphabet};
 use crate::paper::product;
@@ -67,9 +67,9 @@ impl Trial {
             }
         };
 
-        let start = Instant::now();
+        let start = budget.now();
         let judgement = engine.learn(&step)?;
-        let engine_time = start.elapsed();
+        let engine_time = budget.now() - start;
 
         let (verified, _) = Checker::verify(fsas, property, budget);
         let fastest = judgement.operator.map_or(Method::Total, |op| verified.fastest_method(op));
@@ -81,10 +81,7 @@ impl Trial {
         for method in listed.chain([fastest]) {
             methods.entry(method).or_insert_with(|| {
                 let mut checker = verified.clone();
-                let capped = match Instant::now().checked_add(settings.cap) {
-                    Some(deadline) => budget.clone().with_deadline(deadline),
-                    None => budget.clone(),
-                };
+                let capped = budget.clone().ending_at(budget.now().saturating_add(settings.cap));
                 checker.reverify(mutation, method, &capped)
             });
             budget.check()?;

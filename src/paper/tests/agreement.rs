@@ -6,9 +6,9 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{engine, refuses};
 use crate::budget::Budget;
-use crate::engine::{Engine, Verdict};
-use crate::learn::Operator;
+use crate::check::engine::{Engine, Verdict};
 use crate::model::Claim;
+use crate::model::learn::Operator;
 use crate::paper::checker::{Checker, Method, Property};
 use crate::paper::exact::{self, Alphabet};
 use crate::paper::fsa::{Atoms, Fsa, Mutation};

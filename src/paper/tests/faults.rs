@@ -2,15 +2,15 @@
 
 use super::{engine, refuses};
 use crate::budget::Budget;
-use crate::engine::Engine;
-use crate::learn::{self, Operator};
+use crate::check::engine::Engine;
+use crate::lang::source::{Source, Sources};
+use crate::lang::{lower, syntax};
+use crate::model::learn::{self, Operator};
 use crate::model::{ActionId, Automaton, Claim, Condition, JointState, Plan, StateId, Step};
 use crate::paper::checker::{Checker, Method, Property};
 use crate::paper::fsa::{Atoms, Fsa, Mutation};
 use crate::paper::product;
 use crate::paper::search::Search;
-use crate::source::{Source, Sources};
-use crate::{lower, syntax};
 
 macro_rules! case {
     ($name:literal) => {

@@ -2,7 +2,7 @@ mod agreement;
 mod faults;
 
 use crate::budget::Budget;
-use crate::engine::{Engine, Mode, Outcome};
+use crate::check::engine::{Engine, Mode, Outcome};
 use crate::model::{Plan, Property, Step};
 
 fn engine(plan: Plan, properties: Vec<Property>) -> Engine {

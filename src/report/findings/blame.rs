@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::model::{
-    AgentId, Automaton, Claim, Condition, FormulaNode, JointState, Moment, Plan, StateId, Trace,
+    AgentId, Automaton, Claim, Condition, FormulaNode, JointState, Plan, StateId, Trace, TraceStep,
     Variable,
 };
 
@@ -36,7 +36,7 @@ fn variables(condition: &Condition) -> BTreeSet<Variable> {
 }
 
 /// Enough of the states and actions at `moment` to make `condition` true, and none to spare.
-pub fn decisive(condition: &Condition, moment: &Moment) -> Vec<Variable> {
+pub fn decisive(condition: &Condition, moment: &TraceStep) -> Vec<Variable> {
     let value = |variable: Variable| match (variable.is_state(), &moment.action) {
         (true, _) => Some(moment.state[variable.agent()].0),
         (false, action) => Some(action.as_ref()?[variable.agent()].0),
@@ -54,7 +54,7 @@ pub fn decisive(condition: &Condition, moment: &Moment) -> Vec<Variable> {
 
 /// The first trigger in an infinite run that no response follows.
 pub fn unanswered(trace: &Trace, trigger: &Condition, response: &Condition) -> Option<usize> {
-    let holds = |condition: &Condition, moment: &Moment| {
+    let holds = |condition: &Condition, moment: &TraceStep| {
         moment.action.as_ref().is_some_and(|action| condition.holds(&moment.state, action))
     };
     let answered = trace.prefix.iter().rposition(|moment| holds(response, moment));
@@ -69,7 +69,7 @@ pub fn fatal(trace: &Trace, automaton: &Automaton) -> Option<usize> {
         leaving.any(|it| it.target == state && it.accepting && it.on.is_true())
     };
     let mut states = automaton.initial.clone();
-    trace.moments().position(|Moment { state, action }| {
+    trace.moments().position(|TraceStep { state, action }| {
         if let Some(action) = action {
             states = automaton.advance(&states, state, action);
         }
@@ -169,7 +169,7 @@ mod tests {
                     });
                     alike.all(|other| condition.holds(&state, &other))
                 };
-                let moment = Moment { state: state.clone(), action: Some(action.clone()) };
+                let moment = TraceStep { state: state.clone(), action: Some(action.clone()) };
                 let found = decisive(&condition, &moment);
                 assert!(suffices(&found));
                 for left_out in 0..found.len() {

@@ -10,17 +10,17 @@ use std::sync::Arc;
 
 use super::list::listed;
 use super::scene::Scene;
-use crate::buchi::automaton_for;
 use crate::budget::Budget;
-use crate::diagnostic::Diagnostic;
-use crate::engine::{Engine, Mode, Verdict};
+use crate::check::engine::{Engine, Mode, Verdict};
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::print::qualified_action;
+use crate::lang::syntax::quote;
+use crate::model::buchi::automaton_for;
 use crate::model::{
-    ActionId, AgentId, Claim, Condition, Formula, FormulaId, FormulaNode, JointState, Moment, Plan,
-    Property, StateId, Trace,
+    ActionId, AgentId, Claim, Condition, Formula, FormulaId, FormulaNode, JointState, Plan,
+    Property, StateId, Trace, TraceStep,
 };
-use crate::print::qualified_action;
 use crate::report::text::short_name;
-use crate::syntax::quote;
 
 /// The hint takes several checks from scratch, so it is for small plans alone.
 const MOST_STATES: usize = 2_000;
@@ -133,7 +133,7 @@ impl Trial<'_> {
 
     /// An action that `cycle` enables and never takes. One that would make a difference even if
     /// no other agent acted otherwise is preferred.
-    fn neglected(&self, cycle: &[Moment]) -> Option<(AgentId, ActionId)> {
+    fn neglected(&self, cycle: &[TraceStep]) -> Option<(AgentId, ActionId)> {
         let actions = cycle.iter().filter_map(|moment| moment.action.as_ref());
         let taken: BTreeSet<_> = actions.flat_map(|action| action.iter()).collect();
         let all = self.plan.iter().flat_map(|(id, it)| it.actions.ids().map(move |own| (id, own)));
@@ -142,7 +142,7 @@ impl Trial<'_> {
         let enabled = Condition::any(enabled.collect::<Option<_>>()?).ok()?;
 
         let matters = |&(agent, own): &(AgentId, ActionId)| {
-            cycle.iter().any(|Moment { state, action }| {
+            cycle.iter().any(|TraceStep { state, action }| {
                 let Some(action) = action else { return false };
                 let mut other = action.clone();
                 other[agent] = own;

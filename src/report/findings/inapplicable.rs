@@ -1,10 +1,10 @@
 //! Why an edit does not apply.
 
-use crate::diagnostic::Diagnostic;
-use crate::learn::{Inapplicable, Reason};
-use crate::lower::WrittenStep;
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::lower::WrittenStep;
+use crate::lang::print;
+use crate::model::learn::{Inapplicable, Reason};
 use crate::model::{Edit, JointAction, Operation, Plan, StateId};
-use crate::print;
 use crate::report::codes;
 use crate::report::text::short_name;
 use crate::session::Session;

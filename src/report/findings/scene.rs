@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::learn::{self, Change, Place, RowChange};
-use crate::lower::{SourceMap, WrittenStep};
+use crate::lang::lower::{SourceMap, WrittenStep};
+use crate::lang::source::Span;
+use crate::model::learn::{self, Change, RowChange, RowId};
 use crate::model::{
-    Agent, AgentId, Edit, JointRow, JointState, Moment, Operation, Plan, StateId, Step, Trace,
+    Agent, AgentId, Edit, JointRow, JointState, Operation, Plan, StateId, Step, Trace, TraceStep,
 };
 use crate::report::table::moment_at;
 use crate::session::Session;
-use crate::source::Span;
 
 pub struct Scene<'a> {
     pub session: &'a Session,
@@ -73,7 +73,7 @@ impl<'a> Scene<'a> {
         moments: impl IntoIterator<Item = usize>,
         authors: &[Author<'b>],
     ) -> FxHashMap<Taken, Author<'b>> {
-        let mut visits: FxHashMap<Place<'_>, Vec<usize>> = FxHashMap::default();
+        let mut visits: FxHashMap<RowId<'_>, Vec<usize>> = FxHashMap::default();
         for index in moments {
             for place in places(&self.plan, &moment_at(trace, index).state) {
                 visits.entry(place).or_default().push(index);
@@ -83,8 +83,8 @@ impl<'a> Scene<'a> {
         for &author in authors {
             for row in &author.change.rows {
                 let owner = match row.place() {
-                    Place::Agent(agent, _) => Some(agent),
-                    Place::Joint(_) => None,
+                    RowId::Agent(agent, _) => Some(agent),
+                    RowId::Joint(_) => None,
                 };
                 for &index in visits.get(&row.place()).into_iter().flatten() {
                     if self.changes_entry(row, moment_at(trace, index)) {
@@ -104,7 +104,7 @@ impl<'a> Scene<'a> {
     }
 
     /// Whether `row` changed the entry that `moment` takes. Any change to a dead end's row counts.
-    fn changes_entry(&self, row: &RowChange, moment: &Moment) -> bool {
+    fn changes_entry(&self, row: &RowChange, moment: &TraceStep) -> bool {
         let Some(action) = &moment.action else { return true };
         let unedited = || {
             let next = |(id, agent): (AgentId, &Agent)| {
@@ -139,7 +139,7 @@ pub fn edit_of_block(step: &WrittenStep, trace: &Trace, (index, owner): Taken) -
     (step.edit_spans.len() > 1).then(|| step.edit_spans[edit])
 }
 
-fn covers<State>(operation: &Operation<State>, moment: &Moment) -> bool {
+fn covers<State>(operation: &Operation<State>, moment: &TraceStep) -> bool {
     let Some(taken) = &moment.action else { return true };
     match operation {
         Operation::Clear { .. } | Operation::DeleteAction { .. } => false,
@@ -153,7 +153,7 @@ fn covers<State>(operation: &Operation<State>, moment: &Moment) -> bool {
 }
 
 /// The rows that decide what follows `state`.
-fn places<'a>(plan: &'a Plan, state: &'a JointState) -> impl Iterator<Item = Place<'a>> {
-    let own = plan.stateful().map(|(agent, _)| Place::Agent(agent, state[agent]));
-    own.chain([Place::Joint(state)])
+fn places<'a>(plan: &'a Plan, state: &'a JointState) -> impl Iterator<Item = RowId<'a>> {
+    let own = plan.stateful().map(|(agent, _)| RowId::Agent(agent, state[agent]));
+    own.chain([RowId::Joint(state)])
 }

@@ -4,15 +4,15 @@ use super::fairness;
 use super::inapplicable::inapplicable;
 use super::scene::{Author, Scene, edit_of_block};
 use super::story::Story;
-use crate::diagnostic::Diagnostic;
-use crate::engine::{Judgement, Outcome};
-use crate::lower::WrittenStep;
+use crate::check::engine::{Judgement, Outcome};
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::lower::WrittenStep;
+use crate::lang::syntax::StepKind;
 use crate::model::{Claim, Trace};
 use crate::report::codes;
 use crate::report::table::moment_at;
 use crate::report::text::short_name;
 use crate::session::Session;
-use crate::syntax::StepKind;
 
 const UNCHANGED: &str = "the plan is unchanged";
 const REPAIR: &str = "`asimovian repair` looks for the nearest safe variant of this step, \

@@ -6,13 +6,13 @@ use rustc_hash::FxHashMap;
 use super::blame;
 use super::list::listed;
 use super::scene::{Author, Scene, Taken};
-use crate::diagnostic::{Diagnostic, Label};
-use crate::lower::Parts;
-use crate::model::{AgentId, Claim, Condition, Moment, Property, Trace, Variable};
-use crate::print;
+use crate::lang::diagnostic::{Diagnostic, Label};
+use crate::lang::lower::Parts;
+use crate::lang::print;
+use crate::lang::source::Span;
+use crate::model::{AgentId, Claim, Condition, Property, Trace, TraceStep, Variable};
 use crate::report::table::{Table, moment_at};
 use crate::report::text::short_name;
-use crate::source::Span;
 
 /// More labels of one kind than this would bury the rest.
 const MOST_LABELS: usize = 4;
@@ -269,7 +269,7 @@ impl<'a> Story<'a> {
         }
     }
 
-    fn moment(&self, index: usize) -> &'a Moment {
+    fn moment(&self, index: usize) -> &'a TraceStep {
         moment_at(self.trace, index)
     }
 

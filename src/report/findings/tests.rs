@@ -7,12 +7,12 @@ use rand_chacha::ChaCha8Rng;
 use super::scene::Scene;
 use super::{Detail, step_diagnostic, undo_diagnostic, violation, warnings};
 use crate::budget::Budget;
-use crate::diagnostic::Diagnostic;
-use crate::engine::{Mode, Outcome, Verdict};
-use crate::model::{AgentId, Moment, Plan, Trace};
+use crate::check::engine::{Mode, Outcome, Verdict};
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::source::Source;
+use crate::model::{AgentId, Plan, Trace, TraceStep};
 use crate::report::{Paint, render};
 use crate::session::{Document, Session};
-use crate::source::Source;
 
 const CLAIMS: [&str; 7] = [
     "never (ATOM & ATOM & ATOM)",
@@ -76,7 +76,7 @@ fn assert_presentable(diagnostic: &Diagnostic, session: &Session) {
 }
 
 /// Whether the entry that `owner` takes at `moment` differs between two plans.
-fn differs(plans: &[Plan], moment: &Moment, owner: Option<AgentId>) -> bool {
+fn differs(plans: &[Plan], moment: &TraceStep, owner: Option<AgentId>) -> bool {
     let (state, action) = (&moment.state, moment.action.as_ref().unwrap());
     match owner {
         Some(agent) => {

@@ -5,16 +5,16 @@ use rustc_hash::FxHashMap;
 use super::scene::Scene;
 use super::story::Story;
 use crate::budget::Stop;
-use crate::diagnostic::Diagnostic;
-use crate::engine::Verdict;
-use crate::learn::RowChange;
-use crate::lower::WrittenPremise;
-use crate::lower::codes::UNSATISFIABLE_CONDITION;
+use crate::check::engine::Verdict;
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::lower::WrittenPremise;
+use crate::lang::lower::codes::UNSATISFIABLE_CONDITION;
+use crate::lang::source::Span;
+use crate::model::learn::RowChange;
 use crate::model::{AgentId, Class, Premise, StateId, Trace};
 use crate::report::codes;
 use crate::report::text::short_name;
 use crate::session::Session;
-use crate::source::Span;
 
 /// More labels on properties than this would say nothing new.
 const MOST_PROPERTIES_LABELLED: usize = 4;
@@ -23,23 +23,23 @@ const MOST_PROPERTIES_LABELLED: usize = 4;
 pub fn warnings(session: &Session) -> Result<Vec<Diagnostic>, Stop> {
     let written = written_premises(session);
     let premises: Vec<_> = written.iter().map(|(_, written)| &written.premise).collect();
-    let survey = match session.engine().survey(&premises) {
-        Ok(Some(survey)) => survey,
+    let sanity_checks = match session.engine().sanity_checks(&premises) {
+        Ok(Some(sanity_checks)) => sanity_checks,
         Ok(None) | Err(Stop::Memory) => return Ok(not_surveyed(session).into_iter().collect()),
         Err(stop) => return Err(stop),
     };
     let scene = Scene::current(session);
     let mut warnings = Vec::new();
-    if !survey.has_infinite_run {
+    if !sanity_checks.has_infinite_run {
         warnings.push(no_infinite_run(&scene));
     }
-    warnings.extend(survey.deadlock.and_then(|trace| deadlock(&scene, &trace)));
-    let unmet = survey.unmet.chunk_by(|a, b| written[a.premise].0 == written[b.premise].0);
+    warnings.extend(sanity_checks.deadlock.and_then(|trace| deadlock(&scene, &trace)));
+    let unmet = sanity_checks.unmet.chunk_by(|a, b| written[a.premise].0 == written[b.premise].0);
     let first_of_each = unmet.map(|of_one| of_one[0]);
     warnings.extend(
         first_of_each.map(|it| silent_trigger(session, written[it.premise], it.is_enabled)),
     );
-    warnings.extend(unreachable_states(&scene, &survey.unreachable));
+    warnings.extend(unreachable_states(&scene, &sanity_checks.unreachable));
     Ok(warnings)
 }
 

@@ -4,17 +4,17 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::{line_of, outcome_name};
-use crate::engine::{Judgement, Method, Outcome, Verdict};
-use crate::learn::Reason;
-use crate::lower::WrittenStep;
+use crate::check::engine::{Judgement, Method, Outcome, Verdict};
+use crate::lang::lower::WrittenStep;
+use crate::lang::print::columns;
+use crate::lang::syntax::StepKind;
 use crate::model::Property;
-use crate::print::columns;
+use crate::model::learn::Reason;
 use crate::report::check::Judged;
 use crate::report::findings::went_as_written;
 use crate::report::text::{Paint, counted, file_name, grouped, short_name};
 use crate::report::tone::Tone;
 use crate::report::{Checked, Report, Status};
-use crate::syntax::StepKind;
 
 /// A longer list is folded to its ends and its first surprises.
 const MOST_LINES: usize = 30;

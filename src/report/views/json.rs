@@ -9,14 +9,14 @@ use serde::{Serialize, Serializer};
 
 use super::places::Places;
 use super::{line_of, outcome_name, severity_name};
-use crate::diagnostic::{Diagnostic, Label};
-use crate::engine::{Judgement, Outcome, Verdict};
-use crate::learn::Operator;
-use crate::model::{JointAction, JointState, Moment, Plan, Property, Trace};
+use crate::check::engine::{Judgement, Outcome, Verdict};
+use crate::lang::diagnostic::{Diagnostic, Label};
+use crate::lang::source::Sources;
+use crate::model::learn::Operator;
+use crate::model::{JointAction, JointState, Plan, Property, Trace, TraceStep};
 use crate::report::text::is_unprintable;
 use crate::report::{Checked, Report, Status};
 use crate::session::Session;
-use crate::source::Sources;
 
 /// Raised when a field changes its meaning or goes, not when one is added.
 const FORMAT: u32 = 1;
@@ -179,8 +179,8 @@ impl Serialize for MethodsRecord<'_> {
 
 #[derive(Serialize)]
 struct TraceRecord<'a> {
-    prefix: Named<'a, [Moment]>,
-    cycle: Named<'a, [Moment]>,
+    prefix: Named<'a, [TraceStep]>,
+    cycle: Named<'a, [TraceStep]>,
 }
 
 fn trace<'a>(plan: &'a Plan, trace: &'a Trace) -> TraceRecord<'a> {
@@ -204,7 +204,7 @@ impl Serialize for Named<'_, JointAction> {
     }
 }
 
-impl Serialize for Named<'_, [Moment]> {
+impl Serialize for Named<'_, [TraceStep]> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         #[derive(Serialize)]
         struct Entry<'a> {
@@ -212,7 +212,7 @@ impl Serialize for Named<'_, [Moment]> {
             action: Option<Named<'a, JointAction>>,
         }
         let Self(plan, moments) = *self;
-        serializer.collect_seq(moments.iter().map(|Moment { state, action }| Entry {
+        serializer.collect_seq(moments.iter().map(|TraceStep { state, action }| Entry {
             state: Named(plan, state),
             action: action.as_ref().map(|action| Named(plan, action)),
         }))

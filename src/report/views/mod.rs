@@ -5,9 +5,9 @@ pub mod json;
 mod places;
 pub mod sarif;
 
-use crate::diagnostic::Severity;
-use crate::engine::Outcome;
-use crate::source::{Sources, Span};
+use crate::check::engine::Outcome;
+use crate::lang::diagnostic::Severity;
+use crate::lang::source::{Sources, Span};
 
 fn outcome_name(outcome: Option<&Outcome>) -> &'static str {
     match outcome {

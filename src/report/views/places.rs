@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::diagnostic::Diagnostic;
-use crate::source::{Position, SourceId, Sources, Span};
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::source::{Position, SourceId, Sources, Span};
 
 /// Counting each column from the start of its line would be quadratic in a file of one long line.
 pub struct Places(BTreeMap<(SourceId, u32), Position>);
@@ -50,8 +50,8 @@ mod tests {
     use rand_chacha::ChaCha8Rng;
 
     use super::*;
+    use crate::lang::source::Source;
     use crate::report::codes::DEADLOCK;
-    use crate::source::Source;
 
     #[test]
     fn places_agree_with_counting_from_each_line() {

@@ -8,9 +8,9 @@ use serde_json::{Value, json};
 
 use super::places::Places;
 use super::severity_name;
-use crate::diagnostic::{Code, Diagnostic, Fix, Label};
+use crate::lang::diagnostic::{Code, Diagnostic, Fix, Label};
+use crate::lang::source::Span;
 use crate::report::{Report, Status};
-use crate::source::Span;
 
 const SCHEMA: &str = "https://json.schemastore.org/sarif-2.1.0.json";
 const ESCAPED_IN_PATH: &AsciiSet =

@@ -9,15 +9,15 @@ mod state;
 use rustc_hash::FxHashSet;
 
 use super::{KeptStep, Session};
+use crate::lang::print::{self, TooLong};
+use crate::lang::source::{SourceId, Span};
+use crate::lang::syntax;
 use crate::model::{AgentId, Plan, StateId};
-use crate::print::{self, TooLong};
-use crate::source::{SourceId, Span};
-use crate::syntax;
 use splice::Splices;
 
 impl Session {
     /// The file that the session was read from.
-    pub fn file(&self) -> &crate::source::Source {
+    pub fn file(&self) -> &crate::lang::source::Source {
         &self.sources()[SourceId::FIRST]
     }
 

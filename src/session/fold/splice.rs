@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{comments_in, is_blank};
-use crate::source::{Sources, Span};
+use crate::lang::source::{Sources, Span};
 
 /// Changes to stretches of the sources, no two of which overlap.
 pub struct Splices<'a> {

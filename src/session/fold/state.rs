@@ -1,11 +1,11 @@
 //! A new body for a state whose row has changed, in the author's layout and with their comments.
 
 use super::{comments_in, is_blank};
-use crate::lower::StateSpans;
+use crate::lang::lower::StateSpans;
+use crate::lang::print::{self, INDENT, KnownGuard, StateBody, TooLong};
+use crate::lang::source::{Source, Span};
+use crate::lang::syntax::{self, Guard, Target};
 use crate::model::{AgentId, Condition, Plan, StateId};
-use crate::print::{self, INDENT, KnownGuard, StateBody, TooLong};
-use crate::source::{Source, Span};
-use crate::syntax::{self, Guard, Target};
 
 /// A state that was written on one line stays on one if that is no longer than this.
 const MAX_LINE: usize = 100;

@@ -1,5 +1,5 @@
 use super::*;
-use crate::engine::Verdict;
+use crate::check::engine::Verdict;
 
 const SWITCH: &str = "// The switch.
 agent A { actions a, b; initial state S { allow a; else goto S; } }

@@ -1,7 +1,7 @@
 use super::*;
+use crate::lang::print;
 use crate::model::random::Dice;
 use crate::model::{AgentId, Condition, Operation, StateId};
-use crate::print;
 
 fn random_operation<State>(
     dice: &mut Dice,

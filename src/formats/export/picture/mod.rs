@@ -11,8 +11,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::product::Product;
 use super::{ExportError, automaton_of};
-use crate::model::{AgentId, Condition, Moment, Plan, Property, StateId, Trace, Variable};
-use crate::print;
+use crate::lang::print;
+use crate::model::{AgentId, Condition, Plan, Property, StateId, Trace, TraceStep, Variable};
 use crate::report::printable;
 
 const LINE_WIDTH: usize = 30;
@@ -166,7 +166,7 @@ impl Graph {
     }
 
     /// Numbers the steps of `trace`. `place` gives a moment's node, and the node that it leads to.
-    fn highlight(&mut self, trace: &Trace, place: impl Fn(&Moment) -> (usize, Option<usize>)) {
+    fn highlight(&mut self, trace: &Trace, place: impl Fn(&TraceStep) -> (usize, Option<usize>)) {
         let mut steps: BTreeMap<(usize, usize), Vec<String>> = BTreeMap::new();
         for (number, (from, to)) in (1..).zip(trace.moments().map(place)) {
             self.nodes[from].highlighted = true;

@@ -7,8 +7,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::codes;
-use crate::diagnostic::Diagnostic;
-use crate::source::Span;
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::source::Span;
 pub use parser::parse;
 
 /// The most edges that a graph may have, and the most transitions that they may stand for.

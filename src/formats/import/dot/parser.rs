@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::lexer::{Fault, Token, unquote};
 use super::{Attribute, Attributes, Edge, Graph, MAX_TRANSITIONS, Node, Text};
-use crate::diagnostic::Diagnostic;
 use crate::formats::import::{codes, label};
-use crate::source::{SourceId, Span};
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::source::{SourceId, Span};
 
 type Parse<T = ()> = Result<T, Box<Diagnostic>>;
 

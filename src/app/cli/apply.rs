@@ -1,0 +1,44 @@
+//! `asimovian apply`.
+
+use std::path::PathBuf;
+
+use super::check::{check_file, exit_for};
+use crate::app::io::{self, Exit, Failure, Limits, Output};
+use crate::lang::diagnostic::Severity;
+use crate::report::{Checked, Options, Status};
+
+/// Print a file with its admitted steps folded into the agents
+///
+/// Comments and untouched states stay as they are. Admitted `joint` steps stay as steps, and all
+/// other steps are dropped. The exit code is that of `check`, and with 1 the file is still written.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  asimovian apply rovers.plan -o rovers.plan")]
+pub struct Args {
+    /// The plan, or `-` for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+pub fn run(args: Args) -> Result<Exit, Failure> {
+    let mut report = check_file(&args.file, Options::default(), &args.limits.budget());
+    let status = report.status();
+    let checked = report.checked.filter(|_| matches!(status, Status::Ok | Status::Failed));
+    if checked.is_some() {
+        report.diagnostics.iter_mut().for_each(|fault| fault.severity = Severity::Warning);
+    }
+    io::show(&report.diagnostics, &report.sources);
+    if let Some(Checked { session, .. }) = checked {
+        let unfolded = |_| {
+            io::inform(
+                "note: a state's guards would be too long to write, so the steps stay as steps",
+            );
+            session.folded().map_err(|error| Failure::bad_input(error.to_string()))
+        };
+        let text = io::while_idle(|| session.folded_fully().or_else(unfolded))?;
+        args.output.write_like(session.file(), &text)?;
+    }
+    Ok(exit_for(status))
+}

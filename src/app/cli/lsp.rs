@@ -1,0 +1,33 @@
+//! `asimovian lsp`.
+
+use std::io::{BufReader, stdin, stdout};
+use std::time::Duration;
+
+use crate::app::io::{Exit, Failure, parse_seconds, parse_size};
+use crate::app::lsp::{self, Limits};
+
+/// Serve an editor over standard input and output, by the Language Server Protocol
+#[derive(clap::Args)]
+#[command(after_help = "Example, as the command that an editor starts:
+  asimovian lsp --timeout 30")]
+pub struct Args {
+    /// Give up a check after this long
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = parse_seconds)]
+    timeout: Duration,
+    /// Give up a check before its proofs take more than this
+    #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = parse_size)]
+    max_memory: usize,
+    /// Has no effect, but many editors pass it
+    #[arg(long, hide = true)]
+    stdio: bool,
+}
+
+pub fn run(args: Args) -> Result<Exit, Failure> {
+    let limits = Limits { timeout: args.timeout, max_memory: args.max_memory };
+    match lsp::serve(BufReader::new(stdin()), stdout().lock(), limits) {
+        Ok(true) => Ok(Exit::Success),
+        // The protocol asks for 1 from a server that ends without `shutdown`.
+        Ok(false) => Ok(Exit::Failed),
+        Err(error) => Err(Failure::cannot("answer the editor", &error)),
+    }
+}

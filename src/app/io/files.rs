@@ -1,0 +1,178 @@
+//! Reading a file, and writing one whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, IsTerminal, Read, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use super::exit::reason;
+use super::{Failure, print, stream, while_idle};
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::source::{MAX_SOURCE_BYTES, Source};
+use crate::report::{codes, file_name, printable_lines};
+
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
+
+/// Whether `path` is `-`, which stands for standard input or output.
+pub fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// Reads and decodes a file, or standard input for `-`. The source is named as `path` is written.
+pub fn read_source(path: &Path) -> Result<Source, Box<Diagnostic>> {
+    let name = path.display().to_string();
+    // Only a stream can keep us waiting.
+    let bytes = if path.is_file() { read_bytes(path) } else { while_idle(|| read_bytes(path)) };
+    let fault = match bytes.map(|bytes| Source::decode(&name, &bytes)) {
+        Ok(Ok(source)) => return Ok(source),
+        Ok(Err(error)) => Diagnostic::from(error),
+        Err(error) => Diagnostic::error(&codes::UNREADABLE_FILE, reason(&error)),
+    };
+    let message = format!("cannot read `{}`: {}", file_name(&name), fault.message);
+    Err(Box::new(Diagnostic { message, ..fault }))
+}
+
+/// Stops one byte past the limit, so that an endless stream is refused like a large file.
+fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
+    let limit = MAX_SOURCE_BYTES as u64 + 1;
+    let mut bytes = Vec::new();
+    if is_standard_stream(path) {
+        io::stdin().lock().take(limit).read_to_end(&mut bytes)?;
+    } else {
+        refuse_folder(path)?;
+        let file = File::open(path)?;
+        bytes.reserve(file.metadata()?.len().min(limit) as usize);
+        file.take(limit).read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
+}
+
+/// Systems differ in whether and how they refuse to open a folder.
+fn refuse_folder(path: &Path) -> io::Result<()> {
+    if path.is_dir() { Err(io::Error::other("it is a folder")) } else { Ok(()) }
+}
+
+/// The `-o FILE` option of a command that prints a file.
+#[derive(clap::Args, Clone, Debug)]
+pub struct Output {
+    /// Write to FILE, whole or not at all, instead of standard output
+    #[arg(short = 'o', long = "output", id = "output", value_name = "FILE")]
+    path: Option<PathBuf>,
+}
+
+impl Output {
+    pub const STDOUT: Self = Self { path: None };
+
+    /// Writes a new text, as UTF-8.
+    pub fn write(&self, text: &str) -> Result<(), Failure> {
+        self.deliver(text, text.as_bytes())
+    }
+
+    /// Writes a new version of `original`, with its encoding, byte-order mark and line ends.
+    pub fn write_like(&self, original: &Source, text: &str) -> Result<(), Failure> {
+        self.deliver(text, &original.encode(text))
+    }
+
+    /// Writes a text that is to be appended to `original`, in its encoding and with its line ends.
+    pub fn write_more(&self, original: &Source, text: &str) -> Result<(), Failure> {
+        self.deliver(text, &original.encode_more(text))
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    fn deliver(&self, text: &str, bytes: &[u8]) -> Result<(), Failure> {
+        match self.path.as_deref().filter(|path| !is_standard_stream(path)) {
+            Some(path) => write_file(path, bytes),
+            None if io::stdout().is_terminal() => print(&printable_lines(text)),
+            None => stream(|out| out.write_all(bytes)),
+        }
+    }
+}
+
+/// Refuses to write to `output` if that would replace `input` with something else than a new
+/// version of it.
+pub fn spare(input: &Path, output: Option<&Path>) -> Result<(), Failure> {
+    let real = |path: &Path| fs::canonicalize(path).ok().filter(|real| real.is_file());
+    if real(input).is_some() && real(input) == output.and_then(real) {
+        let input = input.display();
+        return Err(Failure::bad_input(format!(
+            "the output would replace `{input}`, which is an input; name another file"
+        )));
+    }
+    Ok(())
+}
+
+/// Creates or replaces a file atomically. A replaced file keeps its permissions, and a link to it
+/// stays a link.
+pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
+    replace(path, bytes).map_err(|error| cannot_write(path, &error))
+}
+
+/// Creates a file atomically, unless there is one.
+pub fn create_file(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
+    let create = || -> io::Result<File> {
+        refuse_folder(path)?;
+        Ok(draft(path, None, bytes)?.persist_noclobber(path)?)
+    };
+    create().map(drop).map_err(|error| cannot_write(path, &error))
+}
+
+fn cannot_write(path: &Path, error: &io::Error) -> Failure {
+    Failure::cannot(&format!("write `{}`", path.display()), error)
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    refuse_folder(path)?;
+    let permissions = match fs::metadata(path) {
+        // A device or a pipe is written to, never replaced.
+        Ok(old) if !old.is_file() => return fs::write(path, bytes),
+        // Renaming asks only the folder, and would get round the file's own protection.
+        Ok(old) if old.permissions().readonly() => return Err(io::Error::other("it is read-only")),
+        Ok(old) => Some(old.permissions()),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+        Err(error) => return Err(error),
+    };
+    let target = follow_links(path);
+    draft(&target, permissions, bytes)?.persist(&target)?;
+    Ok(())
+}
+
+/// Where `path` leads, even if nothing is there yet.
+fn follow_links(path: &Path) -> PathBuf {
+    let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    let chain = std::iter::successors(Some(path.to_owned()), follow);
+    chain.take(MAX_LINKS).last().unwrap_or_default()
+}
+
+/// `bytes`, on the disk, in a file beside `target` that is removed unless it is kept.
+fn draft(
+    target: &Path,
+    permissions: Option<fs::Permissions>,
+    bytes: &[u8],
+) -> io::Result<NamedTempFile> {
+    let folder = target.parent().unwrap_or(Path::new("."));
+    // Opened by us, since a plain temporary file would be private to its owner.
+    let open = |path: &Path| File::create_new(path);
+    let mut draft = tempfile::Builder::new().prefix(".asimovian-").make_in(folder, open)?;
+    let file = draft.as_file_mut();
+    if let Some(permissions) = permissions {
+        file.set_permissions(permissions)?;
+    }
+    file.write_all(bytes)?;
+    file.sync_all()?;
+    Ok(draft)
+}
+
+/// Like [`write_file`], for a command that has other uses for standard output and goes on after a
+/// failure.
+pub fn save(path: &Path, bytes: &[u8]) -> Result<(), String> {
+    if is_standard_stream(path) {
+        return Err("`-` is no place to save to; name a file".into());
+    }
+    replace(path, bytes)
+        .map_err(|error| format!("cannot write `{}`: {}", path.display(), reason(&error)))
+}

@@ -1,0 +1,180 @@
+//! The commands, and the names that their arguments hold.
+
+use crate::lang::diagnostic::did_you_mean;
+use crate::lang::print::columns;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Command {
+    Try,
+    Undo,
+    Redo,
+    History,
+    Check,
+    Show,
+    Table,
+    Diff,
+    Why,
+    Repair,
+    Start,
+    Options,
+    Act,
+    Run,
+    Stop,
+    Load,
+    Save,
+    Help,
+    Quit,
+}
+
+pub struct Usage {
+    pub command: Command,
+    pub name: &'static str,
+    /// Empty if it takes none, and in brackets if it may go without.
+    argument: &'static str,
+    purpose: &'static str,
+}
+
+const fn usage(
+    command: Command,
+    name: &'static str,
+    argument: &'static str,
+    purpose: &'static str,
+) -> Usage {
+    Usage { command, name, argument, purpose }
+}
+
+pub const COMMANDS: &[Usage] = &[
+    usage(Command::Try, ":try", "STEP", "judge a step, and do not keep it"),
+    usage(Command::Undo, ":undo", "", "take back the last kept step"),
+    usage(Command::Redo, ":redo", "", "learn the last undone step again"),
+    usage(Command::History, ":history", "", "list the kept steps"),
+    usage(Command::Check, ":check", "", "give each property's verdict, with counterexamples"),
+    usage(Command::Show, ":show", "[AGENT]", "print an agent as it is now, or all of them"),
+    usage(Command::Table, ":table", "[AGENT]", "print an agent's table, or all of them"),
+    usage(Command::Diff, ":diff", "", "show the rules that the kept steps have changed"),
+    usage(Command::Why, ":why", "[N|next|back]", "show the last counterexample, or one step of it"),
+    usage(
+        Command::Repair,
+        ":repair",
+        "[STEP]",
+        "find ways out of a refused step, or mend the plan",
+    ),
+    usage(Command::Start, ":start", "[STATE...]", "begin a live run in an initial state"),
+    usage(Command::Options, ":options", "", "list the joint actions that the run may take"),
+    usage(Command::Act, ":act", "N|ACTION...", "take one of them, by its number or its actions"),
+    usage(Command::Run, ":run", "[N]", "take N of them at random"),
+    usage(Command::Stop, ":stop", "", "end the live run"),
+    usage(Command::Load, ":load", "FILE", "begin again from a file"),
+    usage(Command::Save, ":save", "[FILE]", "write the plan, with its steps folded in"),
+    usage(Command::Help, ":help", "", "print this"),
+    usage(Command::Quit, ":quit", "", "leave, as Ctrl-D does"),
+];
+
+pub fn help() -> String {
+    let line =
+        |usage: &Usage| vec![format!("  {} {}", usage.name, usage.argument), usage.purpose.into()];
+    let commands = columns(&COMMANDS.iter().map(line).collect::<Vec<_>>());
+    format!(
+        "Type a step, such as `learn A: delete S -> T;`, or an agent, property, let or reward.\n\n{commands}"
+    )
+}
+
+pub fn is_command(text: &str) -> bool {
+    text.trim_start()
+        .strip_prefix(':')
+        .is_some_and(|rest| rest.starts_with(|c: char| c.is_alphabetic() || c == '?'))
+}
+
+/// The command that `text` begins with, which may be cut short, and all that follows its name.
+pub fn split(text: &str) -> Result<(&'static Usage, &str), String> {
+    let text = text.trim_start();
+    let (word, rest) = text.split_at(text.find(char::is_whitespace).unwrap_or(text.len()));
+    let word = match word {
+        ":?" | ":h" => ":help",
+        ":exit" => ":quit",
+        word => word,
+    };
+    match COMMANDS.iter().filter(|usage| usage.name.starts_with(word)).collect::<Vec<_>>()[..] {
+        [only] => Ok((only, rest)),
+        [] => Err(match did_you_mean(word, COMMANDS.iter().map(|usage| usage.name)) {
+            Some(guess) => format!("there is no command `{word}`; did you mean `{guess}`?"),
+            None => format!("there is no command `{word}`; `:help` lists them"),
+        }),
+        ref several => {
+            let names: Vec<_> = several.iter().map(|usage| format!("`{}`", usage.name)).collect();
+            Err(format!("`{word}` could be {}", names.join(" or ")))
+        }
+    }
+}
+
+/// A command and its argument, which is there if it must be, and only if it may be.
+pub fn parse(text: &str) -> Result<(Command, &str), String> {
+    let (&Usage { command, name, argument: expected, .. }, rest) = split(text)?;
+    match rest.trim() {
+        "" if !expected.is_empty() && !expected.starts_with('[') => {
+            Err(format!("write `{name} {expected}`"))
+        }
+        argument if expected.is_empty() && !argument.is_empty() => {
+            Err(format!("`{name}` takes no argument"))
+        }
+        argument => Ok((command, argument)),
+    }
+}
+
+/// A state, action or agent in an argument: `pause`, `L.pause` or `L is PAUSING`.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Mention {
+    pub owner: Option<String>,
+    pub name: String,
+}
+
+/// The mentions in `argument`, between which may stand spaces, commas, `&` and parentheses.
+pub fn mentions(argument: &str) -> Vec<Mention> {
+    let is_link = |c: char| ".:=".contains(c);
+    let is_gap = |c: char| c.is_whitespace() || ",&();".contains(c);
+    let (mut found, mut owner, mut chars) =
+        (Vec::<Mention>::new(), None, argument.chars().peekable());
+    while let Some(first) = chars.find(|&c| !is_gap(c)) {
+        let mut name = String::new();
+        if first == '"' {
+            while let Some(c) = chars.next().filter(|&c| c != '"') {
+                name.extend(if c == '\\' { chars.next() } else { Some(c) });
+            }
+        } else if !is_link(first) {
+            name.push(first);
+            name.extend(std::iter::from_fn(|| chars.next_if(|&c| !is_gap(c) && !is_link(c))));
+        }
+        if is_link(first) || (first != '"' && name == "is") {
+            owner = found.pop().map(|mention| mention.name);
+        } else {
+            found.push(Mention { owner: owner.take(), name });
+        }
+    }
+    found.extend(owner.map(|name| Mention { owner: None, name }));
+    found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_are_read_however_they_are_listed() {
+        let read = |text| {
+            let spelt = |Mention { owner, name }| format!("{}/{name}", owner.unwrap_or_default());
+            mentions(text).into_iter().map(spelt).collect::<Vec<_>>().join(" ")
+        };
+        assert_eq!(read("F.collect & L.pause"), "F/collect L/pause");
+        assert_eq!(read("(A, B) L is PAUSING"), "/A /B L/PAUSING");
+        assert_eq!(read(r#"F: x, "is"."a \"b\", c" G."#), r#"F/x is/a "b", c /G"#);
+    }
+
+    #[test]
+    fn a_command_may_be_cut_short_while_that_is_clear() {
+        assert_eq!(parse(" :q"), Ok((Command::Quit, "")));
+        assert_eq!(parse(":tab  L "), Ok((Command::Table, "L")));
+        assert_eq!(parse(":st"), Err("`:st` could be `:start` or `:stop`".into()));
+        assert_eq!(parse(":load"), Err("write `:load FILE`".into()));
+        assert_eq!(parse(":undo 2"), Err("`:undo` takes no argument".into()));
+    }
+}

@@ -1,0 +1,185 @@
+//! The live run.
+
+use std::collections::VecDeque;
+
+use super::{Answer, Turn, mistake};
+use crate::app::repl::command::{Mention, mentions};
+use crate::lang::print::{self, RunTable};
+use crate::lang::syntax::quote;
+use crate::model::{AgentId, JointAction, JointState, Plan, TraceStep};
+use crate::report::counted;
+use crate::session::{NameError, Options, Session, find_action, find_agent, find_state};
+
+/// The most options, or steps of a run, that are listed.
+const MOST_ROWS: usize = 30;
+
+impl Turn<'_> {
+    /// An agent that is not named starts in its first initial state.
+    pub fn start(&mut self, argument: &str) -> Answer {
+        let session = self.work.session()?;
+        let plan = session.plan();
+        let named = resolve(
+            plan,
+            plan.stateful().map(|(id, _)| id).collect(),
+            argument,
+            "state",
+            find_state,
+        )?;
+        let mut state = plan.initial_states().next();
+        if let Some(state) = &mut state {
+            named.into_iter().for_each(|(agent, own)| state[agent] = own);
+        }
+        session.start(state)?;
+        self.tell_position()
+    }
+
+    pub fn options(&mut self) -> Answer {
+        let session = self.work.session()?;
+        let (plan, state) = (session.plan(), position(session)?);
+        let listed: Vec<_> = Options::at(plan, state)?.list().take(MOST_ROWS + 1).collect();
+        let row = |(number, action): (usize, &JointAction)| {
+            let next = plan
+                .next(state, action)
+                .map(|next| format!("-> {}", print::joint_state(plan, &next)));
+            vec![number.to_string(), print::joint_action(plan, action), next.unwrap_or_default()]
+        };
+        let mut text = print::columns(&(1..=MOST_ROWS).zip(&listed).map(row).collect::<Vec<_>>());
+        if listed.len() > MOST_ROWS {
+            text += "and more, made of these:\n";
+            let options = Options::at(plan, state)?;
+            for (id, agent) in plan.iter() {
+                let own: Vec<_> =
+                    options.of_agent(id).map(|own| quote(&agent.actions[own])).collect();
+                text += &format!("  {}: {}\n", quote(&agent.name), own.join(", "));
+            }
+        }
+        if listed.is_empty() {
+            return self.tell_position();
+        }
+        self.say(&text);
+        Ok(())
+    }
+
+    /// An agent that has no choice need not be named.
+    pub fn act(&mut self, argument: &str) -> Answer {
+        let session = self.work.session()?;
+        let plan = session.plan();
+        let mut options = Options::at(plan, position(session)?)?;
+        let action = if let Ok(number) = argument.parse::<usize>() {
+            let chosen = (1..=MOST_ROWS).zip(options.list()).find(|&(listed, _)| listed == number);
+            chosen.map_or_else(
+                || mistake(format!("`:options` lists no number {number}")),
+                |(_, action)| Ok(action),
+            )?
+        } else {
+            for (agent, own) in resolve(
+                plan,
+                plan.iter().map(|(id, _)| id).collect(),
+                argument,
+                "action",
+                find_action,
+            )? {
+                options = options.with(agent, own)?;
+            }
+            if let Some((_, undecided)) =
+                plan.iter().find(|&(id, _)| options.of_agent(id).nth(1).is_some())
+            {
+                return mistake(format!("`{}` has a choice; say what it does too", undecided.name));
+            }
+            options
+                .list()
+                .next()
+                .map_or_else(|| mistake("that is not enabled; `:options` lists what is"), Ok)?
+        };
+        session.act(&action)?;
+        self.tell_position()
+    }
+
+    /// Starts a run if none is live. Of a long one only the last steps are shown.
+    pub fn run(&mut self, argument: &str) -> Answer {
+        let steps = if argument.is_empty() { Ok(1) } else { argument.parse::<usize>() };
+        let steps = steps.or_else(|_| mistake("write `:run N`, where N is a number of steps"))?;
+        let session = self.work.session()?;
+        let mut state = match session.position() {
+            Ok(state) => state.clone(),
+            Err(_) => session.start(None)?,
+        };
+        self.host.begin("running", &self.budget);
+        let (mut taken, mut last) = (0, VecDeque::new());
+        while taken < steps && self.budget.check().is_ok() {
+            let Some(action) = Options::at(session.plan(), &state)?.draw(self.random) else {
+                break;
+            };
+            let next = session.act(&action)?;
+            taken += 1;
+            last.push_back((
+                taken,
+                TraceStep { state: std::mem::replace(&mut state, next), action: Some(action) },
+            ));
+            last.drain(..last.len().saturating_sub(MOST_ROWS));
+        }
+        let table = RunTable::new(session.plan(), taken as u64);
+        let skipped =
+            (taken > last.len()).then(|| format!("⋮ {}", counted(taken - last.len(), "step")));
+        let rows = last.iter().map(|(number, moment)| table.row(*number as u64, moment));
+        let lines: Vec<_> = [table.heading()].into_iter().chain(skipped).chain(rows).collect();
+        if taken > 0 {
+            self.say(&lines.join("\n"));
+        }
+        self.tell_position()?;
+        if taken < steps { Ok(self.budget.check()?) } else { Ok(()) }
+    }
+
+    pub fn stop(&mut self) -> Answer {
+        self.work.session()?.stop()?;
+        self.say("the live run has ended");
+        Ok(())
+    }
+
+    fn tell_position(&mut self) -> Answer {
+        let session = self.work.session()?;
+        let (plan, state) = (session.plan(), position(session)?);
+        let remark = if plan.enabled(state).is_ok_and(|enabled| enabled.is_false()) {
+            ", a dead end"
+        } else {
+            ""
+        };
+        let line = format!("at {}{remark}", print::joint_state(plan, state));
+        self.say(&line);
+        Ok(())
+    }
+}
+
+fn position(session: &Session) -> Answer<&JointState> {
+    session.position().or_else(|error| mistake(format!("{error}; `:start` begins one")))
+}
+
+/// The states or actions in `argument`, each with its agent among `agents`. A name with no agent
+/// goes by its place, if there is one for each agent, and otherwise to the only agent that has it.
+fn resolve<Id>(
+    plan: &Plan,
+    agents: Vec<AgentId>,
+    argument: &str,
+    noun: &str,
+    find: fn(&Plan, AgentId, &str) -> Result<Id, NameError>,
+) -> Answer<Vec<(AgentId, Id)>> {
+    let mentions = mentions(argument);
+    let is_tuple = mentions.len() == agents.len() && mentions.iter().all(|it| it.owner.is_none());
+    let resolve_one = |(place, Mention { owner, name }): (usize, Mention)| {
+        let mut owners = agents.iter().copied().filter(|&agent| find(plan, agent, &name).is_ok());
+        let agent = match (owner, owners.next(), owners.next()) {
+            (Some(owner), ..) => find_agent(plan, &owner)?,
+            (None, Some(only), None) => only,
+            _ if is_tuple => agents[place],
+            (None, None, _) => return mistake(format!("no agent has the {noun} `{name}`")),
+            (None, Some(first), Some(_)) => {
+                let example = format!("{}.{}", quote(&plan[first].name), quote(&name));
+                return mistake(format!(
+                    "several agents have the {noun} `{name}`; write one, such as `{example}`"
+                ));
+            }
+        };
+        Ok((agent, find(plan, agent, &name)?))
+    };
+    mentions.into_iter().enumerate().map(resolve_one).collect()
+}

@@ -1,0 +1,176 @@
+//! The dialogue: each whole input, and its answer.
+//!
+//! Invariant: an input that fails, or is interrupted, leaves the plan as it was.
+
+mod definitions;
+mod files;
+mod inspect;
+mod live;
+mod steps;
+mod why;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use super::command::{self, Command};
+use crate::budget::Budget;
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::lower::Lowered;
+use crate::lang::source::{Source, Sources};
+use crate::model::Step;
+use crate::report::{Paint, printable_lines};
+use crate::session::Session;
+use definitions::Draft;
+use why::Why;
+
+/// All that the shell needs of the world.
+pub trait Host {
+    /// Whether results may carry colour.
+    fn paint(&self) -> Paint;
+    /// Prints a result as it is.
+    fn print(&mut self, text: &str);
+    fn show(&mut self, diagnostics: &[Diagnostic], sources: &Sources);
+    /// Reports a mistake that is in no text.
+    fn complain(&mut self, message: &str);
+    /// Work begins that may be long. It is over at the next output.
+    fn begin(&mut self, task: &str, budget: &Budget);
+    fn read(&mut self, path: &Path) -> Result<Source, Box<Diagnostic>>;
+    fn write(&mut self, path: &Path, bytes: &[u8]) -> Result<(), String>;
+    /// Asks a question of yes or no. With no one to ask, the answer is yes.
+    fn confirm(&mut self, question: &str) -> bool;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flow {
+    Continue,
+    Quit,
+}
+
+/// Why an input did nothing.
+enum Mistake {
+    Message(String),
+    /// The user has been told already.
+    Shown,
+}
+
+impl<E: std::error::Error> From<E> for Mistake {
+    fn from(error: E) -> Self {
+        Self::Message(error.to_string())
+    }
+}
+
+type Answer<T = ()> = Result<T, Mistake>;
+
+fn mistake<T>(message: impl Into<String>) -> Answer<T> {
+    Err(Mistake::Message(message.into()))
+}
+
+pub struct Shell {
+    work: Work,
+    /// How many inputs there have been, by which diagnostics name them.
+    inputs: usize,
+    random: ChaCha8Rng,
+}
+
+/// What `:load` begins again.
+#[derive(Default)]
+struct Work {
+    /// `None` until some agent has states.
+    session: Option<Session>,
+    /// The file, if it has no agent with states, and so gave no session.
+    bare_file: Option<Source>,
+    path: Option<PathBuf>,
+    drafts: Vec<Draft>,
+    /// The texts of the undone steps, the latest last.
+    undone: Vec<String>,
+    /// The last step that was judged, if it was refused.
+    refused: Option<Step>,
+    why: Option<Why>,
+    saved: files::Saved,
+}
+
+/// The shell, while it answers one input.
+struct Turn<'a> {
+    work: &'a mut Work,
+    random: &'a mut ChaCha8Rng,
+    host: &'a mut dyn Host,
+    budget: Budget,
+    /// What diagnostics call this input.
+    name: String,
+}
+
+impl Shell {
+    /// `seed` decides the random choices of `:run`.
+    pub fn new(seed: u64) -> Self {
+        Self { work: Work::default(), inputs: 0, random: ChaCha8Rng::seed_from_u64(seed) }
+    }
+
+    /// The names that are known.
+    pub fn lowered(&self) -> Option<Arc<Lowered>> {
+        self.work.session.as_ref().map(|session| Arc::clone(session.lowered()))
+    }
+
+    pub fn respond(&mut self, input: &str, host: &mut dyn Host, budget: Budget) -> Flow {
+        self.inputs += 1;
+        let mut turn = self.turn(host, budget);
+        let answer = match command::is_command(input) {
+            true => turn.command(input),
+            false => turn.plan_text(input).map(|()| Flow::Continue),
+        };
+        if let Err(Mistake::Message(message)) = &answer {
+            host.complain(message);
+        }
+        answer.unwrap_or(Flow::Continue)
+    }
+
+    fn turn<'a>(&'a mut self, host: &'a mut dyn Host, budget: Budget) -> Turn<'a> {
+        if let Some(session) = &mut self.work.session {
+            session.set_budget(budget.clone());
+        }
+        let name = format!("<input {}>", self.inputs);
+        Turn { work: &mut self.work, random: &mut self.random, host, budget, name }
+    }
+}
+
+impl Work {
+    fn session(&mut self) -> Answer<&mut Session> {
+        let missing = "there is no plan yet; type an agent that has states, or `:load FILE`";
+        self.session.as_mut().map_or_else(|| mistake(missing), Ok)
+    }
+}
+
+impl Turn<'_> {
+    fn command(&mut self, input: &str) -> Answer<Flow> {
+        let (command, argument) = command::parse(input).map_err(Mistake::Message)?;
+        match command {
+            Command::Try => self.try_step(argument)?,
+            Command::Undo => self.undo()?,
+            Command::Redo => self.redo()?,
+            Command::History => self.history()?,
+            Command::Check => self.check()?,
+            Command::Show => self.show_agents(argument)?,
+            Command::Table => self.tables(argument)?,
+            Command::Diff => self.diff()?,
+            Command::Why => self.why(argument)?,
+            Command::Repair => self.repair(argument)?,
+            Command::Start => self.start(argument)?,
+            Command::Options => self.options()?,
+            Command::Act => self.act(argument)?,
+            Command::Run => self.run(argument)?,
+            Command::Stop => self.stop()?,
+            Command::Load => self.load(argument)?,
+            Command::Save => self.save(argument)?,
+            Command::Help => self.say(&command::help()),
+            Command::Quit => return Ok(self.quit()),
+        }
+        Ok(Flow::Continue)
+    }
+
+    /// Prints lines that may have a plan's names in them.
+    fn say(&mut self, text: &str) {
+        self.host.print(&format!("{}\n", printable_lines(text.trim_end_matches('\n'))));
+    }
+}

@@ -1,0 +1,183 @@
+//! Answers a learner, one JSON object a line each way. `docs/serve.md` describes the protocol.
+//!
+//! Invariant: every line that is not blank gets exactly one reply, and one with an `error` has
+//! changed nothing. The streams and the files are the caller's.
+
+mod reply;
+mod request;
+
+use std::io::{self, BufRead, Read, Write};
+use std::path::Path;
+use std::time::Instant;
+
+use serde_json::Value;
+
+use crate::budget::Budget;
+use crate::check::engine::{Judgement, Verdict};
+use crate::lang::lower::WrittenStep;
+use crate::lang::source::Source;
+use crate::report::json::{self, Named};
+use crate::session::{self, Options, Session};
+use crate::synth::repair::{self, Editable, Proposal};
+use reply::{Fault, Reply};
+use request::{Names, Request};
+
+/// The most bytes in a request, with its line end.
+pub const MAX_LINE_BYTES: usize = 4 << 20;
+/// The most actions, of all agents together, that `options` lists.
+const MAX_LISTED_ACTIONS: usize = 1 << 20;
+
+/// Writes a file whole, or says why not.
+pub type Save<'a> = &'a mut dyn FnMut(&Path, &[u8]) -> Result<(), String>;
+
+pub struct Server {
+    session: Session,
+    /// Each property's verdict before the first request.
+    initial: Vec<Verdict>,
+    /// Whether a step's record has its time.
+    stats: bool,
+}
+
+/// Reads the next line into `line`, and says whether there was one. Of a line that is too long it
+/// keeps just enough to tell so.
+pub fn read_line(input: &mut impl BufRead, line: &mut Vec<u8>) -> io::Result<bool> {
+    line.clear();
+    input.take(MAX_LINE_BYTES as u64 + 1).read_until(b'\n', line)?;
+    if line.len() > MAX_LINE_BYTES && !line.ends_with(b"\n") {
+        input.skip_until(b'\n')?;
+    }
+    Ok(!line.is_empty())
+}
+
+impl Server {
+    pub fn new(session: Session, stats: bool) -> Self {
+        let engine = session.engine();
+        let initial =
+            (0..engine.properties().len()).map(|property| engine.verdict(property)).collect();
+        Self { session, initial, stats }
+    }
+
+    /// Limits the next requests.
+    pub fn set_budget(&mut self, budget: Budget) {
+        self.session.set_budget(budget);
+    }
+
+    /// Writes the reply to the request in `line`.
+    pub fn answer(&mut self, line: &[u8], save: Save<'_>, out: &mut dyn Write) -> io::Result<()> {
+        let Some((id, request)) = request::parse(line) else { return Ok(()) };
+        let mut reply = Reply { id, out };
+        match request.and_then(|request| self.carry_out(request, save, &mut reply)) {
+            Ok(written) => written,
+            Err(fault) => reply.fail(&fault, self.session.sources()),
+        }
+    }
+
+    fn carry_out(
+        &mut self,
+        request: Request,
+        save: Save<'_>,
+        reply: &mut Reply<'_>,
+    ) -> Result<io::Result<()>, Fault> {
+        Ok(match request {
+            Request::Learn { step } => {
+                let (written, start) = (self.read(step)?, Instant::now());
+                let judgement = self.session.judge(&written)?;
+                reply.send(self.record(&judgement, start))
+            }
+            Request::Try { step } => {
+                let (written, start) = (self.read(step)?, Instant::now());
+                let judgement = self.session.try_step(&written.step)?;
+                reply.send(self.record(&judgement, start))
+            }
+            Request::Undo {} => {
+                let start = Instant::now();
+                let judgement = self.session.undo()?.ok_or(crate::api::Error::NothingToUndo)?;
+                reply.send(self.record(&judgement, start))
+            }
+            Request::Check {} => reply.send_field("properties", self.properties()),
+            Request::Start { state } => {
+                let state =
+                    state.map(|names| session::joint_state(self.session.plan(), pairs(&names)));
+                let state = self.session.start(state.transpose()?)?;
+                reply.send_field("state", Named(self.session.plan(), &state))
+            }
+            Request::Options { limit } => reply.send(self.options(limit)?),
+            Request::Act { action } => {
+                let action = session::joint_action(self.session.plan(), pairs(&action))?;
+                let state = self.session.act(&action)?;
+                reply.send_field("state", Named(self.session.plan(), &state))
+            }
+            Request::Stop {} => {
+                let state = self.session.position()?.clone();
+                self.session.stop()?;
+                reply.send_field("state", Named(self.session.plan(), &state))
+            }
+            Request::Repair { step, agents } => reply.send(self.repair(step, &agents)?),
+            Request::Save { path } => {
+                let bytes = self.session.file().encode(&self.session.folded()?);
+                save(Path::new(&path), &bytes).map_err(Fault::Message)?;
+                reply.send_field("saved", path)
+            }
+        })
+    }
+
+    fn read(&mut self, step: String) -> Result<WrittenStep, Fault> {
+        Ok(self.session.read_step(Source::new("step", step)).map_err(Fault::Invalid)?.0)
+    }
+
+    fn record<'a>(&'a self, judgement: &'a Judgement, start: Instant) -> json::StepRecord<'a> {
+        let record = json::step(&self.session, 1, Some(judgement));
+        if self.stats { record.timed(Some(start.elapsed())) } else { record }
+    }
+
+    fn properties(&self) -> Vec<json::PropertyRecord<'_>> {
+        let engine = self.session.engine();
+        let records = engine.properties().iter().enumerate().map(|(index, property)| {
+            let verdicts = [self.initial[index], engine.verdict(index)];
+            json::property(engine.plan(), property, verdicts, engine.counterexample(index))
+        });
+        records.collect()
+    }
+
+    fn options(&self, limit: usize) -> Result<Value, Fault> {
+        let (plan, state) = (self.session.plan(), self.session.position()?);
+        let options = Options::at(plan, state)?;
+        let of_each = plan.iter().map(|(id, agent)| {
+            (&*agent.name, options.of_agent(id).map(|own| &agent.actions[own]).collect::<Value>())
+        });
+        let of_each: Value = of_each.collect();
+        let mut all = options.list();
+        let listed: Vec<_> =
+            all.by_ref().take(limit.min(MAX_LISTED_ACTIONS / plan.agents.len())).collect();
+        Ok(serde_json::json!({
+            "state": Named(plan, state),
+            "options": listed.iter().map(|action| Named(plan, action)).collect::<Vec<_>>(),
+            "more": all.next().is_some(),
+            "agents": of_each,
+        }))
+    }
+
+    fn repair(&mut self, step: Option<String>, agents: &[String]) -> Result<Value, Fault> {
+        let step = step.map(|step| self.read(step)).transpose()?;
+        let agents = agents.iter().map(|name| session::find_agent(self.session.plan(), name));
+        let agents = agents.collect::<Result<_, _>>()?;
+        let editable = Editable { agents, joint: self.session.has_joint_edits() };
+        let (engine, map) = (self.session.engine(), &self.session.lowered().map);
+        let text = |proposal: Proposal| proposal.text;
+        Ok(match step {
+            Some(written) => {
+                let ways = repair::ways_out(engine, map, &written.step, &editable)?;
+                serde_json::json!({"variant": ways.variant.map(text), "repaired": ways.repaired.map(text)})
+            }
+            None => {
+                let steps: Vec<_> =
+                    repair::repair(engine, map, &editable)?.into_iter().map(text).collect();
+                serde_json::json!({"steps": steps})
+            }
+        })
+    }
+}
+
+fn pairs(names: &Names) -> impl Iterator<Item = (&str, &str)> {
+    names.iter().map(|(agent, name)| (agent.as_str(), name.as_str()))
+}

@@ -1,0 +1,90 @@
+//! What the engine asks of a model checker, however that holds its states.
+
+use std::fmt::Debug;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
+
+use super::verdict::{Ruling, SanityChecks, Verdict};
+use crate::budget::{Budget, Meter, Stop};
+use crate::model::learn::Change;
+use crate::model::{JointState, Plan, Premise, StateId, Trace};
+
+/// Evidence for every property of one plan, from its initial states or from a [`Position`].
+pub trait Checker: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
+    fn fork(&self) -> Arc<dyn Checker>;
+
+    fn verdict(&self, property: usize) -> Verdict;
+
+    /// A run that violates the property, which has been replayed on the tables.
+    fn counterexample(&self, property: usize) -> Option<&Trace>;
+
+    /// Judges `change`, which `plan` already has. Whatever comes of it, [`commit`](Self::commit)
+    /// or [`roll_back`](Self::roll_back) must follow, and only an admitted change may be committed.
+    fn judge(
+        &mut self,
+        plan: &Plan,
+        change: &Change,
+        request: Request,
+        meter: &mut Meter,
+    ) -> Result<Ruling, Stop>;
+
+    fn commit(&mut self, plan: &Plan, meter: &mut Meter);
+
+    /// Takes back `change`, which `plan` no longer has.
+    fn roll_back(&mut self, plan: &Plan, change: &Change, meter: &mut Meter);
+
+    /// Moves the roots to `position`, which a run of `plan` from the present roots has reached.
+    /// Proofs are closed under such runs, and stay. After a stop this must be called again.
+    fn move_to(&mut self, plan: &Plan, position: &Position, meter: &mut Meter) -> Result<(), Stop>;
+
+    /// The number of reachable joint states.
+    fn count_states(&self, budget: &Budget) -> Result<usize, Stop>;
+
+    /// The reachable joint states in order, unless there are more than `limit`.
+    fn reachable_states(
+        &self,
+        limit: usize,
+        budget: &Budget,
+    ) -> Result<Option<Vec<JointState>>, Stop>;
+
+    /// `None` if the plan is large, and its verdicts were reached without visiting all of it.
+    fn sanity_checks(
+        &self,
+        plan: &Plan,
+        premises: &[&Premise],
+        budget: &Budget,
+    ) -> Result<Option<SanityChecks>, Stop>;
+
+    /// How many joint states the evidence holds.
+    #[cfg(test)]
+    fn size(&self) -> usize;
+
+    /// Panics unless every proof is valid for `plan`, whose joint actions are `actions`.
+    #[cfg(test)]
+    fn audit(&self, plan: &Plan, actions: &[crate::model::JointAction]);
+}
+
+/// `Arc::make_mut`, which a trait object cannot use.
+pub fn make_mut(checker: &mut Arc<dyn Checker>) -> &mut dyn Checker {
+    if Arc::get_mut(checker).is_none() {
+        *checker = checker.fork();
+    }
+    Arc::get_mut(checker).expect("a fork is not shared")
+}
+
+/// What is asked of a checker after a change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Request {
+    /// Mend the evidence rather than find it again.
+    pub mend: bool,
+    /// Report a violation rather than accept it.
+    pub guard: bool,
+}
+
+/// Where a live run stands.
+#[derive(Clone, Debug)]
+pub struct Position {
+    pub state: JointState,
+    /// For each property, the states that its automaton can be in after the run so far.
+    pub phases: Vec<Vec<StateId>>,
+}

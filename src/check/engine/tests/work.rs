@@ -1,0 +1,150 @@
+//! What a step costs, counted in joint states visited.
+
+use super::*;
+use crate::model::random::{Dice, blank_agent};
+use crate::model::{ActionId, AgentId, Row, StateId};
+
+const STEP: ActionId = ActionId(0);
+const REST: ActionId = ActionId(1);
+const BOOM: ActionId = ActionId(2);
+
+/// Agents that each go round their first `length` states when they `STEP`, and stay when they
+/// `REST`. One more state, which nothing leads to, leads to the first.
+fn clocks(lengths: &[usize]) -> Plan {
+    let mut plan = Plan::new(lengths.iter().map(|&length| blank_agent(length + 1, 3)).collect());
+    for (agent, &length) in lengths.iter().enumerate() {
+        let [step, rest] = [STEP, REST].map(|action| plan.does(agent.into(), action));
+        for state in 0..=length {
+            let row = Row::EMPTY
+                .rewrite(&step, |_| Some(((state + 1).min(length) % length).into()))
+                .unwrap();
+            plan.agents[agent].rows[state] = row.rewrite(&rest, |_| Some(state.into())).unwrap();
+        }
+    }
+    plan
+}
+
+fn never_boom(plan: &Plan) -> Claim {
+    Claim::Invariance { forbidden: plan.does(AgentId(0), BOOM) }
+}
+
+/// Holds of [`clocks`]: the first agent cannot step for ever without coming home.
+fn comes_home(plan: &Plan) -> Claim {
+    let (step, home) = (plan.does(AgentId(0), STEP), plan.is_in(AgentId(0), StateId(0)));
+    Claim::Response { response: home.or(&step.not()).unwrap(), trigger: step }
+}
+
+fn methods(judgement: &Judgement) -> Vec<Method> {
+    judgement.methods.iter().flatten().copied().collect()
+}
+
+#[test]
+fn an_a_priori_step_visits_no_state() {
+    let plan = clocks(&[10, 20, 30]);
+    let mut engine = verify(&plan, vec![never_boom(&plan), comes_home(&plan)], Mode::Incremental);
+    let judgement = engine.learn(&change(1, 4, plan.does(AgentId(1), STEP), None)).unwrap();
+    assert_eq!((methods(&judgement), judgement.visited), (vec![Method::APriori; 2], 0));
+}
+
+#[test]
+fn a_safe_step_visits_its_slice_and_what_it_newly_reaches() {
+    let plan = clocks(&[10, 20, 30]);
+    let mut engine = verify(&plan, vec![never_boom(&plan)], Mode::Incremental);
+    let step = plan.does(AgentId(1), STEP);
+    let within_reach = engine.learn(&change(1, 4, step.clone(), Some(9))).unwrap();
+    assert_eq!(
+        (methods(&within_reach), within_reach.visited),
+        (vec![Method::Incremental], 10 * 30)
+    );
+    let beyond_reach = engine.learn(&change(1, 9, step, Some(20))).unwrap();
+    assert_eq!(beyond_reach.visited, 2 * 10 * 30);
+}
+
+#[test]
+fn generalizing_one_plan_looks_at_one_state() {
+    let plan = clocks(&[500]);
+    let mut engine = verify(&plan, vec![comes_home(&plan)], Mode::Incremental);
+    let judgement = engine.learn(&change(0, 7, plan.does(AgentId(0), BOOM), Some(8))).unwrap();
+    assert_eq!((methods(&judgement), judgement.visited), (vec![Method::Local], 1));
+}
+
+#[test]
+fn a_refusal_visits_far_fewer_states_than_there_are() {
+    let plan = Dice::new(1).plan(&[(60, 2), (60, 2), (60, 2)], 1.0);
+    let forbidden = plan.is_in(AgentId(0), StateId(7)).and(&plan.does(AgentId(0), STEP)).unwrap();
+    let mut engine = verify(&plan, vec![Claim::Invariance { forbidden }], Mode::Incremental);
+    let step = |target| change(0, 7, plan.does(AgentId(0), STEP), target);
+    assert!(is_admitted(&engine.learn(&step(None)).unwrap()));
+    assert_eq!(engine.verdict(0), Verdict::Holds);
+    let refusal = engine.learn(&step(Some(3))).unwrap();
+    assert!(!is_admitted(&refusal));
+    assert!(refusal.visited < engine.count_states().unwrap() as u64 / 20, "{}", refusal.visited);
+}
+
+#[test]
+fn deep_ranks_are_mended_from_the_cheaper_end_and_without_recursion() {
+    let plan = clocks(&[20_000]);
+    let mut engine = verify(&plan, vec![comes_home(&plan)], Mode::Incremental);
+    let step = plan.does(AgentId(0), STEP);
+    let detour = engine.learn(&change(0, 19_999, step.clone(), Some(20_000))).unwrap();
+    assert_eq!((is_admitted(&detour), methods(&detour)), (true, vec![Method::Incremental]));
+    assert!(
+        detour.visited < 10,
+        "the edge's source has 20,000 ancestors, and its target no descendant"
+    );
+    let Outcome::Refused { counterexample: Some(trace), .. } =
+        engine.learn(&change(0, 20_000, step, Some(5))).unwrap().outcome
+    else {
+        panic!("the agent never comes home");
+    };
+    assert_eq!((trace.prefix.len(), trace.cycle.len()), (5, 19_996));
+    engine.checker.audit(&engine.plan, &plan.joint_actions().collect::<Vec<_>>());
+}
+
+#[test]
+fn what_steps_cut_off_does_not_pile_up() {
+    // The first agent's home leads to one of 400 dead ends at a time.
+    let mut plan = clocks(&[401, 100]);
+    plan.agents[0].rows[1..].fill(Row::EMPTY);
+    let mut engine = verify(&plan, vec![never_boom(&plan)], Mode::Incremental);
+    for target in 2..=400 {
+        assert!(is_admitted(
+            &engine.learn(&change(0, 0, plan.does(AgentId(0), STEP), Some(target))).unwrap()
+        ));
+        assert!(engine.checker.size() < 5000);
+    }
+    assert_eq!(engine.count_states(), Ok(200));
+}
+
+#[test]
+fn a_stop_keeps_the_verdicts_already_reached() {
+    let plan = clocks(&[200, 200, 200]);
+    let claims = [Claim::Invariance { forbidden: plan.does(AgentId(0), REST) }, never_boom(&plan)];
+    let budget = Budget::unlimited().with_max_memory(200_000);
+    let mut engine = Engine::verify(plan, claims.map(property), Mode::Incremental, budget);
+    assert_eq!(
+        (engine.stopped(), verdicts(&engine)),
+        (Some(Stop::Memory), vec![Verdict::Violated, Verdict::Unknown])
+    );
+    assert_eq!(engine.learn(&Step::default()).err(), Some(StepError::Stopped(Stop::Memory)));
+}
+
+#[test]
+fn properties_checked_together_get_the_evidence_that_each_gets_alone() {
+    let mut dice = Dice::new(2);
+    let plan = dice.plan(&[(20, 2), (20, 2), (20, 2)], 0.8);
+    let mut claim = || Claim::Response {
+        trigger: dice.condition(&plan, 2, 0.5),
+        response: dice.condition(&plan, 3, 0.0),
+    };
+    let claims: Vec<_> = (0..8).map(|_| claim()).collect();
+    let together = verify(&plan, claims.clone(), Mode::Incremental);
+    assert!(together.count_states().unwrap() > 2500, "too small to be shared among threads");
+    for (index, claim) in claims.into_iter().enumerate() {
+        let alone = verify(&plan, vec![claim], Mode::Incremental);
+        assert_eq!(
+            (together.verdict(index), together.counterexample(index)),
+            (alone.verdict(0), alone.counterexample(0))
+        );
+    }
+}

@@ -1,0 +1,8 @@
+//! The checker that lists joint states one by one.
+
+mod checker;
+mod product;
+mod reverify;
+mod verify;
+
+pub use checker::ExplicitChecker;

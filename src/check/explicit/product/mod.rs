@@ -1,0 +1,134 @@
+//! The product of the agents' tables, as a graph of numbered joint states. It is never built:
+//! moves are computed when they are asked for.
+
+mod frontier;
+mod hashed;
+mod index;
+mod layout;
+mod packed;
+mod pages;
+mod state_set;
+#[cfg(test)]
+mod tests;
+
+pub use frontier::Frontier;
+pub use hashed::HashedProduct;
+pub use index::HashIndex;
+pub use packed::PackedProduct;
+pub use pages::Pages;
+pub use state_set::StateSet;
+
+use crate::budget::{Budget, List, Meter, Stop};
+use crate::model::learn::RowId;
+use crate::model::{AgentId, Condition, JointAction, JointState, Plan};
+
+/// The number of a joint state in one product. It has at most [`MAX_ID_BITS`] bits.
+pub type Id = u64;
+
+pub const MAX_ID_BITS: u32 = 34;
+
+/// A move of the product, under some joint action.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Move {
+    pub from: Id,
+    pub to: Id,
+}
+
+/// States are listed in a fixed order, and some more than once. A batch is fastest when sorted.
+pub trait Product: Clone + Send + Sync {
+    /// A condition, in the form that this product tests fastest.
+    type Guard: Clone + Send + Sync;
+    /// The joint actions under which a changed row may have new moves.
+    type Gain;
+
+    fn guard(&self, condition: &Condition) -> Self::Guard;
+
+    fn id(&mut self, state: &JointState, budget: &Budget) -> Result<Id, Stop>;
+
+    fn state(&self, id: Id) -> JointState;
+
+    /// Marks each state of `agent` that is part of some joint state in `set`.
+    fn mark_states(&self, agent: AgentId, set: &StateSet, marks: &mut [bool]);
+
+    /// How many joint states take up memory here.
+    fn stored_states(&self) -> usize;
+
+    /// Reads the row at `place` from `plan` again.
+    fn update(&mut self, plan: &Plan, place: RowId<'_>) -> Self::Gain;
+
+    /// Whether `from` enables a joint action that satisfies `guard`.
+    fn enables(&mut self, from: Id, guard: &Self::Guard, meter: &mut Meter) -> Result<bool, Stop>;
+
+    /// The first joint action that is enabled in `from`, satisfies `guard`, and leads to `to`
+    /// if that is given.
+    fn action(
+        &mut self,
+        from: Id,
+        guard: &Self::Guard,
+        to: Option<Id>,
+        meter: &mut Meter,
+    ) -> Result<Option<JointAction>, Stop>;
+
+    /// Appends the states of `batch` for which [`enables`](Self::enables) is `wanted`.
+    fn sift(
+        &mut self,
+        batch: &[Id],
+        guard: &Self::Guard,
+        wanted: bool,
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        for &from in batch {
+            if self.enables(from, guard, meter)? == wanted {
+                out.push(from, meter.budget())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn successors(
+        &mut self,
+        from: Id,
+        guard: &Self::Guard,
+        meter: &mut Meter,
+        visit: impl FnMut(Id) -> Result<(), Stop>,
+    ) -> Result<(), Stop>;
+
+    fn mark_successors(
+        &mut self,
+        batch: &[Id],
+        frontier: &mut Frontier,
+        meter: &mut Meter,
+    ) -> Result<(), Stop>;
+
+    /// The predecessors in `within`. One whose successors were never asked for may be left out.
+    fn predecessors(
+        &mut self,
+        to: Id,
+        guard: &Self::Guard,
+        within: &StateSet,
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop>;
+
+    /// The states of `within` whose moves depend on the row at `place`.
+    fn slice(
+        &mut self,
+        place: RowId<'_>,
+        within: &mut StateSet,
+        out: &mut List<Id>,
+        budget: &Budget,
+    ) -> Result<(), Stop>;
+
+    /// For each of `guards`, shows `inspect` its index with moves from `slice` that satisfy it:
+    /// at least all those under `gain`. `bundle` is room to work in.
+    fn gained_moves(
+        &mut self,
+        slice: &[Id],
+        gain: &Self::Gain,
+        guards: &[&Self::Guard],
+        bundle: &mut List<Move>,
+        meter: &mut Meter,
+        inspect: impl FnMut(usize, &[Move]) -> Result<(), Stop>,
+    ) -> Result<(), Stop>;
+}

@@ -1,0 +1,392 @@
+//! The fast product, for few joint actions and a narrow joint state. A state's number is its
+//! packed form, and a move is one table cell for each agent, or-ed together.
+
+mod batch;
+mod columns;
+mod inverse;
+mod overlay;
+mod table;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use self::columns::Columns;
+use self::overlay::Overlay;
+use self::table::{BLOCKED, Table};
+use super::layout::Layout;
+use super::state_set::PAGE_BITS;
+use super::{Frontier, Id, MAX_ID_BITS, Move, Product, StateSet};
+use crate::budget::{Budget, List, Meter, Reservation, Stop};
+use crate::model::learn::RowId;
+use crate::model::{AgentId, Condition, JointAction, JointState, Plan, Variable};
+
+const MAX_COLUMNS: usize = 1024;
+const MAX_CELLS: usize = 1 << 23;
+
+/// A set over states this narrow is small even if each page has one member.
+const NARROW_BITS: u32 = 22;
+
+#[derive(Clone, Debug)]
+pub struct PackedGuard {
+    /// The joint actions that satisfy it in some state, or more.
+    columns: Columns,
+    /// The condition itself, if it depends on the state.
+    by_state: Option<Condition>,
+}
+
+#[derive(Clone, Debug)]
+pub struct PackedProduct {
+    layout: Arc<Layout>,
+    /// The joint action of each column.
+    actions: Arc<[JointAction]>,
+    /// From the lowest field up. Never empty.
+    tables: Vec<Table>,
+    overlay: Overlay,
+    anything: PackedGuard,
+    _tables_reservation: Reservation,
+}
+
+impl PackedProduct {
+    /// The flat product of `plan`, if that suits it.
+    pub fn new(plan: &Plan, budget: &Budget) -> Option<Self> {
+        let (layout, columns) = (Layout::new(plan), plan.joint_action_count());
+        let cells =
+            plan.agents.iter().map(|agent| agent.rows.len()).sum::<usize>().saturating_mul(columns);
+        if columns > MAX_COLUMNS || !(1..=MAX_CELLS).contains(&cells) || layout.bits > MAX_ID_BITS {
+            return None;
+        }
+        let mut reservation = Reservation::default();
+        reservation.cover(cells * Table::BYTES_PER_CELL, budget).ok()?;
+        let actions: Arc<[_]> = plan.joint_actions().collect();
+        let table = |&agent| Table::new(agent, layout.field(agent), &plan[agent].rows, &actions);
+        let mut product = Self {
+            tables: layout.order.iter().map(table).collect(),
+            layout: Arc::new(layout),
+            overlay: Overlay::default(),
+            anything: PackedGuard {
+                columns: columns::collect(actions.iter().map(|_| true)),
+                by_state: None,
+            },
+            actions,
+            _tables_reservation: reservation,
+        };
+        for state in plan.overlay.keys() {
+            product.update(plan, RowId::Joint(state));
+        }
+        (product.layout.bits <= NARROW_BITS || product.fills_its_pages(plan)).then_some(product)
+    }
+
+    /// Whether there are as many reachable states as pages. If not, a hash table is the smaller.
+    fn fills_its_pages(&self, plan: &Plan) -> bool {
+        let pages = 1 << (self.layout.bits - PAGE_BITS);
+        let mut waiting: Vec<_> =
+            plan.initial_states().take(pages).map(|state| self.pack(&state)).collect();
+        let mut seen: FxHashSet<_> = waiting.iter().copied().collect();
+        while seen.len() < pages {
+            let Some(from) = waiting.pop() else { return false };
+            let targets = (0..self.actions.len()).map(|column| self.next(from, column));
+            waiting.extend(targets.filter(|&to| to & BLOCKED == 0 && seen.insert(to)));
+        }
+        true
+    }
+
+    fn pack(&self, state: &JointState) -> Id {
+        let mut words = [0];
+        self.layout.pack(state, &mut words);
+        words[0]
+    }
+
+    /// Where `column` leads from `from`; it has the `BLOCKED` bit if nowhere.
+    #[inline(always)]
+    fn next(&self, from: Id, column: usize) -> Id {
+        match self.overlay.get(from) {
+            Some(row) => row.targets[column],
+            None => join_targets(&self.tables, from, column),
+        }
+    }
+
+    #[inline(always)]
+    fn enabled(&self, from: Id, word: usize) -> u64 {
+        match self.overlay.get(from) {
+            Some(row) => row.enabled[word],
+            None => meet_enabled(&self.tables, from, word),
+        }
+    }
+
+    fn known_state(&self, at: Id) -> impl Fn(Variable) -> Option<u32> {
+        move |variable| variable.is_state().then(|| self.layout.read(&[at], variable.agent()).0)
+    }
+
+    #[inline]
+    fn satisfies(&self, guard: &PackedGuard, from: Id, column: usize) -> bool {
+        let Some(condition) = &guard.by_state else { return columns::has(&guard.columns, column) };
+        let (state, action) = (self.known_state(from), &self.actions[column]);
+        condition
+            .diagram()
+            .evaluate(|variable| state(variable).unwrap_or(action[variable.agent()].0))
+            != 0
+    }
+
+    /// Visits the columns that are enabled in `from` and satisfy `guard`, up to the first `Err`.
+    #[inline]
+    fn each_column<E>(
+        &self,
+        from: Id,
+        guard: &PackedGuard,
+        mut visit: impl FnMut(usize) -> Result<(), E>,
+    ) -> Result<(), E> {
+        // The state alone often decides a condition that mentions it.
+        let leaf = guard.by_state.as_ref().map_or(Some(1), |condition| {
+            let diagram = condition.diagram();
+            diagram.descend(diagram.root(), self.known_state(from)).as_leaf()
+        });
+        if leaf != Some(0) {
+            for (word, &allowed) in guard.columns.iter().enumerate() {
+                for column in columns::in_word(word, allowed & self.enabled(from, word)) {
+                    if leaf.is_some() || self.satisfies(guard, from, column) {
+                        visit(column)?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn enables_any(&self, from: Id, guard: &PackedGuard) -> bool {
+        self.each_column(from, guard, Err).is_err()
+    }
+
+    /// Appends every combination of the agents' sources of `to` under `column`.
+    fn combine_sources(
+        &self,
+        to: Id,
+        column: usize,
+        out: &mut List<Id>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let start = out.len();
+        out.push(0, budget)?;
+        for table in &self.tables {
+            let mut sources = table.sources(to, column);
+            let (first, end) = (sources.next().expect("the caller counted the sources"), out.len());
+            for source in sources {
+                (start..end).try_for_each(|at| out.push(out[at] | source, budget))?;
+            }
+            out[start..end].iter_mut().for_each(|partial| *partial |= first);
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn join_targets(tables: &[Table], from: Id, column: usize) -> Id {
+    tables.iter().fold(0, |to, table| to | table.next(from, column))
+}
+
+#[inline(always)]
+fn meet_enabled(tables: &[Table], from: Id, word: usize) -> u64 {
+    tables.iter().fold(!0, |all, table| all & table.enabled(from, word))
+}
+
+impl Product for PackedProduct {
+    type Guard = PackedGuard;
+    type Gain = Columns;
+
+    fn guard(&self, condition: &Condition) -> PackedGuard {
+        if condition.mentions_states() {
+            return PackedGuard { by_state: Some(condition.clone()), ..self.anything.clone() };
+        }
+        let holds = |action: &JointAction| {
+            condition.diagram().evaluate(|variable| action[variable.agent()].0) != 0
+        };
+        PackedGuard { columns: columns::collect(self.actions.iter().map(holds)), by_state: None }
+    }
+
+    fn id(&mut self, state: &JointState, _: &Budget) -> Result<Id, Stop> {
+        Ok(self.pack(state))
+    }
+
+    fn state(&self, id: Id) -> JointState {
+        self.layout.unpack(&[id])
+    }
+
+    fn mark_states(&self, agent: AgentId, set: &StateSet, marks: &mut [bool]) {
+        let field = self.layout.field(agent);
+        set.project(field.mask << field.shift, |id| marks[field.read(id)] = true);
+    }
+
+    fn stored_states(&self) -> usize {
+        0
+    }
+
+    fn update(&mut self, plan: &Plan, place: RowId<'_>) -> Columns {
+        match place {
+            RowId::Agent(agent, state) => {
+                let table = self.tables.iter_mut().find(|table| table.agent == agent);
+                table.expect("an edited agent has states").set_row(
+                    state,
+                    &plan[agent].rows[state.index()],
+                    &self.actions,
+                )
+            }
+            RowId::Joint(state) => {
+                let targets = plan.overlay.get(state).map(|joint| {
+                    let target = |action| joint.get(action).map_or(BLOCKED, |to| self.pack(to));
+                    self.actions.iter().map(target).collect::<Box<[_]>>()
+                });
+                let from = self.pack(state);
+                let gain = match (&targets, self.overlay.get(from)) {
+                    (Some(new), Some(old)) => {
+                        columns::collect(new.iter().zip(&old.targets).map(|(new, old)| new != old))
+                    }
+                    // The tables beneath this row may be changing in the same step.
+                    _ => self.anything.columns.clone(),
+                };
+                self.overlay.set(from, targets);
+                gain
+            }
+        }
+    }
+
+    #[inline]
+    fn enables(&mut self, from: Id, guard: &PackedGuard, _: &mut Meter) -> Result<bool, Stop> {
+        Ok(self.enables_any(from, guard))
+    }
+
+    fn sift(
+        &mut self,
+        batch: &[Id],
+        guard: &PackedGuard,
+        wanted: bool,
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        self.sift_batch(batch, guard, wanted, out, meter.budget())
+    }
+
+    fn action(
+        &mut self,
+        from: Id,
+        guard: &PackedGuard,
+        to: Option<Id>,
+        _: &mut Meter,
+    ) -> Result<Option<JointAction>, Stop> {
+        let leads_there = |column| to.is_none_or(|to| to == self.next(from, column));
+        let found =
+            self.each_column(
+                from,
+                guard,
+                |column| if leads_there(column) { Err(column) } else { Ok(()) },
+            );
+        Ok(found.err().map(|column| self.actions[column].clone()))
+    }
+
+    #[inline]
+    fn successors(
+        &mut self,
+        from: Id,
+        guard: &PackedGuard,
+        _: &mut Meter,
+        mut visit: impl FnMut(Id) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        self.each_column(from, guard, |column| visit(self.next(from, column)))
+    }
+
+    fn mark_successors(
+        &mut self,
+        batch: &[Id],
+        frontier: &mut Frontier,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        self.mark_successors_of(batch, frontier, meter.budget())
+    }
+
+    fn predecessors(
+        &mut self,
+        to: Id,
+        guard: &PackedGuard,
+        within: &StateSet,
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        let budget = meter.budget();
+        self.tables.iter_mut().try_for_each(|table| table.build_inverse(budget))?;
+        for column in columns::members(&guard.columns) {
+            let counts = self.tables.iter().map(|table| table.sources(to, column).len());
+            let (combinations, start) = (counts.product::<usize>(), out.len());
+            if combinations == 0 {
+                continue;
+            }
+            meter.work(combinations.min(within.len()))?;
+            if combinations > within.len() {
+                let leads_here = |&from: &Id| join_targets(&self.tables, from, column) == to;
+                within.iter().filter(leads_here).try_for_each(|from| out.push(from, budget))?;
+            } else {
+                self.combine_sources(to, column, out, budget)?;
+            }
+            out.retain_from(start, |from| within.contains(from));
+            if guard.by_state.is_some() || !self.overlay.is_empty() {
+                out.retain_from(start, |from| {
+                    self.overlay.get(from).is_none() && self.satisfies(guard, from, column)
+                });
+            }
+        }
+        if !self.overlay.is_empty() {
+            self.overlay.index_sources();
+            for (from, column) in self.overlay.sources(to) {
+                if within.contains(from) && self.satisfies(guard, from, column) {
+                    out.push(from, budget)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn slice(
+        &mut self,
+        place: RowId<'_>,
+        within: &mut StateSet,
+        out: &mut List<Id>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let (field, state) = match place {
+            RowId::Joint(state) => return within.select(!0, self.pack(state), out, budget),
+            RowId::Agent(agent, state) => (self.layout.field(agent), Id::from(state.0)),
+        };
+        let (own_bits, all_bits) = (field.mask.count_ones(), self.layout.bits);
+        // The lowest field's slice has a few members on every page.
+        if field.shift == 0 && (1..all_bits).contains(&own_bits) && all_bits > PAGE_BITS {
+            return within.select_lowest((own_bits, all_bits - own_bits), state, out, budget);
+        }
+        within.select(field.mask << field.shift | !0 << all_bits, state << field.shift, out, budget)
+    }
+
+    fn gained_moves(
+        &mut self,
+        slice: &[Id],
+        gain: &Columns,
+        guards: &[&PackedGuard],
+        bundle: &mut List<Move>,
+        meter: &mut Meter,
+        mut inspect: impl FnMut(usize, &[Move]) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let (budget, mut satisfying) = (meter.budget(), List::default());
+        for column in columns::members(gain) {
+            meter.work(slice.len())?;
+            self.moves_under(slice, column, bundle, budget)?;
+            for (index, guard) in guards.iter().enumerate() {
+                if guard.by_state.is_some() {
+                    satisfying.clear();
+                    satisfying.extend(bundle.iter().copied(), budget)?;
+                    satisfying.retain_from(0, |it| self.satisfies(guard, it.from, column));
+                    inspect(index, &satisfying)?;
+                } else if columns::has(&guard.columns, column) {
+                    inspect(index, bundle)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

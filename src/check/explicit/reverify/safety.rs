@@ -1,0 +1,131 @@
+//! Mends the reach, and with it the proof of every invariance and of `never deadlock`.
+
+use std::sync::Arc;
+
+use super::reverifier::{Halt, Reverifier, reach_of};
+use crate::budget::{List, Stop};
+use crate::check::explicit::product::{Id, Move, Product};
+use crate::check::explicit::verify::{
+    BidirectionalSearch, Graph, Guarded, Monitor, Node, Proofs, SafetyCheck, SafetyChecks, Witness,
+};
+use crate::check::verdict::Violation;
+use crate::model::{StateId, Trace};
+
+/// A state, and a check that it fails.
+type BadState<'h, Guard> = (Id, Guarded<'h, Guard>);
+
+/// What became of a bad state that was found in the reach.
+enum Alarm {
+    Real(Trace),
+    /// These states lead to it, and no other state of the reach, nor any root, leads to them.
+    False(List<Node>),
+}
+
+impl<P: Product> Reverifier<'_, '_, P> {
+    /// Closes the reach again, one suspect at a time, so that a false alarm takes back only
+    /// what its own suspect added.
+    pub(super) fn mend_safety(&mut self) -> Result<Option<Violation>, Halt> {
+        let patience = self.patience(1);
+        let checks = Arc::clone(&self.proofs.checks);
+        let in_place = self.log.suspects.bad_states.len();
+        for at in 0..in_place + self.log.suspects.escapes.len() {
+            let (suspects, reach) = (&self.log.suspects, reach_of(&mut self.proofs.reach));
+            let kept = reach.toggled().len();
+            let found = match at.checked_sub(in_place).map(|at| suspects.escapes[at]) {
+                None if reach.states.contains(suspects.bad_states[at]) => {
+                    let state = suspects.bad_states[at];
+                    checks
+                        .first_at(&mut self.proofs.product, state, self.meter)?
+                        .map(|found| (state, found))
+                }
+                Some(Move { from, to }) if reach.states.contains(from) => {
+                    self.grow_reach(to, &checks)?
+                }
+                _ => None,
+            };
+            let Some((state, (property, check))) = found else { continue };
+            match self.confirm_bad_state(check, state)? {
+                Alarm::Real(trace) => {
+                    let counterexample = Some(Witness::new(trace, self.plan).trace);
+                    return Ok(Some(Violation { property, counterexample }));
+                }
+                Alarm::False(_) if self.meter.visited() > patience => {
+                    return Err(Halt::StartAfresh);
+                }
+                // The suspect is among these. If a later one leads to it, it comes back as new.
+                Alarm::False(stale) => {
+                    reach_of(&mut self.proofs.reach).roll_back(kept);
+                    stale.iter().try_for_each(|node| self.forget(node.state()))?;
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Adds `start` and all that it leads to, breadth first, up to the first bad state.
+    fn grow_reach<'h>(
+        &mut self,
+        start: Id,
+        checks: &'h SafetyChecks<P::Guard>,
+    ) -> Result<Option<BadState<'h, P::Guard>>, Stop> {
+        let (product, reach) = (&mut self.proofs.product, reach_of(&mut self.proofs.reach));
+        let (budget, mut expanded) = (self.meter.budget(), reach.toggled().len());
+        reach.add(start, budget)?;
+        while let Some(&state) = reach.toggled().get(expanded) {
+            self.meter.visit(1)?;
+            if let Some(found) = checks.first_at(product, state, self.meter)? {
+                return Ok(Some((state, found)));
+            }
+            product
+                .successors(state, &checks.anything, self.meter, |next| reach.add(next, budget))?;
+            expanded += 1;
+        }
+        Ok(None)
+    }
+
+    /// A trace to `check`. If there is none, the reach is left with no state that has it.
+    pub(super) fn find_bad_state(
+        &mut self,
+        check: &SafetyCheck<P::Guard>,
+    ) -> Result<Option<Trace>, Stop> {
+        let mut batch = Vec::new();
+        while reach_of(&mut self.proofs.reach).states.next_batch(&mut batch) {
+            self.meter.visit(batch.len())?;
+            for &state in &batch {
+                if check.is_at(&mut self.proofs.product, state, self.meter)?
+                    && reach_of(&mut self.proofs.reach).states.contains(state)
+                {
+                    match self.confirm_bad_state(check, state)? {
+                        Alarm::Real(trace) => return Ok(Some(trace)),
+                        Alarm::False(stale) => {
+                            stale.iter().try_for_each(|node| self.forget(node.state()))?
+                        }
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn confirm_bad_state(
+        &mut self,
+        check: &SafetyCheck<P::Guard>,
+        state: Id,
+    ) -> Result<Alarm, Stop> {
+        let Proofs { product, roots, reach, .. } = &mut *self.proofs;
+        let blind = Monitor::blind(product);
+        let mut graph = Graph::new(product, &blind, self.meter);
+        let goal = [Node::new(state, StateId(0))];
+        let mut search = BidirectionalSearch::new(
+            roots.plain_nodes(),
+            goal,
+            &reach_of(reach).states,
+            |_| true,
+            graph.budget(),
+        )?;
+        match search.path(&mut graph, usize::MAX)? {
+            Some(path) => check.trace(&mut graph, &path).map(Alarm::Real),
+            None => search.into_ancestors(&mut graph).map(Alarm::False),
+        }
+    }
+}

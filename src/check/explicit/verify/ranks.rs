@@ -1,0 +1,222 @@
+//! The proof that a plan has no run that a monitor accepts.
+
+use rustc_hash::FxHashMap;
+
+use super::{Edge, Neighbour, Node};
+use crate::budget::{Budget, List, Reservation, Stop};
+use crate::check::explicit::product::{Id, Move, Pages};
+use crate::model::StateId;
+
+/// Pages are small, since a rank for each state is soon more than the cache holds, and agents
+/// that cooperate leave most combinations of their states unreached.
+const PAGE_BITS: u32 = 8;
+const PAGE_SIZE: usize = 1 << PAGE_BITS;
+
+/// A rank, or `HIGH`, or `OPEN`.
+type Cell = u16;
+type Cells = Pages<Cell, PAGE_SIZE, PAGE_BITS>;
+
+/// Stands for a rank that no cell can hold. Unit tests have so little room that they meet both
+/// this and the lowest rank.
+const HIGH: Cell = if cfg!(test) { 12 } else { Cell::MAX - 1 };
+const OPEN: Cell = Cell::MAX;
+
+/// A rank for each node of a set that holds the roots and is closed under edges. No edge on a
+/// cycle of the automaton goes up in rank, and each accepting one goes down, so no cycle accepts.
+///
+/// A rank starts as a level, which counts the most accepting edges on any path from its node.
+/// Unlike a depth-first numbering, such levels survive most edits, and most fit in a cell.
+#[derive(Clone, Debug)]
+pub struct Ranks {
+    /// The phase whose nodes are those of the reach, and are not stored here.
+    pub idle: Option<StateId>,
+    layers: Vec<Cells>,
+    /// The ranks whose cell is `HIGH`.
+    high: FxHashMap<Node, u32>,
+    high_reservation: Reservation,
+    /// The ranks that the step in hand has replaced. `None` while the proof is first built.
+    replaced: Option<List<(Node, u32)>>,
+}
+
+/// The ranks in one phase. The idle phase has no pages.
+#[derive(Clone, Copy)]
+struct Layer<'a>(Option<&'a Cells>);
+
+impl Layer<'_> {
+    #[inline]
+    fn cell(self, state: Id) -> Cell {
+        self.0.map_or(Ranks::LOWEST as Cell, |pages| {
+            pages.get(state).map_or(0, |page| page[slot(state)])
+        })
+    }
+}
+
+impl Ranks {
+    /// The rank of a node that is not in the set.
+    pub const ABSENT: u32 = 0;
+    pub const LOWEST: u32 = 1;
+    /// Where levels start, which leaves room to sink them.
+    pub const GROUND: u32 = HIGH as u32 / 4;
+    /// Marks a node whose rank a search has yet to settle.
+    pub const OPEN: u32 = u32::MAX;
+
+    pub fn new(phases: usize, idle: Option<StateId>) -> Self {
+        let (high, high_reservation) = Default::default();
+        Self {
+            idle,
+            layers: vec![Pages::default(); phases],
+            high,
+            high_reservation,
+            replaced: None,
+        }
+    }
+
+    /// The rank of `node`, whose joint state is in the reach or whose phase is not idle.
+    #[inline(always)]
+    pub fn get(&self, node: Node) -> u32 {
+        match self.layer(node.phase()).cell(node.state()) {
+            cell @ ..HIGH => cell.into(),
+            HIGH => self.high_rank(node),
+            _ => Self::OPEN,
+        }
+    }
+
+    #[inline]
+    pub fn contains(&self, node: Node) -> bool {
+        self.layer(node.phase()).cell(node.state()) != 0
+    }
+
+    /// How much farther the ranks fall along an edge than they must. `None` if they do not cover it.
+    #[inline]
+    pub fn slack(&self, from: Node, neighbour: Neighbour) -> Option<u32> {
+        let below = Some(self.get(neighbour.node)).filter(|&rank| rank != Self::ABSENT)?;
+        self.get(from).checked_sub(below + u32::from(neighbour.fall?))
+    }
+
+    /// Appends those of `moves` along `edge` that leave the set, or go against the ranks.
+    pub fn sift<Guard>(
+        &self,
+        edge: &Edge<Guard>,
+        moves: &[Move],
+        out: &mut List<(Node, Neighbour)>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let (layers, fall) = ((self.layer(edge.from), self.layer(edge.to)), edge.fall);
+        for &Move { from, to } in moves {
+            let (above, below) = (layers.0.cell(from), layers.1.cell(to));
+            let ends = || (Node::new(from, edge.from), edge.neighbour_to(to));
+            let climbs = fall.is_some_and(|fall| match below {
+                ..HIGH => above < below + Cell::from(fall),
+                _ => self.slack(ends().0, ends().1).is_none(),
+            });
+            // Whether a node is in the set is close to random, and no branch depends on that alone.
+            if above.min(Cell::from((below == 0) | climbs)) != 0 {
+                out.push(ends(), budget)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, node: Node, rank: u32, budget: &Budget) -> Result<(), Stop> {
+        let page = self.layers[node.phase().index()].get_or_make(node.state(), budget)?;
+        let (cell, new) = (&mut page[slot(node.state())], cell_of(rank));
+        if *cell == HIGH || new == HIGH {
+            return self.set_high(node, rank, budget);
+        }
+        // The log already has what an open node was before.
+        if let Some(replaced) = self.replaced.as_mut().filter(|_| *cell != OPEN) {
+            replaced.push((node, (*cell).into()), budget)?;
+        }
+        *cell = new;
+        Ok(())
+    }
+
+    /// Removes `node`, unless its phase is idle.
+    pub fn remove(&mut self, node: Node, budget: &Budget) -> Result<(), Stop> {
+        let is_stored = Some(node.phase()) != self.idle && self.contains(node);
+        if is_stored { self.set(node, Self::ABSENT, budget) } else { Ok(()) }
+    }
+
+    /// The nodes over `state`, in or out of the set.
+    pub fn nodes_over(&self, state: Id) -> impl Iterator<Item = Node> + use<> {
+        (0..self.layers.len()).map(move |phase| Node::new(state, phase.into()))
+    }
+
+    /// How many ranks the step in hand has replaced.
+    pub fn changes(&self) -> usize {
+        self.replaced.as_ref().map_or(0, |replaced| replaced.len())
+    }
+
+    /// Takes back all but the first `kept` changes of the step in hand.
+    pub fn roll_back(&mut self, kept: usize) {
+        while self.changes() > kept
+            && let Some((node, rank)) = self.replaced.as_mut().and_then(List::pop)
+        {
+            self.store(node, rank);
+        }
+    }
+
+    /// Ends the first search. The levels are spread over half of a cell's range, so that the paths
+    /// that later steps add can fit between them.
+    pub fn finish(&mut self) {
+        let level = |cell: Cell| cell.saturating_sub(Self::GROUND as Cell);
+        let cells = self.layers.iter().flat_map(Pages::iter);
+        let highest = cells.map(|page| page.iter().copied().fold(0, Cell::max)).max().unwrap_or(0);
+        let gap = (HIGH / 2 / level(highest).max(1)).saturating_sub(1);
+        for page in self.layers.iter_mut().flat_map(Pages::iter_mut) {
+            page.iter_mut().for_each(|cell| *cell += level(*cell) * gap);
+        }
+        self.replaced = Some(List::default());
+    }
+
+    pub fn commit(&mut self) {
+        self.replaced.iter_mut().for_each(List::reset);
+    }
+
+    #[inline]
+    fn layer(&self, phase: StateId) -> Layer<'_> {
+        Layer((Some(phase) != self.idle).then(|| &self.layers[phase.index()]))
+    }
+
+    #[cold]
+    fn high_rank(&self, node: Node) -> u32 {
+        self.high[&node]
+    }
+
+    #[cold]
+    fn set_high(&mut self, node: Node, rank: u32, budget: &Budget) -> Result<(), Stop> {
+        if self.high.len() == self.high.capacity() {
+            self.high_reservation.cover(self.high.len() * 4 * size_of::<(Node, u32)>(), budget)?;
+        }
+        let old = self.get(node);
+        if let Some(replaced) = &mut self.replaced {
+            replaced.push((node, old), budget)?;
+        }
+        self.store(node, rank);
+        Ok(())
+    }
+
+    #[inline]
+    fn store(&mut self, node: Node, rank: u32) {
+        let page = self.layers[node.phase().index()].get_mut(node.state());
+        let cell = &mut page.expect("`set` has made the page")[slot(node.state())];
+        if *cell == HIGH {
+            self.high.remove(&node);
+        }
+        *cell = cell_of(rank);
+        if *cell == HIGH {
+            self.high.insert(node, rank);
+        }
+    }
+}
+
+#[inline]
+fn cell_of(rank: u32) -> Cell {
+    if rank == Ranks::OPEN { OPEN } else { rank.min(HIGH.into()) as Cell }
+}
+
+#[inline]
+fn slot(state: Id) -> usize {
+    state as usize % PAGE_SIZE
+}

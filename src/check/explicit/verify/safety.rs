@@ -1,0 +1,138 @@
+//! What makes a joint state violate an invariance or `never deadlock`.
+
+use super::{Graph, Node};
+use crate::budget::{List, Meter, Stop};
+use crate::check::explicit::product::{Id, Product};
+use crate::model::{Claim, Condition, Trace, TraceStep};
+
+#[derive(Clone, Debug)]
+pub struct SafetyCheck<Guard> {
+    /// `None` if dead ends are what is looked for.
+    forbidden: Option<(Condition, Guard)>,
+    anything: Guard,
+}
+
+impl<Guard> SafetyCheck<Guard> {
+    /// `None` for a claim about infinite runs.
+    pub fn of(claim: &Claim, product: &impl Product<Guard = Guard>) -> Option<Self> {
+        let forbidden = match claim {
+            Claim::Invariance { forbidden } => Some((forbidden.clone(), product.guard(forbidden))),
+            Claim::NeverDeadlock => None,
+            _ => return None,
+        };
+        Some(Self { forbidden, anything: product.guard(&Condition::TRUE) })
+    }
+
+    pub fn is_at(
+        &self,
+        product: &mut impl Product<Guard = Guard>,
+        state: Id,
+        meter: &mut Meter,
+    ) -> Result<bool, Stop> {
+        Ok(match &self.forbidden {
+            None => !product.enables(state, &self.anything, meter)?,
+            Some((_, guard)) if product.enables(state, guard, meter)? => true,
+            Some((forbidden, _)) => {
+                self.may_be_at_dead_end()
+                    && !product.enables(state, &self.anything, meter)?
+                    && forbidden.at(&product.state(state)).is_true()
+            }
+        })
+    }
+
+    /// The counterexample that walks `path`, which ends where this check fails.
+    pub fn trace<P: Product<Guard = Guard>>(
+        &self,
+        graph: &mut Graph<P>,
+        path: &[Node],
+    ) -> Result<Trace, Stop> {
+        let mut prefix = graph.moments(path)?;
+        let last = path.last().expect("a path has a node").state();
+        let action = match &self.forbidden {
+            Some((_, guard)) => graph.product.action(last, guard, None, graph.meter)?,
+            None => None,
+        };
+        prefix.push(TraceStep { state: graph.product.state(last), action });
+        Ok(Trace { prefix, cycle: Vec::new() })
+    }
+
+    fn may_be_at_dead_end(&self) -> bool {
+        self.forbidden.as_ref().is_none_or(|(it, _)| it.is_true() || it.mentions_states())
+    }
+}
+
+/// A property's index, and its check.
+pub type Guarded<'a, Guard> = (usize, &'a SafetyCheck<Guard>);
+
+/// The safety checks of several properties, which a safe state passes in one or two tests.
+#[derive(Clone, Debug)]
+pub struct SafetyChecks<Guard> {
+    each: Vec<(usize, SafetyCheck<Guard>)>,
+    /// Holds at least where some invariance forbids a step.
+    pub forbidden: Guard,
+    pub has_deadlock: bool,
+    pub anything: Guard,
+    may_be_at_dead_end: bool,
+}
+
+impl<Guard> SafetyChecks<Guard> {
+    pub fn new<'a>(
+        claims: impl Iterator<Item = (usize, &'a Claim)>,
+        product: &impl Product<Guard = Guard>,
+    ) -> Self {
+        let each: Vec<_> = claims
+            .filter_map(|(index, claim)| Some((index, SafetyCheck::of(claim, product)?)))
+            .collect();
+        let checks = || each.iter().map(|(_, check)| check);
+        let conditions = checks().filter_map(|check| Some(check.forbidden.as_ref()?.0.clone()));
+        Self {
+            forbidden: product
+                .guard(&Condition::any(conditions.collect()).unwrap_or(Condition::TRUE)),
+            has_deadlock: checks().any(|check| check.forbidden.is_none()),
+            anything: product.guard(&Condition::TRUE),
+            may_be_at_dead_end: checks().any(SafetyCheck::may_be_at_dead_end),
+            each,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.each.is_empty()
+    }
+
+    /// Appends the states of `batch` that may fail a check: at least all those that do.
+    pub fn sift(
+        &self,
+        product: &mut impl Product<Guard = Guard>,
+        batch: &[Id],
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        if self.each.iter().any(|(_, check)| check.forbidden.is_some()) {
+            product.sift(batch, &self.forbidden, true, out, meter)?;
+        }
+        if self.may_be_at_dead_end {
+            product.sift(batch, &self.anything, false, out, meter)?;
+        }
+        Ok(())
+    }
+
+    /// The first property that `state` violates, and its check.
+    #[inline]
+    pub fn first_at(
+        &self,
+        product: &mut impl Product<Guard = Guard>,
+        state: Id,
+        meter: &mut Meter,
+    ) -> Result<Option<Guarded<'_, Guard>>, Stop> {
+        if product.enables(state, &self.forbidden, meter)?
+            || self.may_be_at_dead_end && !product.enables(state, &self.anything, meter)?
+        {
+            for (property, check) in &self.each {
+                if check.is_at(product, state, meter)? {
+                    return Ok(Some((*property, check)));
+                }
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,37 @@
+//! Whole agents.
+
+use super::state::{StateBody, action_list, state_body_reusing};
+use super::{INDENT, TooLong};
+use crate::lang::syntax::quote;
+use crate::model::{AgentId, Plan, StateId};
+
+/// The row of `state` as `allow`, rules and `else`.
+pub fn state_body(plan: &Plan, id: AgentId, state: StateId) -> Result<StateBody, TooLong> {
+    state_body_reusing(plan, id, state, &[])
+}
+
+/// The whole `agent … { … }`, with a line end after it.
+pub fn agent(plan: &Plan, id: AgentId) -> Result<String, TooLong> {
+    let agent = &plan[id];
+    let actions = action_list(plan, id, agent.actions.ids());
+    let mut text = format!("agent {} {{\n{INDENT}actions {actions};\n", quote(&agent.name));
+    if !agent.is_environment() {
+        text.push('\n');
+    }
+    for (state, name) in agent.states.iter() {
+        let initial = if agent.initial.binary_search(&state).is_ok() { "initial " } else { "" };
+        text += &format!("{INDENT}{initial}state {} {{\n", quote(name));
+        for line in state_body(plan, id, state)?.lines() {
+            text.extend([INDENT, INDENT, line, "\n"]);
+        }
+        text.extend([INDENT, "}\n"]);
+    }
+    Ok(text + "}\n")
+}
+
+/// Every agent, with blank lines between. What `joint` edits changed is not in the agents' tables.
+#[cfg(test)]
+pub fn agents(plan: &Plan) -> Result<String, TooLong> {
+    let texts = plan.iter().map(|(id, _)| agent(plan, id));
+    Ok(texts.collect::<Result<Vec<_>, _>>()?.join("\n"))
+}

@@ -1,0 +1,100 @@
+//! Learning steps.
+
+use super::rules::{rules, target};
+use super::{INDENT, TooLong, guard, joint_state, qualified_action};
+use crate::lang::syntax::quote;
+use crate::model::{ActionId, AgentId, Condition, Edit, Operation, Plan, StateId, Step};
+
+/// `learn L: stay A -> B;`, or a block with a line for each edit. No line end follows.
+pub fn step(plan: &Plan, step: &Step) -> Result<String, TooLong> {
+    if let [only] = &step.edits[..] {
+        return Ok(format!("learn {}", edit(plan, only)?));
+    }
+    let lines = step.edits.iter().map(|each| Ok(format!("{INDENT}{}\n", edit(plan, each)?)));
+    Ok(format!("learn {{\n{}}}", lines.collect::<Result<String, TooLong>>()?))
+}
+
+/// `L: stay A -> B;`. It means the same whatever the tables of `plan` hold.
+pub fn edit(plan: &Plan, edit: &Edit) -> Result<String, TooLong> {
+    match edit {
+        Edit::Agent { agent, state, operation } => {
+            let name = |&state: &StateId| quote(&plan[*agent].states[state]).into();
+            let text = operator(plan, Some(*agent), state, operation, name)?;
+            Ok(format!("{}: {text}", quote(&plan[*agent].name)))
+        }
+        Edit::Joint { state, operation } => {
+            let text = operator(plan, None, state, operation, |state| joint_state(plan, state))?;
+            Ok(format!("joint: {text}"))
+        }
+        Edit::DeleteActionEverywhere { agent, action } => {
+            let agent = &plan[*agent];
+            Ok(format!("{}: delete action {};", quote(&agent.name), quote(&agent.actions[*action])))
+        }
+    }
+}
+
+fn operator<State: Clone + PartialEq>(
+    plan: &Plan,
+    speaker: Option<AgentId>,
+    state: &State,
+    operation: &Operation<State>,
+    name: impl Fn(&State) -> String,
+) -> Result<String, TooLong> {
+    let row = name(state);
+    let guard = |on: &Condition| guard(plan, speaker, on);
+    let optional_guard = |on: &Condition| match on.is_true() {
+        true => Ok(String::new()),
+        false => guard(on).map(|guard| format!(" on {guard}")),
+    };
+    let action_name = |agent: AgentId, action: ActionId| match speaker {
+        Some(_) => quote(&plan[agent].actions[action]).into(),
+        None => qualified_action(plan, agent, action),
+    };
+    Ok(match operation {
+        Operation::Clear { target, on } if on.is_true() => {
+            format!("delete {row} -> {};", name(target))
+        }
+        Operation::Clear { target, on } => {
+            format!("specialize {row} -> {} without {};", name(target), guard(on)?)
+        }
+        Operation::Fill { target, on } => {
+            format!("add {row} -> {} on {};", name(target), guard(on)?)
+        }
+        Operation::Move { from, to, on } if to == state => {
+            format!("stay {row} -> {}{};", name(from), optional_guard(on)?)
+        }
+        Operation::Move { from, to, on } => {
+            format!("move {row} -> {} to {}{};", name(from), name(to), optional_guard(on)?)
+        }
+        Operation::Change { on, entry } => {
+            format!("change {row} on {} {};", guard(on)?, target(entry.as_ref(), &name))
+        }
+        Operation::DeleteAction { agent, action } => {
+            format!("delete action {} in {row};", action_name(*agent, *action))
+        }
+        Operation::AddAction { agent, action, rules: cases } => {
+            let care = plan.does(*agent, *action);
+            let rules = rules(plan, speaker, &care, one_for_each_target(cases)?, &[], &name)?;
+            let rules: Vec<_> = rules.into_iter().map(|rule| rule.text).collect();
+            format!(
+                "add action {} in {row} {{ {} }}",
+                action_name(*agent, *action),
+                rules.join(" ")
+            )
+        }
+    })
+}
+
+/// Joins the cases that share a target, since only those may overlap.
+fn one_for_each_target<State: Clone + PartialEq>(
+    cases: &[(Condition, State)],
+) -> Result<Vec<(Condition, State)>, TooLong> {
+    let mut joined: Vec<(Condition, State)> = Vec::new();
+    for (condition, target) in cases.iter().filter(|(condition, _)| !condition.is_false()) {
+        match joined.iter_mut().find(|(_, known)| known == target) {
+            Some((so_far, _)) => *so_far = so_far.or(condition)?,
+            None => joined.push((condition.clone(), target.clone())),
+        }
+    }
+    Ok(joined)
+}

@@ -1,9 +1,0 @@
-//! The learning operators: what a step does to the tables, and how to take it back.
-
-mod apply;
-mod change;
-mod operator;
-
-pub use apply::{Inapplicable, Reason, Rejection, apply};
-pub use change::{Change, Place, RowChange};
-pub use operator::{Effect, Operator};

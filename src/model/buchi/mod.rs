@@ -1,0 +1,104 @@
+//! Temporal formulas to Büchi automata.
+//!
+//! A formula is rewritten into a normal form (`terms`, `normal_form`), unfolded into an automaton
+//! with several acceptance sets (`tableau`), given a single acceptance condition (`degeneralize`), and made
+//! smaller (`reduce`). Transitions are labelled with conditions, never with joint actions.
+
+mod degeneralize;
+mod labels;
+mod normal_form;
+mod reduce;
+mod tableau;
+mod terms;
+#[cfg(test)]
+mod tests;
+
+use crate::model::{Automaton, Claim, Condition, Formula, StateId, TooLarge, Transition};
+use labels::Labels;
+use terms::Terms;
+
+/// The most states that a formula's automaton may have while it is built.
+pub const MAX_STATES: usize = 50_000;
+
+/// The most transitions that a formula's automaton may have while it is built.
+pub const MAX_TRANSITIONS: usize = 1_000_000;
+
+/// The work that one translation may take: a second's or two. It is counted and not timed, so a
+/// formula that translates on one machine translates on all.
+const MAX_WORK: usize = 120_000_000;
+
+/// Why a formula has no automaton.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum TooComplex {
+    #[error("its automaton needs more than {MAX_STATES} states")]
+    States,
+    #[error("its automaton needs more than {MAX_TRANSITIONS} transitions")]
+    Transitions,
+    #[error("building its automaton takes more than {MAX_WORK} operations")]
+    Work,
+    #[error(transparent)]
+    Condition(#[from] TooLarge),
+}
+
+/// The automaton of the runs that violate `claim` or, for `possibly`, of those that satisfy it.
+/// Invariance and deadlock are not about infinite runs, and have none.
+pub fn automaton_for(claim: &Claim) -> Result<Option<Automaton>, TooComplex> {
+    Ok(Some(match claim {
+        Claim::Invariance { .. } | Claim::NeverDeadlock => return Ok(None),
+        Claim::Response { trigger, response } => unanswered(Condition::TRUE, trigger, response)?,
+        Claim::FirstResponse { trigger, response } => unanswered(trigger.not(), trigger, response)?,
+        Claim::Ltl(formula) => translate(formula, false)?,
+        Claim::Forbids(automaton) => automaton.clone(),
+        Claim::Possibly(formula) => translate(formula, true)?,
+    }))
+}
+
+/// Accepts the runs that satisfy `waiting` up to a trigger that no response ever follows.
+fn unanswered(
+    waiting: Condition,
+    trigger: &Condition,
+    response: &Condition,
+) -> Result<Automaton, TooLarge> {
+    let (idle, owing) = (StateId(0), StateId(1));
+    let mut transitions = vec![
+        vec![
+            Transition { on: waiting, target: idle, accepting: false },
+            Transition { on: trigger.without(response)?, target: owing, accepting: false },
+        ],
+        vec![Transition { on: response.not(), target: owing, accepting: true }],
+    ];
+    for leaving in &mut transitions {
+        leaving.retain(|transition| !transition.on.is_false());
+    }
+    Ok(Automaton { initial: vec![idle], transitions })
+}
+
+/// The automaton of the runs on which `formula` has the value `truth`.
+fn translate(formula: &Formula, truth: bool) -> Result<Automaton, TooComplex> {
+    let mut terms = Terms::new(Labels::new(MAX_WORK));
+    let root = normal_form::normal_form(formula, truth, &mut terms)?;
+    let tableau = tableau::Tableau::unfold(root, &mut terms)?;
+    let mut automaton = reduce::reduce(degeneralize::degeneralize(&tableau, &mut terms.labels)?);
+    // `eventually f` may ignore any prefix of a run. With a loop on `true` the initial state goes
+    // with every reachable state of a plan, which the engine then need not track again.
+    if terms.eventually_body(root).is_some()
+        && let Some(&initial) = automaton.initial.first()
+    {
+        let mut leaving = automaton.transitions[initial.index()].iter_mut();
+        if let Some(waiting) = leaving.find(|edge| edge.target == initial && !edge.accepting) {
+            waiting.on = Condition::TRUE;
+        }
+    }
+    Ok(automaton)
+}
+
+/// Fails once an automaton under construction has passed a limit.
+fn check_size(states: usize, transitions: usize) -> Result<(), TooComplex> {
+    if states > MAX_STATES {
+        Err(TooComplex::States)
+    } else if transitions > MAX_TRANSITIONS {
+        Err(TooComplex::Transitions)
+    } else {
+        Ok(())
+    }
+}

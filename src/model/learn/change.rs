@@ -1,0 +1,98 @@
+//! The record of an applied step.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::{Effect, Operator};
+use crate::model::{AgentId, JointRow, JointState, Plan, Row, StateId};
+
+/// A row of an agent's table, or of the product.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum RowId<'a> {
+    Agent(AgentId, StateId),
+    Joint(&'a JointState),
+}
+
+/// One row, before and after one edit.
+#[derive(Clone, Debug)]
+pub enum RowChange {
+    Agent {
+        agent: AgentId,
+        state: StateId,
+        before: Row,
+        after: Row,
+    },
+    /// `None` is the row that the agents' tables give.
+    Joint {
+        state: JointState,
+        before: Option<Arc<JointRow>>,
+        after: Option<Arc<JointRow>>,
+    },
+}
+
+impl RowChange {
+    pub fn place(&self) -> RowId<'_> {
+        match self {
+            Self::Agent { agent, state, .. } => RowId::Agent(*agent, *state),
+            Self::Joint { state, .. } => RowId::Joint(state),
+        }
+    }
+
+    pub(super) fn write(&self, plan: &mut Plan) {
+        match self {
+            Self::Agent { agent, state, after, .. } => {
+                plan.agents[agent.index()].rows[state.index()] = after.clone();
+            }
+            Self::Joint { state, after: Some(row), .. } => {
+                plan.overlay.insert(state.clone(), Arc::clone(row));
+            }
+            Self::Joint { state, after: None, .. } => {
+                plan.overlay.remove(state);
+            }
+        }
+    }
+
+    fn inverse(&self) -> Self {
+        let mut inverse = self.clone();
+        match &mut inverse {
+            Self::Agent { before, after, .. } => std::mem::swap(before, after),
+            Self::Joint { before, after, .. } => std::mem::swap(before, after),
+        }
+        inverse
+    }
+}
+
+/// What a step did.
+#[derive(Clone, Debug)]
+pub struct Change {
+    pub operator: Operator,
+    pub effect: Effect,
+    /// In the order of the edits. A block may change one row several times.
+    pub rows: SmallVec<[RowChange; 1]>,
+}
+
+impl Change {
+    pub fn places(&self) -> impl Iterator<Item = RowId<'_>> {
+        self.rows.iter().map(RowChange::place)
+    }
+
+    /// Makes this change to the plan as it was before it.
+    pub fn make(&self, plan: &mut Plan) {
+        self.rows.iter().for_each(|row| row.write(plan));
+    }
+
+    pub fn take_back(&self, plan: &mut Plan) {
+        self.rows.iter().rev().for_each(|row| row.inverse().write(plan));
+    }
+
+    /// The change that undoes this one.
+    pub fn inverse(&self) -> Self {
+        let Effect { clears, fills, redirects } = self.effect;
+        Self {
+            operator: if self.rows.is_empty() { Operator::None } else { Operator::Change },
+            effect: Effect { clears: fills, fills: clears, redirects },
+            rows: self.rows.iter().rev().map(RowChange::inverse).collect(),
+        }
+    }
+}

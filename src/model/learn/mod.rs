@@ -1,0 +1,9 @@
+//! The learning operators: what a step does to the tables, and how to take it back.
+
+mod apply;
+mod change;
+mod operator;
+
+pub use apply::{Inapplicable, Reason, Rejection, apply};
+pub use change::{Change, RowChange, RowId};
+pub use operator::{Effect, Operator};

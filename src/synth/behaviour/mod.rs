@@ -1,0 +1,11 @@
+//! What a plan does and what its agents may choose, for the searches that change it.
+
+mod agent_row;
+mod difference;
+mod graph;
+mod shares;
+
+pub use agent_row::{AgentRow, Editable, exists};
+pub use difference::{blocks_no_more, changed_entries, difference, in_one_row};
+pub use graph::{Behaviour, Successors, Unexplored};
+pub use shares::{share, shares};

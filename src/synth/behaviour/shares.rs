@@ -1,0 +1,39 @@
+//! Counts joint actions as shares of them all, since their number may pass any integer.
+
+use crate::model::{Branch, Condition, Diagram, NodeRef, Plan};
+
+/// Each value of `diagram`, in order, with the share of the joint actions that have it. The
+/// diagram must test no state.
+pub fn shares(plan: &Plan, diagram: &Diagram) -> Vec<(u32, f64)> {
+    if let Some(value) = diagram.root().as_leaf() {
+        return vec![(value, 1.0)];
+    }
+    let nodes: Vec<_> = diagram.nodes().collect();
+    let place = |link: NodeRef| nodes.partition_point(|&(node, ..)| node < link);
+    let mut inflow = vec![0.0; nodes.len()];
+    inflow[place(diagram.root())] = 1.0;
+    let mut shares = Vec::new();
+    for (at, &(_, variable, branches)) in nodes.iter().enumerate().rev() {
+        let count = plan[variable.agent()].actions.len() as u32;
+        for (values, link) in Branch::ranges(branches, count) {
+            let share = inflow[at] * values.len() as f64 / f64::from(count);
+            match link.as_leaf() {
+                Some(value) => shares.push((value, share)),
+                None => inflow[place(link)] += share,
+            }
+        }
+    }
+    shares.sort_by_key(|&(value, _)| value);
+    shares.dedup_by(|later, kept| {
+        let is_same = later.0 == kept.0;
+        kept.1 += if is_same { later.1 } else { 0.0 };
+        is_same
+    });
+    shares
+}
+
+/// The share of the joint actions that satisfy `condition`, which must mention no state.
+pub fn share(plan: &Plan, condition: &Condition) -> f64 {
+    let shares = shares(plan, condition.diagram());
+    shares.last().filter(|&&(value, _)| value != 0).map_or(0.0, |&(_, share)| share)
+}

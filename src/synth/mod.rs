@@ -1,0 +1,5 @@
+//! Searches that are built on the checker.
+
+pub mod behaviour;
+pub mod evolve;
+pub mod repair;

@@ -1,0 +1,234 @@
+//! The single edits that would change a faulty run. A repair must hold at least one edit that does.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::RepairError;
+use super::judge::{Fault, Judge};
+use crate::lang::lower::SourceMap;
+use crate::model::{Condition, Edit, JointAction, JointState, Plan, StateId, TooLarge, TraceStep};
+use crate::synth::behaviour::{AgentRow, Editable};
+
+/// The most edits that are drawn from one fault.
+const MAX_CANDIDATES: usize = 50_000;
+
+/// The most moments of a run that are looked at, from its end.
+const MAX_MOMENTS: usize = 256;
+
+/// Edits against `fault` in `plan`, the plainest and the latest in the run first. None blocks
+/// another agent.
+pub fn candidates(
+    judge: &Judge,
+    plan: &Plan,
+    map: &SourceMap,
+    editable: &Editable,
+    fault: &Fault,
+) -> Result<Vec<Edit>, RepairError> {
+    let moments = match &fault.trace {
+        Some(trace) => {
+            let backwards = trace.cycle.iter().rev().chain(trace.prefix.iter().rev());
+            backwards.take(MAX_MOMENTS).cloned().collect()
+        }
+        None => every_edge(judge, plan)?,
+    };
+    // New entries are behaviour that nobody wrote, so only a lack of behaviour calls for them.
+    let lacks_behaviour = fault.property.is_some_and(|property| judge.lacks_behaviour(property));
+    let mut list = Candidates {
+        plan,
+        baseline: &judge.baseline,
+        edits: Vec::new(),
+        seen: FxHashSet::default(),
+    };
+    let mut narrow_redirects = Vec::new();
+    for TraceStep { state, action } in &moments {
+        for agent in editable.agents(plan) {
+            let agent_row = editable.agent_row(agent, state);
+            if lacks_behaviour && (action.is_none() || fault.trace.is_none()) {
+                list.fill(&agent_row, state)?;
+            }
+            let Some(action) = action else { continue };
+            list.give_up(&agent_row, action, editable)?;
+            list.redirect(&agent_row, state, action, vec![Condition::TRUE])?;
+            narrow_redirects.push((agent_row, state, action));
+        }
+    }
+    for (agent_row, state, action) in narrow_redirects {
+        let mut guards = cubes(plan, action)?;
+        guards.splice(0..0, written_guard(map, &agent_row, state, action));
+        list.redirect(&agent_row, state, action, guards)?;
+    }
+    Ok(list.edits)
+}
+
+/// A moment for each edge and each dead end of the plan, since `possibly` has no run to blame.
+fn every_edge(judge: &Judge, plan: &Plan) -> Result<Vec<TraceStep>, RepairError> {
+    let behaviour = judge.explore(plan)?;
+    let mut moments = Vec::new();
+    for (state, successors) in behaviour.iter().take(MAX_MOMENTS) {
+        if successors.edges.is_empty() {
+            moments.push(TraceStep { state: state.clone(), action: None });
+        }
+        for target in successors.targets() {
+            let action = successors.leading_to(|other| other == target).example(plan.agents.len());
+            moments.push(TraceStep { state: state.clone(), action });
+        }
+    }
+    Ok(moments)
+}
+
+/// What the rule that the author wrote for `action` covers. A wrong `goto` is wrong on just that,
+/// which the table no longer shows if another rule has the same target.
+fn written_guard(
+    map: &SourceMap,
+    agent_row: &AgentRow,
+    state: &JointState,
+    action: &JointAction,
+) -> Option<Condition> {
+    let written = map.state(agent_row.agent, state[agent_row.agent]);
+    let rule = map.rule_for(agent_row.agent, state[agent_row.agent], action)?;
+    written.covered_by(written.rules.iter().position(|&span| span == rule)?)
+}
+
+/// Conjunctions of the parts of `action`, the shortest first: all of them for a few agents, and
+/// for more those of one part, two parts, and every part.
+pub fn cubes(plan: &Plan, action: &JointAction) -> Result<Vec<Condition>, TooLarge> {
+    let parts = action.iter().map(|(agent, own)| plan.does(agent, own));
+    let parts: Vec<_> = parts.filter(|part| !part.is_true()).collect();
+    let longest = match parts.len() {
+        0..=4 => parts.len(),
+        5..=12 => 2,
+        _ => 1,
+    };
+    let mut cubes: IndexSet<Condition, FxBuildHasher> = parts.iter().cloned().collect();
+    for _ in 1..longest {
+        for shorter in 0..cubes.len() {
+            for part in &parts {
+                cubes.insert(cubes[shorter].and(part)?);
+            }
+        }
+    }
+    cubes.insert(Condition::all(parts)?);
+    Ok(cubes.into_iter().collect())
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Kind {
+    GiveUp,
+    Redirect,
+    Fill,
+}
+
+struct Candidates<'a> {
+    plan: &'a Plan,
+    baseline: &'a Plan,
+    edits: Vec<Edit>,
+    /// The entries that edits of each kind have been drawn for.
+    seen: FxHashSet<(Kind, AgentRow, Condition)>,
+}
+
+impl Candidates<'_> {
+    fn is_new(&mut self, kind: Kind, agent_row: &AgentRow, entries: &Condition) -> bool {
+        self.edits.len() < MAX_CANDIDATES
+            && !entries.is_false()
+            && self.seen.insert((kind, agent_row.clone(), entries.clone()))
+    }
+
+    fn give_up(
+        &mut self,
+        agent_row: &AgentRow,
+        action: &JointAction,
+        editable: &Editable,
+    ) -> Result<(), TooLarge> {
+        let (agent, own) = (agent_row.agent, action[agent_row.agent]);
+        let (entries, does) = (agent_row.entries(self.plan)?, self.plan.does(agent, own));
+        let spare = agent_row.spare(&entries, &entries.and(&does)?)?;
+        if spare == entries.and(&does)? && self.is_new(Kind::GiveUp, agent_row, &spare) {
+            self.edits.push(agent_row.give_up(own));
+            let everywhere = Edit::DeleteActionEverywhere { agent, action: own };
+            if !editable.joint
+                && !self.edits.contains(&everywhere)
+                && self.is_always_spare(agent_row, &does)?
+            {
+                self.edits.push(everywhere);
+            }
+        }
+        if agent_row.reacts(self.baseline)? {
+            for cube in cubes(self.plan, action)? {
+                let part = spare.and(&cube)?;
+                if self.is_new(Kind::GiveUp, agent_row, &part) {
+                    self.edits.push(agent_row.block(part));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether every row has another answer wherever it has the action that the agent `does`.
+    fn is_always_spare(&self, agent_row: &AgentRow, does: &Condition) -> Result<bool, TooLarge> {
+        for row in &self.plan[agent_row.agent].rows {
+            let column = row.enabled().and(does)?;
+            if agent_row.spare(&row.enabled(), &column)? != column {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn redirect(
+        &mut self,
+        agent_row: &AgentRow,
+        state: &JointState,
+        action: &JointAction,
+        guards: Vec<Condition>,
+    ) -> Result<(), TooLarge> {
+        let Some((edge, from)) = agent_row.edge(self.plan, action)? else { return Ok(()) };
+        for guard in guards {
+            if self.is_new(Kind::Redirect, agent_row, &edge.and(&guard)?) {
+                let targets = self
+                    .targets(agent_row, state)
+                    .into_iter()
+                    .filter(|&to| to != from[agent_row.agent]);
+                self.edits.extend(targets.map(|to| agent_row.redirect(&from, to, guard.clone())));
+            }
+        }
+        Ok(())
+    }
+
+    fn fill(&mut self, agent_row: &AgentRow, state: &JointState) -> Result<(), TooLarge> {
+        let (entries, answered) = (agent_row.entries(self.plan)?, agent_row.answered(self.plan)?);
+        for own in self.plan[agent_row.agent].actions.ids() {
+            let does = self.plan.does(agent_row.agent, own);
+            let gaps = does.without(&entries)?;
+            for on in [gaps.without(&answered)?, gaps] {
+                if !self.is_new(Kind::Fill, agent_row, &on) {
+                    continue;
+                }
+                for to in self.targets(agent_row, state) {
+                    let mut target = state.clone();
+                    target[agent_row.agent] = to;
+                    let is_whole_action = on == does;
+                    self.edits.push(match is_whole_action {
+                        true => agent_row.take_up(own, vec![(on.clone(), target)]),
+                        false => agent_row.fill(on.clone(), &target),
+                    });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Every state of the agent: first those that the row leads to already, then the row's own.
+    fn targets(
+        &self,
+        agent_row: &AgentRow,
+        state: &JointState,
+    ) -> IndexSet<StateId, FxBuildHasher> {
+        let (agent, here) = (&self.plan[agent_row.agent], state[agent_row.agent]);
+        agent.rows[here.index()]
+            .targets()
+            .into_iter()
+            .chain([here])
+            .chain(agent.states.ids())
+            .collect()
+    }
+}
