@@ -138,7 +138,7 @@ impl Session {
 
     /// The plan's text with the kept steps folded into the agents, as `asimovian apply` prints it.
     pub fn to_text(&self) -> Result<String, Error> {
-        self.inner.folded().map_err(|_| Error::TooLarge)
+        self.inner.folded().map(|folded| folded.text).map_err(|_| Error::TooLarge)
     }
 
     fn judge(&mut self, step: Step, keep: bool) -> Result<Judgement, Error> {

@@ -1,9 +1,10 @@
 //! New definitions for a plan that has already taken steps.
 
-use super::{Document, Invalid, KeptStep, Session, is_joint};
+use super::document::Amendment;
+use super::{Definition, Document, Invalid, KeptStep, Session, is_joint};
 use crate::budget::Stop;
 use crate::check::engine::{Engine, History, Outcome, StepError};
-use crate::lang::source::{Source, SourceId};
+use crate::lang::source::{Source, SourceId, Sources};
 use crate::lang::syntax;
 use crate::model::learn;
 use crate::model::{AgentId, Edit, Step};
@@ -26,12 +27,28 @@ impl Session {
         &self,
         amendments: impl IntoIterator<Item = Source>,
     ) -> Result<Self, AmendError> {
-        let (mut sources, mut ids) =
-            (self.sources().clone(), self.document.layout.amendments.clone());
-        ids.extend(amendments.into_iter().map(|source| sources.add(source)));
-        let document = Document::assemble(sources, ids).map_err(AmendError::Invalid)?;
+        let mut sources = self.sources().clone();
+        let ids = amendments.into_iter().map(|source| sources.add(source));
+        let amendments = ids.map(Amendment::Define).collect();
+        self.reassembled(sources, amendments)
+    }
+
+    /// Like [`amended`](Self::amended), for taking a definition away.
+    pub fn without(&self, definition: &Definition) -> Result<Self, AmendError> {
+        self.reassembled(self.sources().clone(), vec![Amendment::Drop(definition.span)])
+    }
+
+    pub fn definitions(&self) -> &[Definition] {
+        &self.document.layout.definitions
+    }
+
+    fn reassembled(&self, sources: Sources, more: Vec<Amendment>) -> Result<Self, AmendError> {
+        let amendments = [self.document.layout.amendments.clone(), more].concat();
+        let document = Document::assemble(sources, amendments).map_err(AmendError::Invalid)?;
         let is_retyped = |agent: AgentId| {
-            document.lowered.map.agent(agent).span != self.lowered().map.agent(agent).span
+            let namesake = document.lowered.plan.find_agent(&self.plan()[agent].name);
+            let span = namesake.map(|namesake| document.lowered.map.agent(namesake).span);
+            span != Some(self.lowered().map.agent(agent).span)
         };
         let edits_retyped = |edit: &Edit| match *edit {
             Edit::Agent { agent, .. } | Edit::DeleteActionEverywhere { agent, .. } => {
@@ -44,7 +61,7 @@ impl Session {
         let mut surviving = Vec::new();
         for kept in self.kept().filter(|kept| !kept.step.edits.iter().all(edits_retyped)) {
             let step = self.lower_again(kept, &document);
-            let step = step.filter(|step| !step.edits.iter().any(edits_retyped));
+            let step = step.filter(|_| !kept.step.edits.iter().any(edits_retyped));
             surviving.push((kept, step.ok_or_else(|| loses(kept))?));
         }
         surviving.reverse();

@@ -28,14 +28,45 @@ pub struct Invalid {
 /// How the file and what was typed after it make one text.
 #[derive(Debug, Default)]
 pub(super) struct Layout {
-    /// The sources that hold typed definitions, in order.
-    pub amendments: Vec<SourceId>,
+    /// In the order in which they were typed.
+    pub amendments: Vec<Amendment>,
+    /// The named definitions that the amendments leave.
+    pub definitions: Vec<Definition>,
+    /// The definitions in the file that were dropped.
+    pub dropped: Vec<Span>,
     /// A definition in the file, and the typed one that takes its place.
     pub replaced: Vec<(Span, Span)>,
     /// The typed definitions that follow the file.
     pub appended: Vec<Span>,
     /// The file's steps.
     pub steps: Vec<Span>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Amendment {
+    /// The definitions in this source.
+    Define(SourceId),
+    /// No more of the definition that stands there.
+    Drop(Span),
+}
+
+/// Something at the top of a file that has a name.
+#[derive(Clone, Debug)]
+pub struct Definition {
+    /// The keyword that it begins with.
+    pub kind: &'static str,
+    pub name: Name,
+    pub span: Span,
+}
+
+impl Definition {
+    pub fn all_in(file: &File) -> Vec<Self> {
+        let agents = file.agents.iter().map(|it| ("agent", &it.name, it.span));
+        let lets = file.lets.iter().map(|it| ("let", &it.name, it.span));
+        let properties = file.properties.iter().map(|it| ("property", &it.name, it.span));
+        let all = agents.chain(lets).chain(properties);
+        all.map(|(kind, name, span)| Self { kind, name: name.clone(), span }).collect()
+    }
 }
 
 impl Document {
@@ -51,22 +82,30 @@ impl Document {
     ) -> Result<Self, Invalid> {
         let mut sources = Sources::default();
         sources.add(source);
-        let amendments = amendments.into_iter().map(|source| sources.add(source)).collect();
+        let amendments = amendments.into_iter().map(|source| sources.add(source));
+        let amendments = amendments.map(Amendment::Define).collect();
         Self::assemble(sources, amendments)
     }
 
-    pub(super) fn assemble(sources: Sources, amendments: Vec<SourceId>) -> Result<Self, Invalid> {
+    pub(super) fn assemble(sources: Sources, amendments: Vec<Amendment>) -> Result<Self, Invalid> {
         let first = SourceId::FIRST;
         let Parsed { mut file, mut diagnostics } = syntax::parse(first, sources[first].text());
         diagnostics.extend(Diagnostic::for_guessed_encoding(first, &sources[first]));
         let steps = file.steps.iter().map(|step| step.span).collect();
         let mut layout = Layout { steps, ..Layout::default() };
-        for id in amendments {
-            let parsed = syntax::parse(id, sources[id].text());
-            diagnostics.extend(parsed.diagnostics);
-            layout.merge(&mut file, parsed.file);
-            layout.amendments.push(id);
+        for amendment in amendments {
+            file.steps.clear();
+            match amendment {
+                Amendment::Define(id) => {
+                    let parsed = syntax::parse(id, sources[id].text());
+                    diagnostics.extend(parsed.diagnostics);
+                    layout.merge(&mut file, parsed.file);
+                }
+                Amendment::Drop(span) => layout.drop_definition(&mut file, span),
+            }
+            layout.amendments.push(amendment);
         }
+        layout.definitions = Definition::all_in(&file);
         let (lowered, more) = lower(&sources, &file);
         diagnostics.extend(more);
         diagnostics.sort_by_key(Diagnostic::primary_span);
@@ -81,7 +120,6 @@ impl Document {
 impl Layout {
     fn merge(&mut self, file: &mut File, typed: File) {
         let already_appended = self.appended.len();
-        file.steps.clear();
         file.gaps.extend(typed.gaps);
         self.define(&mut file.agents, typed.agents, |agent| (&agent.name, agent.span));
         self.define(&mut file.lets, typed.lets, |binding| (&binding.name, binding.span));
@@ -89,6 +127,18 @@ impl Layout {
         self.appended.extend(typed.rewards.iter().map(|reward| reward.span));
         file.rewards.extend(typed.rewards);
         self.appended[already_appended..].sort_unstable();
+    }
+
+    fn drop_definition(&mut self, file: &mut File, span: Span) {
+        file.agents.retain(|it| it.span != span);
+        file.lets.retain(|it| it.span != span);
+        file.properties.retain(|it| it.span != span);
+        if let Some(place) = self.appended.iter().position(|&typed| typed == span) {
+            self.appended.remove(place);
+        } else {
+            let place = self.replaced.iter().position(|&(_, typed)| typed == span);
+            self.dropped.push(place.map_or(span, |place| self.replaced.remove(place).0));
+        }
     }
 
     /// Two definitions of one name in one source both stay, for lowering to report.

@@ -3,6 +3,8 @@
 //! Invariant: the plan is the document's, with the kept steps applied in order.
 
 mod amend;
+mod blocked;
+pub mod codes;
 mod document;
 mod fold;
 mod names;
@@ -13,7 +15,8 @@ mod tests;
 use std::sync::Arc;
 
 pub use amend::AmendError;
-pub use document::{Document, Invalid};
+pub use document::{Definition, Document, Invalid};
+pub use fold::Folded;
 pub use names::{
     NameError, find_action, find_agent, find_property, find_state, joint_action, joint_state,
 };

@@ -12,7 +12,7 @@ fn only_the_changed_state_and_the_steps_are_rewritten() {
 ";
     let new = "        allow pause;\n        on I.receive goto RECEIVING;\n";
     let rewritten = ROVERS.replace(old, new);
-    let is_step = |line: &&str| line.starts_with("learn") || line.starts_with("refuse");
+    let is_step = |line: &&str| line.starts_with("learn");
     assert_eq!(
         folded,
         rewritten.split_inclusive('\n').filter(|line| !is_step(line)).collect::<String>()
@@ -31,8 +31,10 @@ fn every_case_ends_with_the_same_verdicts_once_it_is_folded() {
         };
         assert_eq!(finals(&again), finals(&original.json()), "{folded}");
         let steps = again["steps"].as_array().unwrap();
-        assert!(steps.iter().all(|step| step["outcome"] == "admitted"), "{folded}");
-        assert_eq!(steps.len(), folded.matches("learn joint").count(), "{folded}");
+        let count = |outcome| steps.iter().filter(|step| step["outcome"] == outcome).count();
+        let written = ["\nlearn joint", "\nrefuse"].map(|start| folded.matches(start).count());
+        assert_eq!([count("admitted"), count("refused")], written, "{folded}");
+        assert_eq!(steps.len(), written.iter().sum::<usize>(), "{folded}");
     }
 }
 

@@ -1,5 +1,8 @@
 //! `asimovian repl`, through a pipe.
 
+use std::io::Write;
+use std::process::Stdio;
+
 use crate::common::{self, Folder, Run};
 use crate::{CLOSE_THE_DOOR, DAWDLE, ERRAND, ROVERS};
 
@@ -189,4 +192,34 @@ fn a_file_with_no_plan_is_a_place_to_begin_and_a_broken_one_is_not() {
     }
     Folder::with("a.plan", "agent {").run(&["repl", "a.plan"]).exits(2);
     common::run(&["repl", "missing.plan"]).exits(2);
+}
+
+#[test]
+fn a_property_can_be_dropped_and_what_the_plan_needs_cannot() {
+    let input =
+        format!(":drop Return\n:drop A\n{DAWDLE}\n:drop Returns\n{DAWDLE}\n:save\nexit\n:undo");
+    let (run, folder) = on_errand(&input);
+    assert_in_order(&run.stderr, &["did you mean `Returns`?", "needs agent `A`", "refused-step"]);
+    assert_in_order(&run.stdout, &["refused", "dropped  property `Returns`", "admitted", "saved"]);
+    assert!(!run.stdout.contains("undone") && !folder.read("a.plan").contains("property"));
+}
+
+#[test]
+fn a_typed_test_is_saved_while_the_plan_refuses_it() {
+    let input = format!("refuse {DAWDLE}\n:save b.plan\n{CLOSE_THE_DOOR}\n:save c.plan");
+    let (run, folder) = on_errand(&input);
+    assert_eq!(folder.read("b.plan"), format!("{ERRAND}\nrefuse {DAWDLE}\n"));
+    assert!(!folder.read("c.plan").contains("refuse"));
+    assert_in_order(&run.stderr, &["warning[dropped-test]", "<input 1>", "would be admitted"]);
+}
+
+#[test]
+fn it_ends_when_no_one_reads_its_output() {
+    let mut command = common::command(&["repl"]);
+    let mut repl = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut input = repl.stdin.take().unwrap();
+    drop(repl.stdout.take());
+    // Far more than a pipe holds, so that writing fails only if the REPL has ended.
+    assert!((0..100_000).any(|_| input.write_all(b":help\n").is_err()));
+    assert!(repl.wait().unwrap().success());
 }

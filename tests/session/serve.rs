@@ -147,3 +147,30 @@ fn a_bad_request_gets_an_error_and_changes_nothing() {
     }
     assert_eq!(folder.read("b.plan"), folder.run(&["apply", "a.plan"]).stdout);
 }
+
+#[test]
+fn an_id_comes_back_as_it_was_sent() {
+    let folder = Folder::with("a.plan", ERRAND);
+    for id in ["12345678901234567890123", "1.10", "1e400", "-0", r#"{"b":[0.30],"a":"\u00e9"}"#] {
+        let run =
+            folder.run_with_input(&["serve", "a.plan"], format!(r#"{{"op":"x","id": {id}}}"#));
+        assert!(run.stdout.starts_with(&format!(r#"{{"id":{id},"error""#)), "{}", run.stdout);
+    }
+}
+
+#[test]
+fn an_action_that_is_blocked_is_told_by_whom_and_by_what() {
+    let plan = "agent A { actions a, b, c;
+    initial state S { allow a, b; on B.y block; else goto S; } }
+agent B { actions x, y; }";
+    let act = |own, other| json!({"op": "act", "action": {"A": own, "B": other}});
+    let learn = json!({"op": "learn", "step": "A: delete action b;"});
+    let requests = [json!({"op": "start"}), learn, act("c", "x"), act("a", "y"), act("b", "x")];
+    let replies = replies(&Folder::with("a.plan", plan), &requests);
+    let rules =
+        ["`allow a, b;` (a.plan:2)", "`on B.y block;` (a.plan:2)", "`learn A: delete action b;`"];
+    for (reply, rule) in replies[2..].iter().zip(rules) {
+        let expected = format!("the joint action is not enabled: `A` in `S` blocks it by {rule}");
+        assert_eq!(reply["error"], expected);
+    }
+}

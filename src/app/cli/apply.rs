@@ -9,8 +9,8 @@ use crate::report::{Checked, Options, Status};
 
 /// Print a file with its admitted steps folded into the agents
 ///
-/// Comments and untouched states stay as they are. Admitted `joint` steps stay as steps, and all
-/// other steps are dropped. The exit code is that of `check`, and with 1 the file is still written.
+/// Comments and untouched states stay as they are. So do admitted `joint` steps, and each `refuse`
+/// that the result refuses. The exit code is that of `check`, and with 1 the file is still written.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  asimovian apply rovers.plan -o rovers.plan")]
 pub struct Args {
@@ -31,14 +31,15 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     }
     io::show(&report.diagnostics, &report.sources);
     if let Some(Checked { session, .. }) = checked {
-        let unfolded = |_| {
+        let folded = io::while_idle(|| session.folded());
+        let folded = folded.map_err(|error| Failure::bad_input(error.to_string()))?;
+        if !folded.is_complete {
             io::inform(
                 "note: a state's guards would be too long to write, so the steps stay as steps",
             );
-            session.folded().map_err(|error| Failure::bad_input(error.to_string()))
-        };
-        let text = io::while_idle(|| session.folded_fully().or_else(unfolded))?;
-        args.output.write_like(session.file(), &text)?;
+        }
+        io::show(&folded.warnings, &folded.sources);
+        args.output.write_like(session.file(), &folded.text)?;
     }
     Ok(exit_for(status))
 }

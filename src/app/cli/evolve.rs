@@ -112,7 +112,9 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let (best, record) = evolved.map_err(|error| failure(&session, error))?;
 
     let too_long = |error: TooLong| Failure::bad_input(error.to_string());
-    args.output.write_like(session.file(), &best.folded().map_err(too_long)?)?;
+    let folded = best.folded().map_err(too_long)?;
+    io::show(&folded.warnings, &folded.sources);
+    args.output.write_like(session.file(), &folded.text)?;
     if let Some(path) = &args.steps {
         let text = steps(start.plan(), &repairs, &record.lineage).map_err(too_long)?;
         io::write_file(path, &session.file().encode_more(&text))?;

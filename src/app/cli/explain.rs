@@ -3,6 +3,7 @@
 use crate::app::io::{self, Exit, Failure};
 use crate::budget::Budget;
 use crate::lang::diagnostic::{Code, did_you_mean};
+use crate::lang::print::columns;
 use crate::lang::source::Source;
 use crate::report::{Options, Paint, Tone, check, render};
 
@@ -20,7 +21,10 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let codes = all_codes();
     let text = match args.code {
         Some(name) => explanation(find(&name, &codes)?, io::stdout_paint()),
-        None => codes.iter().map(|code| format!("{}\n", code.name)).collect(),
+        None => {
+            let line = |code: &&Code| vec![code.name.to_owned(), summary(code).to_owned()];
+            columns(&codes.iter().map(line).collect::<Vec<_>>())
+        }
     };
     io::print(&text)?;
     Ok(Exit::Success)
@@ -31,6 +35,7 @@ fn all_codes() -> Vec<&'static Code> {
         crate::lang::diagnostic::codes::ALL,
         crate::lang::syntax::codes::ALL,
         crate::lang::lower::codes::ALL,
+        crate::session::codes::ALL,
         crate::report::codes::ALL,
         crate::synth::repair::codes::ALL,
         crate::synth::evolve::codes::ALL,
@@ -53,6 +58,14 @@ fn find(written: &str, codes: &[&'static Code]) -> Result<&'static Code, Failure
         };
         Failure::bad_input(format!("there is no code `{name}`; {help}"))
     })
+}
+
+/// The first sentence of the explanation.
+fn summary(code: &Code) -> &str {
+    let text = code.explanation;
+    let is_prose = |at: usize| text[..at].matches('`').count().is_multiple_of(2);
+    let end = text.match_indices(". ").map(|(at, _)| at).find(|&at| is_prose(at));
+    &text[..end.map_or(text.len(), |at| at + 1)]
 }
 
 fn explanation(code: &Code, paint: Paint) -> String {

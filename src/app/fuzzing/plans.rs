@@ -42,7 +42,7 @@ pub fn lower(bytes: &[u8]) {
             if session.judge_file(|_, _, _| {}).is_ok()
                 && let Ok(folded) = session.folded()
             {
-                read_soundly(&folded);
+                read_soundly(&folded.text);
             }
         }
     }

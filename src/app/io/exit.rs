@@ -3,7 +3,7 @@
 use std::io;
 use std::process::ExitCode;
 
-use super::streams::{stderr_paint, write_stderr};
+use super::stderr::{stderr_paint, write_stderr};
 use crate::budget::Stop;
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::Sources;

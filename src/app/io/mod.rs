@@ -8,11 +8,13 @@ mod limits;
 mod load;
 mod memory;
 mod progress;
-mod streams;
+mod stderr;
+mod stdout;
 
 pub use exit::{Exit, Failure};
 pub use files::{Output, create_file, is_standard_stream, read_source, save, spare, write_file};
 pub use limits::{Limits, parse_seconds, parse_size, while_idle};
 pub use load::{Reverify, final_plan, load, load_in, read_document};
 pub use progress::Progress;
-pub use streams::{inform, print, show, stdout_paint, stream};
+pub use stderr::{inform, show};
+pub use stdout::{print, print_if_read, stdout_paint, stream};

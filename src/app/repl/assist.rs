@@ -18,6 +18,7 @@ use crate::lang::source::{SourceId, Sources};
 use crate::lang::syntax::{self, Role, quote};
 use crate::model::Plan;
 use crate::report::printable;
+use crate::session::Definition;
 
 /// What must come before a lone edit to make it a step.
 const LEARN: &str = "learn ";
@@ -28,6 +29,7 @@ const MAX_HIGHLIGHTED_BYTES: usize = 1 << 16;
 pub struct Assistant {
     /// The plan whose names are offered, if there is one yet.
     pub lowered: Option<Arc<Lowered>>,
+    pub definitions: Vec<Definition>,
     /// The lines of this input before the one that is being typed.
     pub earlier: String,
 }
@@ -37,8 +39,7 @@ impl Assistant {
     fn candidates(&self, typed: &str) -> (usize, Vec<String>) {
         let nothing = || Arc::new(lower(&Sources::default(), &syntax::File::default()).0);
         let lowered = self.lowered.clone().unwrap_or_else(nothing);
-        let last_word =
-            typed.rsplit(|c: char| c.is_whitespace() || ",&(".contains(c)).next().unwrap_or("");
+        let last_word = last_word(typed);
         let in_context = |text: &str| {
             let completions = complete(text, text.len(), &lowered);
             (
@@ -52,10 +53,8 @@ impl Assistant {
             in_context(&as_step(&typed[start..]))
         } else if command::is_command(typed) {
             let command = command::split(typed).map(|(usage, _)| usage.command);
-            (
-                last_word.len(),
-                command.map(|command| arguments(command, &lowered.plan)).unwrap_or_default(),
-            )
+            let words = command.map(|it| arguments(it, &lowered.plan, &self.definitions));
+            (last_word.len(), words.unwrap_or_default())
         } else {
             // Until the first word is whole it may begin a definition, or an edit with no `learn`.
             let ((length, mut words), (edit_length, edit_words)) =
@@ -71,6 +70,22 @@ impl Assistant {
     }
 }
 
+/// What follows the last gap that is not between quotes.
+fn last_word(typed: &str) -> &str {
+    let (mut start, mut is_quoted, mut chars) = (0, false, typed.char_indices());
+    while let Some((at, c)) = chars.next() {
+        match c {
+            '"' => is_quoted = !is_quoted,
+            '\\' if is_quoted => drop(chars.next()),
+            _ if !is_quoted && (c.is_whitespace() || ",&(".contains(c)) => {
+                start = at + c.len_utf8()
+            }
+            _ => {}
+        }
+    }
+    &typed[start..]
+}
+
 fn as_step(text: &str) -> Cow<'_, str> {
     match text.split_whitespace().next() {
         Some("learn" | "refuse" | "agent" | "property" | "let" | "reward") => text.into(),
@@ -78,11 +93,12 @@ fn as_step(text: &str) -> Cow<'_, str> {
     }
 }
 
-fn arguments(command: Command, plan: &Plan) -> Vec<String> {
+fn arguments(command: Command, plan: &Plan, definitions: &[Definition]) -> Vec<String> {
     let agents = plan.iter();
     match command {
         Command::Show => agents.map(|(_, agent)| quote(&agent.name).into()).collect(),
         Command::Table => plan.stateful().map(|(_, agent)| quote(&agent.name).into()).collect(),
+        Command::Drop => definitions.iter().map(|it| quote(it.name.as_str()).into()).collect(),
         Command::Why => vec!["next".into(), "back".into()],
         Command::Act => agents
             .flat_map(|(id, agent)| {
@@ -198,6 +214,7 @@ mod tests {
         Assistant {
             lowered: Some(Document::read(rovers).unwrap().lowered),
             earlier: earlier.into(),
+            ..Assistant::default()
         }
     }
 
@@ -224,6 +241,25 @@ mod tests {
             found.sort();
             expected.sort();
             assert_eq!(found, expected, "{line}");
+        }
+    }
+
+    #[test]
+    fn a_quoted_name_is_completed_to_what_parses() {
+        let plan = r#"agent "A b" { actions "go \"on\", x"; initial state "S 1" { else block; } }"#;
+        let lowered = Document::read(Source::new("quoted", plan)).unwrap().lowered;
+        let assistant = Assistant { lowered: Some(lowered), ..Assistant::default() };
+        for (line, whole) in [
+            (r#":show "A "#, r#":show "A b""#),
+            (r#":act "A b"."go \"on\", "#, r#":act "A b"."go \"on\", x""#),
+            (r#""A b": stay "S "#, r#""A b": stay "S 1""#),
+            (r#""A "#, r#""A b""#),
+        ] {
+            let history = DefaultHistory::new();
+            let (start, found) =
+                assistant.complete(line, line.len(), &Context::new(&history)).unwrap();
+            let lines = found.iter().map(|pair| format!("{}{}", &line[..start], pair.replacement));
+            assert_eq!(Vec::from_iter(lines), [whole]);
         }
     }
 

@@ -15,6 +15,7 @@ pub enum Command {
     Diff,
     Why,
     Repair,
+    Drop,
     Start,
     Options,
     Act,
@@ -59,6 +60,7 @@ pub const COMMANDS: &[Usage] = &[
         "[STEP]",
         "find ways out of a refused step, or mend the plan",
     ),
+    usage(Command::Drop, ":drop", "NAME", "remove a property, or any other definition"),
     usage(Command::Start, ":start", "[STATE...]", "begin a live run in an initial state"),
     usage(Command::Options, ":options", "", "list the joint actions that the run may take"),
     usage(Command::Act, ":act", "N|ACTION...", "take one of them, by its number or its actions"),
@@ -92,6 +94,8 @@ pub fn split(text: &str) -> Result<(&'static Usage, &str), String> {
     let word = match word {
         ":?" | ":h" => ":help",
         ":exit" => ":quit",
+        // It meant this before there was a `:drop`.
+        ":d" => ":diff",
         word => word,
     };
     match COMMANDS.iter().filter(|usage| usage.name.starts_with(word)).collect::<Vec<_>>()[..] {

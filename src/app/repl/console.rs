@@ -2,6 +2,7 @@
 
 use std::io::{BufRead, IsTerminal, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
@@ -48,6 +49,7 @@ pub fn run(file: Option<&Path>, seed: u64, limits: &Limits) -> Result<Exit, Fail
     }
     if let Some(file) = file {
         shell.open(file, &mut console, limits.budget()).map_err(Failure::Reported)?;
+        console.failure.take().map_or(Ok(()), Err)?;
     }
     loop {
         let (inputs, is_last) = match console.read_line(&shell, &pending)? {
@@ -105,7 +107,8 @@ impl Console {
         }
         let Some(editor) = &mut self.editor else { return io::while_idle(read_piped_line) };
         editor.set_helper(Some(Assistant {
-            lowered: shell.lowered(),
+            lowered: shell.session().map(|session| Arc::clone(session.lowered())),
+            definitions: shell.session().map(|it| it.definitions().to_vec()).unwrap_or_default(),
             earlier: pending.text().into(),
         }));
         match editor.readline(if pending.text().is_empty() { PROMPT } else { CONTINUATION_PROMPT })
@@ -151,7 +154,11 @@ impl Host for Console {
 
     fn print(&mut self, text: &str) {
         self.progress = None;
-        self.failure = self.failure.take().or(io::print(text).err());
+        let printed = io::print_if_read(text);
+        // Work goes on for no one once the reader has gone, as `head` does. That is no error.
+        let gone = Failure::Reported(Exit::Success);
+        let failure = printed.map_or_else(Some, |is_read| (!is_read).then_some(gone));
+        self.failure = self.failure.take().or(failure);
     }
 
     fn show(&mut self, diagnostics: &[Diagnostic], sources: &Sources) {

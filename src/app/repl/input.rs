@@ -24,7 +24,7 @@ impl Pending {
     pub fn push(&mut self, line: &str) -> Vec<String> {
         // No definition begins so, and whoever types these is already lost.
         if self.text.is_empty()
-            && let word @ ("help" | "quit") = line.trim()
+            && let Some(word) = bare_command(line)
         {
             return vec![format!(":{word}")];
         }
@@ -80,6 +80,12 @@ impl Pending {
     }
 }
 
+/// `help`, `quit` or `exit`, as the prompts of other languages take them.
+fn bare_command(line: &str) -> Option<&'static str> {
+    let word = line.trim().trim_end_matches(';').trim_end_matches("()");
+    ["help", "quit", "exit"].into_iter().find(|known| word.eq_ignore_ascii_case(known))
+}
+
 /// Where the argument begins, if `text` is a command whose argument is a step.
 pub fn step_argument(text: &str) -> Option<usize> {
     let (usage, rest) = command::is_command(text).then(|| command::split(text).ok())??;
@@ -119,6 +125,7 @@ mod tests {
     #[test]
     fn help_and_quit_need_no_colon_unless_they_are_names() {
         assert_eq!(inputs("help\nlet p =\nquit\n;\n quit"), [":help", "let p =\nquit\n;", ":quit"]);
+        assert_eq!(inputs("exit\nExit;\nquit()"), [":exit", ":exit", ":quit"]);
     }
 
     #[test]

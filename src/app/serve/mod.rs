@@ -13,11 +13,11 @@ use std::time::Instant;
 use serde_json::Value;
 
 use crate::budget::Budget;
-use crate::check::engine::{Judgement, Verdict};
+use crate::check::engine::{Judgement, RunError, Verdict};
 use crate::lang::lower::WrittenStep;
 use crate::lang::source::Source;
 use crate::report::json::{self, Named};
-use crate::session::{self, Options, Session};
+use crate::session::{self, Folded, Options, Session};
 use crate::synth::repair::{self, Editable, Proposal};
 use reply::{Fault, Reply};
 use request::{Names, Request};
@@ -104,7 +104,13 @@ impl Server {
             Request::Options { limit } => reply.send(self.options(limit)?),
             Request::Act { action } => {
                 let action = session::joint_action(self.session.plan(), pairs(&action))?;
-                let state = self.session.act(&action)?;
+                let state = match self.session.act(&action) {
+                    Err(RunError::NotEnabled) => {
+                        let why = self.session.why_blocked(self.session.position()?, &action);
+                        return Err(Fault::Message(why));
+                    }
+                    taken => taken?,
+                };
                 reply.send_field("state", Named(self.session.plan(), &state))
             }
             Request::Stop {} => {
@@ -114,9 +120,11 @@ impl Server {
             }
             Request::Repair { step, agents } => reply.send(self.repair(step, &agents)?),
             Request::Save { path } => {
-                let bytes = self.session.file().encode(&self.session.folded()?);
+                let Folded { text, warnings, sources, .. } = self.session.folded()?;
+                let bytes = self.session.file().encode(&text);
                 save(Path::new(&path), &bytes).map_err(Fault::Message)?;
-                reply.send_field("saved", path)
+                let diagnostics = json::diagnostics(&warnings, &sources);
+                reply.send(serde_json::json!({"saved": path, "diagnostics": diagnostics}))
             }
         })
     }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::value::RawValue;
 
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::Sources;
@@ -23,7 +23,8 @@ impl<E: std::error::Error> From<E> for Fault {
 }
 
 pub struct Reply<'a> {
-    pub id: Value,
+    /// As it was sent, since a number may have more digits than a float.
+    pub id: Option<&'a RawValue>,
     pub out: &'a mut dyn Write,
 }
 
@@ -32,11 +33,11 @@ impl Reply<'_> {
     pub fn send(&mut self, body: impl Serialize) -> io::Result<()> {
         #[derive(Serialize)]
         struct Line<'a, Body> {
-            id: &'a Value,
+            id: Option<&'a RawValue>,
             #[serde(flatten)]
             body: Body,
         }
-        json::write_line(self.out, &Line { id: &self.id, body })
+        json::write_line(self.out, &Line { id: self.id, body })
     }
 
     pub fn send_field(&mut self, name: &str, value: impl Serialize) -> io::Result<()> {

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 use serde_json::Value;
+use serde_json::value::RawValue;
 
 use super::MAX_LINE_BYTES;
 use super::reply::Fault;
@@ -48,9 +50,9 @@ fn default_limit() -> usize {
     1000
 }
 
-/// The `id` in `line`, which is null if there is none, and the request. A blank line has neither.
-pub fn parse(line: &[u8]) -> Option<(Value, Result<Request, Fault>)> {
-    let unreadable = |why: String| Some((Value::Null, Err(Fault::Message(why))));
+/// The `id` in `line` if it has one, and the request. A blank line has neither.
+pub fn parse(line: &[u8]) -> Option<(Option<&RawValue>, Result<Request, Fault>)> {
+    let unreadable = |why: String| Some((None, Err(Fault::Message(why))));
     if line.len() > MAX_LINE_BYTES {
         return unreadable(format!("a line may have at most {MAX_LINE_BYTES} bytes"));
     }
@@ -58,24 +60,27 @@ pub fn parse(line: &[u8]) -> Option<(Value, Result<Request, Fault>)> {
     if line.is_empty() {
         return None;
     }
-    let mut fields = match serde_json::from_slice(line) {
-        Ok(Value::Object(fields)) => fields,
-        Ok(_) => return unreadable(r#"a request is an object, such as {"op": "check"}"#.into()),
-        Err(error) => return unreadable(format!("the line is not JSON: {error}")),
+    let mut fields: BTreeMap<String, &RawValue> = match serde_json::from_slice(line) {
+        Ok(fields) => fields,
+        Err(_) => {
+            return unreadable(match serde_json::from_slice::<IgnoredAny>(line) {
+                Ok(_) => r#"a request is an object, such as {"op": "check"}"#.into(),
+                Err(error) => format!("the line is not JSON: {error}"),
+            });
+        }
     };
-    let id = fields.swap_remove("id").unwrap_or_default();
+    Some((fields.remove("id"), request_of(fields).map_err(Fault::Message)))
+}
+
+fn request_of(fields: BTreeMap<String, &RawValue>) -> Result<Request, String> {
+    let read = |(name, value): (String, &RawValue)| Ok((name, serde_json::from_str(value.get())?));
+    let fields: serde_json::Result<Value> =
+        fields.into_iter().map(read).collect::<Result<_, _>>().map(Value::Object);
+    let fields = fields.map_err(|error| format!("the line is not JSON: {error}"))?;
     // Serde would take a number for the place of a variant.
-    if !fields.get("op").is_some_and(Value::is_string) {
-        return Some((
-            id,
-            Err(Fault::Message(r#"a request needs an "op", which is a string"#.into())),
-        ));
+    if !fields["op"].is_string() {
+        return Err(r#"a request needs an "op", which is a string"#.into());
     }
-    let request = Request::deserialize(Value::Object(fields));
-    Some((
-        id,
-        request.map_err(|error| {
-            Fault::Message(error.to_string().replace("unknown variant", "unknown op"))
-        }),
-    ))
+    Request::deserialize(fields)
+        .map_err(|error| error.to_string().replace("unknown variant", "unknown op"))
 }

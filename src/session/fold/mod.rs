@@ -1,39 +1,58 @@
 //! The source, with the kept steps folded into the agents.
 //!
 //! Invariant: the text lowers, and its steps replay, to exactly the session's plan. Only the
-//! bodies of changed states and the steps themselves are touched, and every comment stays.
+//! bodies of changed states and the steps themselves are touched, and every comment stays. So
+//! does each `refuse` that the result refuses.
 
+mod refusals;
 mod splice;
 mod state;
 
 use rustc_hash::FxHashSet;
 
 use super::{KeptStep, Session};
+use crate::lang::diagnostic::Diagnostic;
 use crate::lang::print::{self, TooLong};
-use crate::lang::source::{SourceId, Span};
+use crate::lang::source::{Source, SourceId, Sources, Span};
 use crate::lang::syntax;
 use crate::model::{AgentId, Plan, StateId};
 use splice::Splices;
 
+/// The text of a file whose final plan is a session's.
+#[derive(Debug)]
+pub struct Folded {
+    pub text: String,
+    /// Whether only joint steps stay as steps. All do, if a guard would be too long to write.
+    pub is_complete: bool,
+    /// Of the `refuse` tests that could not be kept.
+    pub warnings: Vec<Diagnostic>,
+    /// What those point into.
+    pub sources: Sources,
+}
+
 impl Session {
     /// The file that the session was read from.
-    pub fn file(&self) -> &crate::lang::source::Source {
+    pub fn file(&self) -> &Source {
         &self.sources()[SourceId::FIRST]
     }
 
-    /// The text of a file whose final plan is this one. Joint steps stay as steps, and so do all
-    /// the kept steps if some changed state would have a guard too long to write.
-    pub fn folded(&self) -> Result<String, TooLong> {
-        self.folded_fully().or_else(|TooLong| {
-            // A property that was typed after a step might refuse it when the file is read.
-            let replays = self.document.layout.amendments.is_empty();
-            if replays { self.fold_all_but(usize::MAX) } else { Err(TooLong) }
-        })
+    pub fn folded(&self) -> Result<Folded, TooLong> {
+        self.folded_with([])
     }
 
-    /// Like [`folded`](Self::folded), but only joint steps may stay as steps.
-    pub fn folded_fully(&self) -> Result<String, TooLong> {
-        self.fold_all_but(self.joint_steps().count())
+    /// Like [`folded`](Self::folded), with `refuse` tests that were typed, one in each source.
+    pub fn folded_with(&self, tests: impl IntoIterator<Item = Source>) -> Result<Folded, TooLong> {
+        let mut session = self.clone();
+        let whole = |test: Source| {
+            let end = test.text().len();
+            Span::new(session.document.sources.add(test), 0..end)
+        };
+        let tests: Vec<_> = tests.into_iter().map(whole).collect();
+        session.fold_all_but(self.joint_steps().count(), &tests).or_else(|TooLong| {
+            // A property that was typed after a step might refuse it when the file is read.
+            let replays = self.document.layout.amendments.is_empty();
+            if replays { session.fold_all_but(usize::MAX, &tests) } else { Err(TooLong) }
+        })
     }
 
     /// A kept step as a file would have it, beginning with `learn`.
@@ -59,7 +78,7 @@ impl Session {
     }
 
     /// Folds the kept steps but the `unfolded` latest, which are written as steps.
-    fn fold_all_but(&self, unfolded: usize) -> Result<String, TooLong> {
+    fn fold_all_but(&self, unfolded: usize, typed_tests: &[Span]) -> Result<Folded, TooLong> {
         let (layout, mut plan) = (&self.document.layout, self.plan().clone());
         self.engine.history().take(unfolded).for_each(|change| change.take_back(&mut plan));
         let mut splices = Splices::new(self.sources());
@@ -72,12 +91,11 @@ impl Session {
 
         // The file's own steps were kept before any other, so those that stay are in order.
         let in_file = |kept: &KeptStep| kept.span.filter(|span| span.source == SourceId::FIRST);
-        let staying: FxHashSet<Span> = self.kept().take(unfolded).filter_map(in_file).collect();
-        layout
-            .steps
-            .iter()
-            .filter(|span| !staying.contains(span))
-            .for_each(|&span| splices.remove(span));
+        let tests = refusals::sift(self, typed_tests, unfolded);
+        let mut staying: FxHashSet<Span> = self.kept().take(unfolded).filter_map(in_file).collect();
+        staying.extend(&tests.kept);
+        let leaving = layout.steps.iter().filter(|span| !staying.contains(span));
+        leaving.chain(&layout.dropped).for_each(|&span| splices.remove(span));
         for &(old, typed) in &layout.replaced {
             splices.replace(old, splices.apply(typed));
         }
@@ -88,10 +106,13 @@ impl Session {
         let later = self.kept().take(unfolded).filter(|kept| in_file(kept).is_none());
         let mut steps = later.map(|kept| self.text_of(kept)).collect::<Result<Vec<_>, _>>()?;
         steps.reverse();
+        let typed_tests = typed_tests.iter().filter(|span| staying.contains(span));
+        steps.extend(typed_tests.map(|&span| self.sources().text(span).to_owned()));
         if !steps.is_empty() {
             append_paragraph(&mut text, &steps.join("\n"));
         }
-        Ok(text)
+        let (is_complete, sources) = (unfolded != usize::MAX, self.sources().clone());
+        Ok(Folded { text, is_complete, warnings: tests.warnings, sources })
     }
 }
 

@@ -16,11 +16,11 @@ fn a_new_property_is_judged_on_the_plan_as_it_stands_and_undo_still_works() {
     assert!(learn(&mut session, "A: add S -> S on b;"));
     let mut session = amend(&session, "property P: never b;").unwrap();
     assert_eq!(session.engine().verdict(0), Verdict::Violated);
-    assert_eq!(load(&session.folded().unwrap()).engine().verdict(0), Verdict::Violated);
+    assert_eq!(load(&session.folded().unwrap().text).engine().verdict(0), Verdict::Violated);
     session.undo().unwrap().unwrap();
     assert_eq!(session.engine().verdict(0), Verdict::Holds);
     assert!(!learn(&mut session, "A: add S -> S on b;"));
-    assert_eq!(session.folded().unwrap(), format!("{SWITCH}\nproperty P: never b;\n"));
+    assert_eq!(session.folded().unwrap().text, format!("{SWITCH}\nproperty P: never b;\n"));
 }
 
 #[test]
@@ -35,7 +35,7 @@ fn a_retyped_agent_takes_its_old_place_and_drops_only_its_own_steps() {
 agent A { actions c, b, a; }
 agent B { actions x, y; initial state T { on A.a & y block; else goto T; } }
 ";
-    assert_eq!(session.folded().unwrap(), expected);
+    assert_eq!(session.folded().unwrap().text, expected);
 }
 
 #[test]
@@ -52,4 +52,25 @@ fn a_definition_is_turned_down_if_a_step_would_be_lost() {
         assert!(step.starts_with(lost), "{step}");
     }
     assert!(amend(&session, "property P: possibly true;").unwrap().has_joint_edits());
+}
+
+#[test]
+fn a_dropped_agent_takes_its_own_steps_along_and_leaves_the_others() {
+    let mut session = load(SWITCH);
+    assert!(learn(&mut session, "A: add S -> S on b;"));
+    assert!(learn(&mut session, "B: delete action y;"));
+    let session = session.without(&session.definitions()[0]).unwrap();
+    let left =
+        "// The switch.\nagent B { actions x, y; initial state T { allow x; else goto T; } }\n";
+    assert_eq!(session.folded().unwrap().text, left);
+}
+
+#[test]
+fn a_definition_can_be_dropped_wherever_it_came_from() {
+    let session = load(&format!("{SWITCH}property P: never b;\nproperty Q: never b;\n"));
+    let mut session = amend(&session, "property Q: never a; property R: never a;").unwrap();
+    while let [_, _, last, ..] = session.definitions() {
+        session = session.without(last).unwrap();
+    }
+    assert_eq!(session.folded().unwrap().text, SWITCH);
 }

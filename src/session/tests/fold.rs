@@ -110,12 +110,12 @@ fn the_folded_text_gives_the_same_plan_and_keeps_what_did_not_change() {
             }
         }
 
-        let folded = session.folded().unwrap();
+        let folded = session.folded().unwrap().text;
         let reloaded = load(&folded);
         assert_same_plan(session.plan(), reloaded.plan(), &folded);
         assert!(reloaded.kept().all(|kept| kept.step.edits.iter().any(is_joint)), "{folded}");
         assert_eq!(comments_of(&folded), comments_of(&text), "{folded}");
-        assert_eq!(reloaded.folded().unwrap(), folded);
+        assert_eq!(reloaded.folded().unwrap().text, folded);
         let changed: Vec<_> = session.changed_states(session.plan()).collect();
         for (id, agent) in plan.iter() {
             for state in agent.states.ids().filter(|&state| !changed.contains(&(id, state))) {
@@ -176,7 +176,7 @@ let danger = E.x | E.y & A.b;
 // Why.
 // Beside.
 ";
-    assert_eq!(session.folded().unwrap(), expected);
+    assert_eq!(session.folded().unwrap().text, expected);
 }
 
 #[test]
@@ -194,5 +194,47 @@ fn a_step_whose_guard_has_no_short_formula_stays_a_step() {
         }
     }
     text += "learn A: change S on n39_20 goto T;\n";
-    assert_eq!(load(&text).folded().unwrap(), text);
+    assert_eq!(load(&text).folded().unwrap().text, text);
+}
+
+const GUARDED: &str = "agent A { actions a, b, c; initial state S { allow a; else goto S; } }
+property P: never b;
+";
+
+#[test]
+fn a_test_stays_only_if_the_folded_plan_refuses_it() {
+    let stays = "// Why.\nrefuse A: change S on b goto S;\n";
+    let session = load(&format!(
+        "{GUARDED}{stays}refuse {{ A: add S -> S on c; A: add S -> S on b; }}\nlearn A: add S -> S on c;\n"
+    ));
+    let Folded { text, warnings, .. } = session.folded().unwrap();
+    assert_eq!(text, format!("{}{stays}", GUARDED.replace("allow a;", "allow a, c;")));
+    assert_eq!(
+        Vec::from_iter(warnings.iter().map(|it| &it.labels[0].message)),
+        ["would not apply"]
+    );
+    load(&text);
+}
+
+#[test]
+fn a_test_is_judged_where_it_stands_among_the_joint_steps() {
+    let steps = "refuse joint: change (S) on a block;
+learn joint: add (S) -> (S) on c;
+refuse joint: change (S) on true block;
+";
+    let text = format!("{GUARDED}property Q: never deadlock;\n{steps}");
+    let typed = ["refuse A: add S -> S on b;", "refuse joint: add (S) -> (S) on b;"];
+    let folded = load(&text).folded_with(typed.map(|it| Source::new("typed", it))).unwrap();
+    assert_eq!(folded.text, format!("{text}\n{}\n", typed[1]));
+    assert_eq!(folded.warnings.len(), 1);
+}
+
+#[test]
+fn a_test_that_there_is_no_time_to_judge_is_not_lost() {
+    let text = format!("{GUARDED}refuse A: add S -> S on b;\n");
+    let (mut session, spent) = (load(&text), Budget::unlimited());
+    spent.cancel();
+    session.set_budget(spent);
+    let folded = session.folded().unwrap();
+    assert_eq!((folded.text, folded.warnings[0].code), (text, &codes::UNJUDGED_TEST));
 }

@@ -4,24 +4,27 @@
 //! definition waits as a draft, and joins the plan with those that it was waiting for.
 
 use super::{Answer, Mistake, Turn, Why, mistake};
+use crate::app::repl::command::mentions;
 use crate::check::engine::{Mode, Verdict};
-use crate::lang::diagnostic::Diagnostic;
-use crate::lang::lower::codes;
+use crate::lang::diagnostic::{Diagnostic, did_you_mean};
+use crate::lang::lower::{PropertySpans, codes};
 use crate::lang::source::{Source, SourceId, Sources};
-use crate::lang::syntax::{self, File};
+use crate::lang::syntax::{self, quote};
 use crate::report::{Detail, counted, human, violation};
-use crate::session::{AmendError, Document, Invalid, Session};
+use crate::session::{AmendError, Definition, Document, Invalid, Session, find_property};
 
 #[derive(Clone)]
 pub struct Draft {
     source: Source,
-    /// What it defines, such as "agent `F`".
-    titles: Vec<String>,
+    definitions: Vec<Definition>,
+    /// A reward has no name, so no other replaces it.
+    rewards: usize,
 }
 
 impl Draft {
     fn supersedes(&self, old: &Self) -> bool {
-        old.titles.iter().all(|title| title != REWARD && self.titles.contains(title))
+        let is_defined = |old| self.definitions.iter().any(|new| title(new) == title(old));
+        old.rewards == 0 && old.definitions.iter().all(is_defined)
     }
 }
 
@@ -33,7 +36,6 @@ impl Turn<'_> {
             return self.learn(input);
         }
         let parsed = syntax::parse(SourceId::FIRST, source.text());
-        let titles = titles(&parsed.file);
         if !parsed.diagnostics.is_empty() {
             // Only as a lone step does a text with no keyword get the errors that it deserves.
             let as_step = syntax::parse_step(SourceId::FIRST, source.text()).err();
@@ -42,10 +44,45 @@ impl Turn<'_> {
             self.host.show(&as_step.unwrap_or(parsed.diagnostics), &sources);
             return Err(Mistake::Shown);
         }
-        if !titles.is_empty() {
-            self.define(Draft { source: source.clone(), titles }, !parsed.file.agents.is_empty())?;
+        let (definitions, rewards) = (Definition::all_in(&parsed.file), parsed.file.rewards.len());
+        if !definitions.is_empty() || rewards > 0 {
+            let draft = Draft { source: source.clone(), definitions, rewards };
+            self.define(draft, !parsed.file.agents.is_empty())?;
         }
         parsed.file.steps.iter().try_for_each(|step| self.learn(&source.text()[step.span.range()]))
+    }
+
+    /// `argument` is a name, after its keyword if several definitions have that name.
+    pub fn drop_definition(&mut self, argument: &str) -> Answer {
+        let words: Vec<_> = mentions(argument).into_iter().map(|mention| mention.name).collect();
+        let (kind, name) = match &words[..] {
+            [name] => (None, name),
+            [kind, name] => (Some(kind), name),
+            _ => return mistake("write `:drop NAME`, or as in `:drop property NAME`"),
+        };
+        let is_meant =
+            |it: &Definition| it.name.as_str() == name && kind.is_none_or(|kind| kind == it.kind);
+        let is_waiting = |draft: &Draft| draft.definitions.iter().any(is_meant);
+        if let Some(place) = self.work.drafts.iter().position(is_waiting) {
+            let draft = self.work.drafts.remove(place);
+            self.say(&format!("dropped  {}", listed(&[draft])));
+            return Ok(());
+        }
+        let session = &*self.work.session()?;
+        let meant: Vec<_> = session.definitions().iter().filter(|it| is_meant(it)).collect();
+        let [definition] = meant[..] else { return mistake(why_unclear(session, name, &meant)) };
+        self.host.begin("checking the plan", &self.budget);
+        let headline = format!("dropped  {}", title(definition));
+        match session.without(definition) {
+            Ok(session) => self.adopt(session, &[], &headline),
+            Err(AmendError::Invalid(invalid)) => {
+                let message = format!("the plan needs {}, so it stays", title(definition));
+                self.show_errors(invalid);
+                return mistake(message);
+            }
+            Err(error) => return self.turn_down(error),
+        }
+        Ok(())
     }
 
     /// Shows what keeps the drafts from joining the plan.
@@ -64,7 +101,7 @@ impl Turn<'_> {
         let all = [&others[..], std::slice::from_ref(&new)].concat();
         let invalid = match self.amended(&all) {
             Ok(session) => {
-                self.adopt(session, &all);
+                self.adopt(session, &all, &format!("defined  {}", listed(&all)));
                 self.work.drafts.clear();
                 return Ok(());
             }
@@ -77,7 +114,7 @@ impl Turn<'_> {
         self.work.drafts = if !others.is_empty()
             && let Ok(session) = self.amended(&new)
         {
-            self.adopt(session, &new);
+            self.adopt(session, &new, &format!("defined  {}", listed(&new)));
             others
         } else if may_wait && can_be_waited_out(&invalid) {
             all
@@ -119,7 +156,7 @@ impl Turn<'_> {
     }
 
     /// Goes on with `session`, and says what the `drafts` in it have brought.
-    fn adopt(&mut self, session: Session, drafts: &[Draft]) {
+    fn adopt(&mut self, session: Session, drafts: &[Draft], headline: &str) {
         let old = self.work.session.take();
         let is_typed = |warning: &&Diagnostic| {
             let source = warning.primary_span().map(|span| session.sources()[span.source].name());
@@ -129,9 +166,14 @@ impl Turn<'_> {
         let engine = session.engine();
         let is_news = |&index: &usize| {
             old.as_ref().is_none_or(|old| {
-                let [was, is] = [old, &session]
-                    .map(|it| it.lowered().map.properties.get(index).map(|it| it.span));
-                was != is || old.engine().verdict(index) != engine.verdict(index)
+                let span = |it: &Session, index| {
+                    it.lowered().map.properties.get(index).map(|spans: &PropertySpans| spans.span)
+                };
+                let name = &engine.properties()[index].name;
+                find_property(old.engine().properties(), name).ok().is_none_or(|was| {
+                    span(old, was) != span(&session, index)
+                        || old.engine().verdict(was) != engine.verdict(index)
+                })
             })
         };
         let news: Vec<_> = (0..engine.properties().len()).filter(is_news).collect();
@@ -141,7 +183,7 @@ impl Turn<'_> {
         self.work.why = violated.filter_map(|index| Why::of_violation(&session, index)).next();
 
         self.host.show(&diagnostics, session.sources());
-        self.say(&format!("defined  {}", listed(drafts)));
+        self.say(headline);
         let verdicts =
             news.iter().map(|&index| (&engine.properties()[index], engine.verdict(index)));
         self.host.print(&human::verdicts(verdicts, self.host.paint()));
@@ -159,22 +201,31 @@ impl Turn<'_> {
 }
 
 fn listed(drafts: &[Draft]) -> String {
-    drafts.iter().map(|draft| draft.titles.join(", ")).collect::<Vec<_>>().join(", ")
+    let titles = drafts.iter().flat_map(|draft| {
+        let rewards = std::iter::repeat_n("a reward".to_owned(), draft.rewards);
+        draft.definitions.iter().map(title).chain(rewards)
+    });
+    titles.collect::<Vec<_>>().join(", ")
 }
 
-fn titles(file: &File) -> Vec<String> {
-    let agents = file.agents.iter().map(|agent| ("agent", &agent.name));
-    let lets = file.lets.iter().map(|binding| ("let", &binding.name));
-    let properties = file.properties.iter().map(|property| ("property", &property.name));
-    let named = agents
-        .chain(lets)
-        .chain(properties)
-        .map(|(kind, name)| format!("{kind} `{}`", name.as_str()));
-    named.chain(file.rewards.iter().map(|_| REWARD.to_owned())).collect()
+fn title(definition: &Definition) -> String {
+    format!("{} `{}`", definition.kind, definition.name.as_str())
 }
 
-/// A reward has no name, so no other replaces it.
-const REWARD: &str = "a reward";
+/// For a `name` that means no definition, or several.
+fn why_unclear(session: &Session, name: &str, meant: &[&Definition]) -> String {
+    let known = session.definitions().iter().map(|it| it.name.as_str());
+    match (meant.last(), did_you_mean(name, known).filter(|&guess| guess != name)) {
+        (Some(Definition { kind, .. }), _) => {
+            format!(
+                "several things are called `{name}`; write as in `:drop {kind} {}`",
+                quote(name)
+            )
+        }
+        (None, Some(guess)) => format!("there is no definition `{name}`; did you mean `{guess}`?"),
+        (None, None) => format!("there is no such definition of `{name}`"),
+    }
+}
 
 /// Whether later definitions could mend every error.
 fn can_be_waited_out(invalid: &Invalid) -> bool {

@@ -59,8 +59,12 @@ impl Turn<'_> {
             if argument.is_empty() { self.work.path.clone() } else { Some(path_in(argument)) };
         let Some(path) = path else { return mistake("write `:save FILE`") };
         self.show_drafts();
+        let tests = self.work.tests.clone();
         let session = self.work.session()?;
-        let bytes = session.file().encode(&session.folded()?);
+        self.host.begin("saving", &self.budget);
+        let folded = session.folded_with(tests)?;
+        self.host.show(&folded.warnings, &folded.sources);
+        let bytes = session.file().encode(&folded.text);
         self.host.write(&path, &bytes).map_err(Mistake::Message)?;
         let left_out =
             if self.work.drafts.is_empty() { "" } else { ", without what is still waiting" };

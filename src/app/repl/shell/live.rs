@@ -6,7 +6,7 @@ use super::{Answer, Turn, mistake};
 use crate::app::repl::command::{Mention, mentions};
 use crate::lang::print::{self, RunTable};
 use crate::lang::syntax::quote;
-use crate::model::{AgentId, JointAction, JointState, Plan, TraceStep};
+use crate::model::{ActionId, AgentId, JointAction, JointState, Plan, TraceStep};
 use crate::report::counted;
 use crate::session::{NameError, Options, Session, find_action, find_agent, find_state};
 
@@ -72,13 +72,9 @@ impl Turn<'_> {
                 |(_, action)| Ok(action),
             )?
         } else {
-            for (agent, own) in resolve(
-                plan,
-                plan.iter().map(|(id, _)| id).collect(),
-                argument,
-                "action",
-                find_action,
-            )? {
+            let agents = plan.iter().map(|(id, _)| id).collect();
+            let named = resolve(plan, agents, argument, "action", find_action)?;
+            for &(agent, own) in &named {
                 options = options.with(agent, own)?;
             }
             if let Some((_, undecided)) =
@@ -86,10 +82,7 @@ impl Turn<'_> {
             {
                 return mistake(format!("`{}` has a choice; say what it does too", undecided.name));
             }
-            options
-                .list()
-                .next()
-                .map_or_else(|| mistake("that is not enabled; `:options` lists what is"), Ok)?
+            options.list().next().map_or_else(|| why_not(session, &named), Ok)?
         };
         session.act(&action)?;
         self.tell_position()
@@ -147,6 +140,21 @@ impl Turn<'_> {
         let line = format!("at {}{remark}", print::joint_state(plan, state));
         self.say(&line);
         Ok(())
+    }
+}
+
+/// Says who blocks the `named` actions, with the other agents doing what they could do anyway.
+fn why_not<T>(session: &Session, named: &[(AgentId, ActionId)]) -> Answer<T> {
+    let state = position(session)?;
+    let Some(mut action) = Options::at(session.plan(), state)?.list().next() else {
+        return mistake("that is not enabled; the run is at a dead end");
+    };
+    named.iter().for_each(|&(agent, own)| action[agent] = own);
+    match session.plan().next(state, &action) {
+        Some(_) => mistake("that is not enabled; an agent does one thing at a time"),
+        None => {
+            mistake(format!("{}; `:options` lists what is", session.why_blocked(state, &action)))
+        }
     }
 }
 

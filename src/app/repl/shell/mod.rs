@@ -10,7 +10,6 @@ mod steps;
 mod why;
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -18,7 +17,6 @@ use rand_chacha::ChaCha8Rng;
 use super::command::{self, Command};
 use crate::budget::Budget;
 use crate::lang::diagnostic::Diagnostic;
-use crate::lang::lower::Lowered;
 use crate::lang::source::{Source, Sources};
 use crate::model::Step;
 use crate::report::{Paint, printable_lines};
@@ -86,6 +84,8 @@ struct Work {
     drafts: Vec<Draft>,
     /// The texts of the undone steps, the latest last.
     undone: Vec<String>,
+    /// The `refuse` steps that were typed, and refused.
+    tests: Vec<Source>,
     /// The last step that was judged, if it was refused.
     refused: Option<Step>,
     why: Option<Why>,
@@ -108,9 +108,8 @@ impl Shell {
         Self { work: Work::default(), inputs: 0, random: ChaCha8Rng::seed_from_u64(seed) }
     }
 
-    /// The names that are known.
-    pub fn lowered(&self) -> Option<Arc<Lowered>> {
-        self.work.session.as_ref().map(|session| Arc::clone(session.lowered()))
+    pub fn session(&self) -> Option<&Session> {
+        self.work.session.as_ref()
     }
 
     pub fn respond(&mut self, input: &str, host: &mut dyn Host, budget: Budget) -> Flow {
@@ -156,6 +155,7 @@ impl Turn<'_> {
             Command::Diff => self.diff()?,
             Command::Why => self.why(argument)?,
             Command::Repair => self.repair(argument)?,
+            Command::Drop => self.drop_definition(argument)?,
             Command::Start => self.start(argument)?,
             Command::Options => self.options()?,
             Command::Act => self.act(argument)?,

@@ -120,8 +120,13 @@ impl Turn<'_> {
         self.work.why = why.or(self.work.why.take());
         let is_admitted = matches!(judgement.outcome, Outcome::Admitted);
         self.tell_judgement(written.kind, &judgement, time, is_admitted && !may_keep)?;
-        self.work.refused =
-            matches!(judgement.outcome, Outcome::Refused { .. }).then_some(written.step);
+        let is_refused = matches!(judgement.outcome, Outcome::Refused { .. });
+        let is_known = self.work.tests.iter().any(|test| test.text() == text);
+        if may_keep && is_refused && written.kind == StepKind::Refuse && !is_known {
+            self.work.tests.push(Source::new(&self.name, text));
+            self.work.saved.note_definition();
+        }
+        self.work.refused = is_refused.then_some(written.step);
         self.tell_changed_verdicts(&before)?;
         Ok(is_admitted && may_keep && written.kind == StepKind::Learn)
     }
