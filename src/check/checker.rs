@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::verdict::{Ruling, SanityChecks, Verdict};
 use crate::budget::{Budget, Meter, Stop};
 use crate::model::learn::Change;
-use crate::model::{JointState, Plan, Premise, StateId, Trace};
+use crate::model::{JointState, Plan, Premise, Progress, Trace};
 
 /// Evidence for every property of one plan, from its initial states or from a [`Position`].
 pub trait Checker: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
@@ -17,6 +17,11 @@ pub trait Checker: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
 
     /// A run that violates the property, which has been replayed on the tables.
     fn counterexample(&self, property: usize) -> Option<&Trace>;
+
+    /// The run that a `possibly` asks for, if it holds and this checker has found one.
+    fn witness(&self, _property: usize) -> Option<&Trace> {
+        None
+    }
 
     /// Judges `change`, which `plan` already has. Whatever comes of it, [`commit`](Self::commit)
     /// or [`roll_back`](Self::roll_back) must follow, and only an admitted change may be committed.
@@ -85,6 +90,8 @@ pub struct Request {
 #[derive(Clone, Debug)]
 pub struct Position {
     pub state: JointState,
-    /// For each property, the states that its automaton can be in after the run so far.
-    pub phases: Vec<Vec<StateId>>,
+    /// What each property remembers of the run so far.
+    pub progress: Vec<Progress>,
+    /// For each of the plan's assumptions, whether it is a `p ~> q` with an unanswered `p`.
+    pub pending: Vec<bool>,
 }

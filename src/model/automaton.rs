@@ -42,3 +42,30 @@ impl Automaton {
         components(self.transitions.len(), target)
     }
 }
+
+/// A deterministic automaton that tells when a finite run has become hopeless for a formula.
+#[derive(Clone, Debug)]
+pub struct PrefixMonitor {
+    /// It has one initial state. A step with no transition puts the run out of danger for good.
+    pub automaton: Automaton,
+    /// The state of the hopeless runs, which no step leaves.
+    pub hopeless: StateId,
+    /// For each state, the steps that lead from it to `hopeless`.
+    pub fatal: Vec<Condition>,
+}
+
+impl PrefixMonitor {
+    /// `automaton` has at most one transition from each state to `hopeless`.
+    pub fn new(automaton: Automaton, hopeless: StateId) -> Self {
+        let fatal = |leaving: &Vec<Transition>| {
+            let found = leaving.iter().find(|transition| transition.target == hopeless);
+            found.map_or(Condition::FALSE, |transition| transition.on.clone())
+        };
+        Self { fatal: automaton.transitions.iter().map(fatal).collect(), automaton, hopeless }
+    }
+
+    pub fn next(&self, from: StateId, state: &JointState, action: &JointAction) -> Option<StateId> {
+        let mut leaving = self.automaton.transitions[from.index()].iter();
+        leaving.find(|transition| transition.on.holds(state, action)).map(|it| it.target)
+    }
+}

@@ -9,8 +9,8 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{
-    ActionId, AgentId, Condition, Diagram, JointAction, JointRow, JointState, Row, StateId,
-    TooLarge,
+    ActionId, AgentId, Assumption, Condition, Diagram, JointAction, JointRow, JointState, Row,
+    StateId, TooLarge,
 };
 
 /// Distinct names, numbered in order.
@@ -66,6 +66,8 @@ pub struct Agent {
     pub initial: Vec<StateId>,
     /// One for each state.
     pub rows: Vec<Row>,
+    /// Whether it is part of the world, which no step may edit or veto.
+    pub is_fixed: bool,
 }
 
 impl Agent {
@@ -79,6 +81,7 @@ impl Agent {
 pub struct Plan {
     pub agents: Vec<Agent>,
     pub overlay: FxHashMap<JointState, Arc<JointRow>>,
+    pub fairness: Arc<[Assumption]>,
 }
 
 impl Index<AgentId> for Plan {
@@ -91,7 +94,7 @@ impl Index<AgentId> for Plan {
 
 impl Plan {
     pub fn new(agents: Vec<Agent>) -> Self {
-        Self { agents, overlay: FxHashMap::default() }
+        Self { agents, ..Self::default() }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (AgentId, &Agent)> + Clone {
@@ -115,6 +118,11 @@ impl Plan {
     /// The condition `agent is state`.
     pub fn is_in(&self, agent: AgentId, state: StateId) -> Condition {
         Condition::is_in(agent, self[agent].states.len(), [state])
+    }
+
+    /// Whether some situation, reachable or not, satisfies `condition`. This is exact.
+    pub fn can_satisfy(&self, condition: &Condition) -> bool {
+        !condition.is_false()
     }
 
     pub fn is_initial(&self, state: &JointState) -> bool {

@@ -2,21 +2,51 @@
 
 use std::sync::Arc;
 
-use super::{Automaton, Condition, Formula, StateId};
+use super::{Automaton, Condition, Formula, Plan, PrefixMonitor};
 
 #[derive(Clone, Debug)]
 pub struct Property {
     pub name: Arc<str>,
     pub claim: Claim,
     /// Accepts the runs that violate the claim or, for `possibly`, those that satisfy it.
-    /// `None` exactly for invariance and deadlock, which are not about infinite runs.
+    /// `None` exactly for the classes that are not [about infinite runs](Class::is_about_infinite_runs).
     pub automaton: Option<Arc<Automaton>>,
+    pub prefixes: Prefixes,
 }
 
 impl Property {
-    /// The initial states of its automaton, if it has one.
-    pub fn initial_phases(&self) -> Vec<StateId> {
-        self.automaton.as_ref().map(|automaton| automaton.initial.clone()).unwrap_or_default()
+    /// A property with no automata yet. [`translate`](super::buchi::translate) gives it those.
+    pub fn new(name: impl Into<Arc<str>>, claim: Claim) -> Self {
+        Self { name: name.into(), claim, automaton: None, prefixes: Prefixes::Harmless }
+    }
+
+    /// The properties that `plan` has without declaring them, which follow the declared ones.
+    pub fn implied_by(plan: &Plan) -> impl Iterator<Item = Self> + use<> {
+        let stays_fair = (!plan.fairness.is_empty()).then_some(("stays fair", Claim::StaysFair));
+        let has_world = plan.agents.iter().any(|agent| agent.is_fixed);
+        let no_veto = has_world.then_some(("no veto", Claim::NoVeto));
+        stays_fair.into_iter().chain(no_veto).map(|(name, claim)| Self::new(name, claim))
+    }
+}
+
+/// Which finite runs are hopeless for a property of class `ltl`: no infinite sequence of
+/// situations that begins with one satisfies the formula.
+#[derive(Clone, Debug)]
+pub enum Prefixes {
+    /// None is, or the property is of another class.
+    Harmless,
+    Monitored(Arc<PrefixMonitor>),
+    /// The monitor is too large to build. The automaton alone decides the property as long as the
+    /// plan has no `fairness` and no dead end, and beyond that there is no verdict.
+    TooComplex,
+}
+
+impl Prefixes {
+    pub fn monitor(&self) -> Option<&PrefixMonitor> {
+        match self {
+            Self::Monitored(monitor) => Some(monitor),
+            Self::Harmless | Self::TooComplex => None,
+        }
     }
 }
 
@@ -39,6 +69,20 @@ pub enum Claim {
     Forbids(Automaton),
     NeverDeadlock,
     Possibly(Formula),
+    /// `response` holds at each step with `trigger`, or at one of the next `within`.
+    Deadline {
+        trigger: Condition,
+        response: Condition,
+        within: u64,
+    },
+    /// A step with `goal` stays in reach.
+    Recovery {
+        goal: Condition,
+    },
+    /// A cycle that satisfies the plan's assumptions stays in reach.
+    StaysFair,
+    /// No other agent blocks what the fixed agents may do.
+    NoVeto,
 }
 
 impl Claim {
@@ -51,6 +95,10 @@ impl Claim {
             Self::Forbids(_) => Class::Automaton,
             Self::NeverDeadlock => Class::Deadlock,
             Self::Possibly(_) => Class::Possibly,
+            Self::Deadline { .. } => Class::Deadline,
+            Self::Recovery { .. } => Class::Recovery,
+            Self::StaysFair => Class::Fairness,
+            Self::NoVeto => Class::Veto,
         }
     }
 }
@@ -73,6 +121,14 @@ pub enum Class {
     Deadlock,
     /// `possibly f`.
     Possibly,
+    /// `p ~> q within K`.
+    Deadline,
+    /// `always possibly p`.
+    Recovery,
+    /// `stays fair`, which a plan with a `fairness` has.
+    Fairness,
+    /// `no veto`, which a plan with a `fixed` agent has.
+    Veto,
 }
 
 impl Class {
@@ -86,7 +142,17 @@ impl Class {
             Self::Automaton => "automaton",
             Self::Deadlock => "deadlock",
             Self::Possibly => "possibly",
+            Self::Deadline => "deadline",
+            Self::Recovery => "recovery",
+            Self::Fairness => "fairness",
+            Self::Veto => "veto",
         }
+    }
+
+    /// Whether it is decided by a Büchi automaton, and on the fair runs alone.
+    pub(crate) fn is_about_infinite_runs(self) -> bool {
+        use Class::*;
+        matches!(self, Response | FirstResponse | Ltl | Automaton | Possibly)
     }
 }
 

@@ -84,6 +84,7 @@ pub fn blank_agent(states: usize, actions: usize) -> Agent {
         states: (0..states).map(|state| format!("s{state}")).collect(),
         initial: (0..states.min(1)).map(StateId::from).collect(),
         rows: vec![Row::EMPTY; states],
+        is_fixed: false,
     }
 }
 

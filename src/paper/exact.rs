@@ -25,6 +25,7 @@ impl Alphabet {
             states: numbered(0),
             initial: Vec::new(),
             rows: Vec::new(),
+            is_fixed: false,
         };
         let agents = Plan::new(actions.iter().enumerate().map(agent).collect());
         let atoms = agents.joint_actions().map(|joint| {
@@ -95,7 +96,7 @@ impl Alphabet {
 
 pub fn property(claim: Claim) -> Result<model::Property, TooComplex> {
     let automaton = buchi::automaton_for(&claim)?.map(Into::into);
-    Ok(model::Property { name: "P".into(), claim, automaton })
+    Ok(model::Property { automaton, ..model::Property::new("P", claim) })
 }
 
 fn numbered<Id>(count: usize) -> Names<Id> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Engine;
 use crate::budget::{Meter, Stop};
 use crate::check::checker::{self, Checker, Position};
-use crate::model::{JointAction, JointState, Plan};
+use crate::model::{JointAction, JointState, Plan, Progress};
 
 /// The run so far is summed up by its position, so its memory does not grow.
 #[derive(Clone, Debug)]
@@ -43,21 +43,23 @@ impl Engine {
         if !self.plan.is_initial(&state) {
             return Err(RunError::NotInitial);
         }
-        let phases = self.properties().iter().map(|property| property.initial_phases()).collect();
+        let progress = self.properties().iter().map(Progress::start).collect();
+        let position = Position { state, progress, pending: vec![false; self.plan.fairness.len()] };
         let checker = Arc::clone(&self.checker);
-        self.run = Some(Run { position: Position { state, phases }, checker, has_moved: true });
+        self.run = Some(Run { position, checker, has_moved: true });
         Ok(())
     }
 
     /// Takes `action` in the live run, and returns where that leads.
     pub fn act(&mut self, action: &JointAction) -> Result<&JointState, RunError> {
         let run = self.run.as_mut().ok_or(RunError::NoRun)?;
-        let Position { state, phases } = &mut run.position;
+        let Position { state, progress, pending } = &mut run.position;
         let next = self.plan.next(state, action).ok_or(RunError::NotEnabled)?;
-        for (property, phases) in self.properties.iter().zip(phases) {
-            if let Some(automaton) = &property.automaton {
-                *phases = automaton.advance(phases, state, action);
-            }
+        for (property, progress) in self.properties.iter().zip(progress) {
+            progress.advance(property, state, action);
+        }
+        for (assumption, is_pending) in self.plan.fairness.iter().zip(pending) {
+            *is_pending = assumption.form.is_pending_after(*is_pending, state, action);
         }
         (*state, run.has_moved) = (next, true);
         Ok(state)

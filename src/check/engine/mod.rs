@@ -135,6 +135,11 @@ impl Engine {
         self.checker.counterexample(property)
     }
 
+    /// The run that a `possibly` asks for, if it holds.
+    pub fn witness(&self, property: usize) -> Option<&Trace> {
+        self.checker.witness(property)
+    }
+
     /// The kept changes, the latest first.
     pub fn history(&self) -> impl Iterator<Item = &Change> {
         self.history.iter()

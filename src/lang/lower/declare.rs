@@ -38,6 +38,7 @@ impl Declarations {
                     states: agent.states.iter().map(|state| state.name.as_str()).collect(),
                     initial: Vec::new(),
                     rows: Vec::new(),
+                    is_fixed: false,
                 }),
             }
         }

@@ -95,7 +95,12 @@ impl Scope {
 /// Lowers a file, which may have had syntax errors, or be put together from several sources.
 pub fn lower(sources: &Sources, file: &File) -> (Lowered, Vec<Diagnostic>) {
     let (mut lowered, mut diagnostics) = lower_tables(sources, file, None);
-    property::attach_automata(&mut lowered.properties, &lowered.map, &mut diagnostics);
+    property::attach_automata(
+        &mut lowered.properties,
+        &lowered.plan,
+        &lowered.map,
+        &mut diagnostics,
+    );
     diagnostics.sort_by_key(Diagnostic::primary_span);
     (lowered, diagnostics)
 }

@@ -1,7 +1,5 @@
 //! Properties: their classes, read from the formula as written, and their automata.
 
-use std::sync::Arc;
-
 use super::agent::initial_states;
 use super::context::Context;
 use super::formula::Usage;
@@ -13,9 +11,9 @@ use super::{Parts, PropertySpans, SourceMap, Symbol, codes};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::Span;
 use crate::lang::syntax::{self, Name, State, Target};
-use crate::model::buchi::automaton_for;
+use crate::model::buchi::translate;
 use crate::model::{
-    Automaton, Claim, Condition, FormulaId, FormulaNode, Names, Property, StateId, Transition,
+    Automaton, Claim, Condition, FormulaId, FormulaNode, Names, Plan, Property, StateId, Transition,
 };
 
 /// Finding that a formula is too complex can take a second, so only this many are looked for.
@@ -51,7 +49,7 @@ impl Context<'_> {
         };
         let (span, name) = (written.span, written.name.span);
         let spans = PropertySpans { span, name, claim: written.claim_span, parts, premises };
-        Some((Property { name: written.name.as_str().into(), claim, automaton: None }, spans))
+        Some((Property::new(written.name.as_str(), claim), spans))
     }
 
     /// What `read` makes of the terms of `formula`.
@@ -205,21 +203,25 @@ fn cost(claim: &Claim) -> usize {
     const PER_NODE: usize = 32;
     let of = |condition: &Condition| 8 * condition.diagram().size();
     match claim {
-        Claim::Invariance { forbidden } => of(forbidden),
-        Claim::Response { trigger, response } | Claim::FirstResponse { trigger, response } => {
-            of(trigger) + of(response)
-        }
+        Claim::Invariance { forbidden: it } | Claim::Recovery { goal: it } => of(it),
+        Claim::Response { trigger, response }
+        | Claim::FirstResponse { trigger, response }
+        | Claim::Deadline { trigger, response, .. } => of(trigger) + of(response),
         Claim::Ltl(formula) | Claim::Possibly(formula) => (formula.nodes())
             .map(|(_, node)| if let FormulaNode::Now(now) = node { of(now) } else { PER_NODE })
             .sum(),
-        Claim::Forbids(_) | Claim::NeverDeadlock => 0,
+        Claim::Forbids(_) | Claim::NeverDeadlock | Claim::StaysFair | Claim::NoVeto => 0,
     }
 }
 
-pub fn attach_automata(properties: &mut [Property], map: &SourceMap, errors: &mut Vec<Diagnostic>) {
+pub fn attach_automata(
+    properties: &mut [Property],
+    plan: &Plan,
+    map: &SourceMap,
+    errors: &mut Vec<Diagnostic>,
+) {
     let attach = |(property, spans): (&mut Property, &PropertySpans)| {
-        let result = automaton_for(&property.claim);
-        let why = result.map(|automaton| property.automaton = automaton.map(Arc::new)).err()?;
+        let why = translate(property, plan).err()?;
         let message = format!("`{}` is too complex: {why}", property.name);
         let error = Diagnostic::error(&codes::AUTOMATON_TOO_LARGE, message);
         Some(error.primary(spans.claim, "cannot be translated").help(

@@ -7,13 +7,18 @@
 mod degeneralize;
 mod labels;
 mod normal_form;
+mod prefixes;
 mod reduce;
 mod tableau;
 mod terms;
 #[cfg(test)]
 mod tests;
 
-use crate::model::{Automaton, Claim, Condition, Formula, StateId, TooLarge, Transition};
+use std::sync::Arc;
+
+use crate::model::{
+    Automaton, Claim, Condition, Formula, Plan, Prefixes, Property, StateId, TooLarge, Transition,
+};
 use labels::Labels;
 use terms::Terms;
 
@@ -40,21 +45,40 @@ pub enum TooComplex {
     Condition(#[from] TooLarge),
 }
 
+/// Gives `property` its automaton, and the monitor of its hopeless runs. `plan` has its `fairness`.
+pub fn translate(property: &mut Property, plan: &Plan) -> Result<(), TooComplex> {
+    property.automaton = automaton_for(&property.claim)?.map(Arc::new);
+    if let Claim::Ltl(formula) = &property.claim {
+        property.prefixes = match prefixes::prefix_monitor(formula, plan) {
+            Ok(Some(monitor)) => Prefixes::Monitored(Arc::new(monitor)),
+            Ok(None) => Prefixes::Harmless,
+            Err(_) if plan.fairness.is_empty() => Prefixes::TooComplex,
+            Err(why) => return Err(why),
+        };
+    }
+    Ok(())
+}
+
 /// The automaton of the runs that violate `claim` or, for `possibly`, of those that satisfy it.
-/// Invariance and deadlock are not about infinite runs, and have none.
+/// The classes that are not about infinite runs have none.
 pub fn automaton_for(claim: &Claim) -> Result<Option<Automaton>, TooComplex> {
     Ok(Some(match claim {
-        Claim::Invariance { .. } | Claim::NeverDeadlock => return Ok(None),
+        Claim::Invariance { .. }
+        | Claim::NeverDeadlock
+        | Claim::Deadline { .. }
+        | Claim::Recovery { .. }
+        | Claim::StaysFair
+        | Claim::NoVeto => return Ok(None),
         Claim::Response { trigger, response } => unanswered(Condition::TRUE, trigger, response)?,
         Claim::FirstResponse { trigger, response } => unanswered(trigger.not(), trigger, response)?,
-        Claim::Ltl(formula) => translate(formula, false)?,
+        Claim::Ltl(formula) => automaton_of(formula, false)?,
         Claim::Forbids(automaton) => automaton.clone(),
-        Claim::Possibly(formula) => translate(formula, true)?,
+        Claim::Possibly(formula) => automaton_of(formula, true)?,
     }))
 }
 
 /// Accepts the runs that satisfy `waiting` up to a trigger that no response ever follows.
-fn unanswered(
+pub fn unanswered(
     waiting: Condition,
     trigger: &Condition,
     response: &Condition,
@@ -74,7 +98,7 @@ fn unanswered(
 }
 
 /// The automaton of the runs on which `formula` has the value `truth`.
-fn translate(formula: &Formula, truth: bool) -> Result<Automaton, TooComplex> {
+fn automaton_of(formula: &Formula, truth: bool) -> Result<Automaton, TooComplex> {
     let mut terms = Terms::new(Labels::new(MAX_WORK));
     let root = normal_form::normal_form(formula, truth, &mut terms)?;
     let tableau = tableau::Tableau::unfold(root, &mut terms)?;

@@ -29,7 +29,7 @@ pub fn reduce(automaton: Automaton) -> Automaton {
 
 /// Keeps the states that some accepted run visits, numbered breadth first, and leaves accepting
 /// only transitions that lie on a cycle.
-fn trim(mut automaton: Automaton) -> Automaton {
+pub fn trim(mut automaton: Automaton) -> Automaton {
     let component = automaton.components();
     let component = |state: StateId| component[state.index()] as usize;
     let mut states: Vec<StateId> = (0..automaton.transitions.len()).map(StateId::from).collect();

@@ -38,7 +38,7 @@ impl Builder {
 
     /// The automaton of the formula added last.
     fn translate(&self, truth: bool) -> Result<Automaton, TooComplex> {
-        translate(&self.0.borrow(), truth)
+        automaton_of(&self.0.borrow(), truth)
     }
 }
 
@@ -168,7 +168,7 @@ fn an_automaton_accepts_the_lassos_that_satisfy_its_formula() {
     for seed in 0..2_500 {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let formula = random_formula(rng);
-        let automata = [false, true].map(|truth| translate(&formula, truth).unwrap());
+        let automata = [false, true].map(|truth| automaton_of(&formula, truth).unwrap());
         for lasso in (0..12).map(|_| Lasso::random(rng)) {
             let value = lasso.satisfies(&formula);
             satisfied[usize::from(value)] += 1;

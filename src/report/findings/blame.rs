@@ -24,7 +24,11 @@ pub fn mentioned(claim: &Claim) -> Vec<AgentId> {
         Claim::Forbids(automaton) => {
             automaton.transitions.iter().flatten().map(|transition| &transition.on).collect()
         }
-        Claim::NeverDeadlock => Vec::new(),
+        Claim::Deadline { .. }
+        | Claim::Recovery { .. }
+        | Claim::StaysFair
+        | Claim::NoVeto
+        | Claim::NeverDeadlock => Vec::new(),
     };
     let mut seen = BTreeSet::new();
     let agents = conditions.into_iter().flat_map(variables).map(Variable::agent);
@@ -127,6 +131,7 @@ mod tests {
             states: ["S"].into_iter().collect(),
             initial: vec![StateId(0)],
             rows: vec![Row::EMPTY.rewrite(accepted, |_| Some(StateId(0))).unwrap()],
+            is_fixed: false,
         };
         Plan::new(conditions.iter().map(agent).collect())
     }

@@ -225,7 +225,7 @@ impl Trial<'_> {
     fn verify(&self, claims: Vec<Claim>) -> Option<Engine> {
         let property = |claim| {
             let automaton = automaton_for(&claim).ok()?.map(Arc::new);
-            Some(Property { name: Arc::default(), claim, automaton })
+            Some(Property { automaton, ..Property::new("", claim) })
         };
         let properties: Vec<_> = claims.into_iter().map(property).collect::<Option<_>>()?;
         Some(Engine::verify(self.plan.clone(), properties, Mode::Total, self.budget.clone()))

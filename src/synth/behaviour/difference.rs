@@ -17,7 +17,7 @@ pub fn difference(before: &Plan, after: &Plan) -> Result<Step, TooLarge> {
     edited.sort_unstable();
     edited.dedup();
     // The agents' edits come first, and their effect on the product is not to be made again.
-    let between = Plan { agents: after.agents.clone(), overlay: before.overlay.clone() };
+    let between = Plan { overlay: before.overlay.clone(), ..after.clone() };
     for state in edited {
         let (mut old, new) = (between.joint_row(state)?.into_owned(), after.joint_row(state)?);
         let renumber = |leaf| {

@@ -202,7 +202,7 @@ impl<'a> Judge<'a> {
 
 /// An engine like `engine` for `plan`, whose one property is `never deadlock`.
 pub fn dead_end_watch(engine: &Engine, plan: Plan) -> Result<Engine, Stop> {
-    let property = Property { name: "".into(), claim: Claim::NeverDeadlock, automaton: None };
+    let property = Property::new("", Claim::NeverDeadlock);
     let watch = Engine::verify(plan, vec![property], engine.mode(), engine.budget().clone());
     watch.stopped().map_or(Ok(watch), Err)
 }

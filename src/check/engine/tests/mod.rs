@@ -6,7 +6,10 @@ use crate::model::buchi::automaton_for;
 use crate::model::{Claim, Condition, Edit, Operation};
 
 fn property(claim: Claim) -> Property {
-    Property { name: "P".into(), automaton: automaton_for(&claim).unwrap().map(Arc::new), claim }
+    Property {
+        automaton: automaton_for(&claim).unwrap().map(Arc::new),
+        ..Property::new("P", claim)
+    }
 }
 
 fn verify(plan: &Plan, claims: Vec<Claim>, mode: Mode) -> Engine {

@@ -9,7 +9,7 @@ use crate::budget::{List, Meter, Stop};
 use crate::check::checker::Position;
 use crate::check::explicit::product::Product;
 use crate::check::verdict::Verdict;
-use crate::model::{Claim, Plan, Property, Trace};
+use crate::model::{Claim, Plan, Progress, Property, Trace};
 
 #[derive(Clone, Debug)]
 pub struct Proofs<P: Product> {
@@ -76,14 +76,14 @@ impl<P: Product> Proofs<P> {
         let (budget, mut states) = (meter.budget(), List::default());
         let phases = if let Some(position) = position {
             states.push(self.product.id(&position.state, budget)?, budget)?;
-            position.phases.clone()
+            position.progress.iter().map(|progress| progress.phases.clone()).collect()
         } else {
             states.reserve(plan.initial_state_count(), budget)?;
             for state in plan.initial_states() {
                 meter.work(1)?;
                 states.push_reserved(self.product.id(&state, budget)?);
             }
-            self.properties.iter().map(Property::initial_phases).collect()
+            self.properties.iter().map(|property| Progress::start(property).phases).collect()
         };
         self.roots = Roots { states, phases };
         Ok(())
@@ -99,7 +99,7 @@ impl<P: Product> Proofs<P> {
         meter.budget().check()?;
         self.set_roots(plan, position, meter)?;
         self.prove_safety(plan, meter)?;
-        self.prove_liveness(plan, meter)
+        if plan.fairness.is_empty() { self.prove_liveness(plan, meter) } else { Ok(()) }
     }
 
     pub fn collect_safety_checks(&mut self) {
@@ -128,7 +128,9 @@ impl<P: Product> Proofs<P> {
             Ok(needs_reach || !checks.is_empty())
         })?;
         for (property, evidence) in properties.iter().zip(evidence) {
-            if property.automaton.is_none() && is_open(evidence) {
+            if matches!(property.claim, Claim::Invariance { .. } | Claim::NeverDeadlock)
+                && is_open(evidence)
+            {
                 *evidence = Evidence::Safe;
             }
         }

@@ -88,7 +88,7 @@ fn formula_of(claim: &Claim) -> Option<Formula> {
             formula.clone_from(wanted);
             formula.add(FormulaNode::Not(wanted.root()));
         }
-        Claim::Invariance { .. } | Claim::Forbids(_) | Claim::NeverDeadlock => return None,
+        _ => return None,
     }
     Some(formula)
 }
