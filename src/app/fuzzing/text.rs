@@ -33,7 +33,7 @@ fn content(text: &str) -> (String, Vec<&str>, Vec<&str>) {
     let tokens = syntax::tokens(ID, text, &file);
     let written = |role: Role| {
         let tokens = tokens.iter().filter(|token| token.role == role);
-        tokens.map(|token| text[token.span.range()].trim_end()).collect()
+        tokens.flat_map(|token| text[token.span.range()].lines().map(str::trim)).collect()
     };
     (without_spans(&file), written(Role::Comment), written(Role::Operator))
 }

@@ -40,7 +40,7 @@ pub fn symbols(analysis: &Analysis) -> Vec<DocumentSymbol> {
 
     let (file, mut symbols) = (&analysis.file, Vec::new());
     for agent in &file.agents {
-        let actions = agent.actions.iter().flat_map(|list| &list.names);
+        let actions = agent.all_actions().map(|action| &action.name);
         let actions = actions.map(|name| named(name, SymbolKind::Method, name.span, Vec::new()));
         let children = actions.chain(agent.states.iter().map(state)).collect();
         symbols.push(named(&agent.name, SymbolKind::Class, agent.span, children));

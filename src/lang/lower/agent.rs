@@ -7,7 +7,7 @@ use super::rules::{Body, Outcome, Rule};
 use super::{Symbol, codes};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::Span;
-use crate::lang::syntax::{self, Name, NameList, State, Target};
+use crate::lang::syntax::{self, List, Name, Reference, State, Target};
 use crate::model::{Agent, AgentId, Condition, Row, StateId};
 
 impl Context<'_> {
@@ -83,17 +83,18 @@ impl Context<'_> {
 
     fn rule<'r>(&mut self, agent: AgentId, rule: &'r syntax::Rule) -> Rule<'r, StateId> {
         let outcome = match &rule.target {
-            Target::Goto(name) => Outcome::goto(self.state_named(agent, name)),
+            Target::Goto(name) => Outcome::goto(super::step::Table::state(agent, self, name)),
+            Target::Stay => Outcome::Unknown,
             Target::Block(_) => Outcome::Block,
         };
         Rule { span: rule.span, guard: &rule.guard, outcome }
     }
 
-    fn allowed(&mut self, agent: AgentId, allow: &NameList) -> Option<Condition> {
+    fn allowed(&mut self, agent: AgentId, allow: &List<Reference>) -> Option<Condition> {
         let actions: Vec<_> =
-            allow.names.iter().filter_map(|name| self.action_named(agent, name)).collect();
+            allow.items.iter().filter_map(|it| self.action_named(agent, &it.name)).collect();
         let count = self.declared.plan[agent].actions.len();
-        (actions.len() == allow.names.len()).then(|| Condition::does(agent, count, actions))
+        (actions.len() == allow.items.len()).then(|| Condition::does(agent, count, actions))
     }
 }
 

@@ -55,7 +55,7 @@ impl Declarations {
 }
 
 pub fn action_names(agent: &syntax::Agent) -> impl Iterator<Item = &Name> {
-    agent.actions.iter().flat_map(|list| &list.names)
+    agent.all_actions().map(|action| &action.name)
 }
 
 impl Context<'_> {

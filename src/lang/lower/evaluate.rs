@@ -87,7 +87,7 @@ impl Evaluation<'_> {
         }
         let operand = self.term_for(operand, operand_at);
         let node = match operator {
-            Prefix::Not => FormulaNode::Not(operand),
+            Prefix::Not | Prefix::Negate => FormulaNode::Not(operand),
             Prefix::Always => FormulaNode::Always(operand),
             Prefix::Eventually => FormulaNode::Eventually(operand),
             Prefix::Next => FormulaNode::Next(operand),
@@ -141,7 +141,7 @@ impl Evaluation<'_> {
             Infix::Or => FormulaNode::Or(left, right),
             Infix::Implies => FormulaNode::Implies(left, right),
             Infix::Iff => FormulaNode::Iff(left, right),
-            Infix::LeadsTo => {
+            _ => {
                 let response = self.add(FormulaNode::Eventually(right), right_at);
                 FormulaNode::Always(self.add(FormulaNode::Implies(left, response), at))
             }

@@ -199,22 +199,22 @@ impl Context<'_> {
     fn op(&mut self, node: &NodeKind, speaker: Option<AgentId>) -> Option<Op> {
         Some(match node {
             NodeKind::Constant(value) => Op::Constant(*value),
-            NodeKind::Name(name) => match self.bare_name(speaker, name)? {
+            NodeKind::Name(name) => match self.bare_name(speaker, &name.name)? {
                 Bare::Action(agent, action) => Op::Does(agent, action),
                 Bare::Let(binding) => Op::Let(binding),
             },
-            NodeKind::Action { agent, action } => {
-                let agent = self.agent_named(agent)?;
-                Op::Does(agent, self.action_named(agent, action)?)
+            NodeKind::Member { agent, member } => {
+                let agent = self.agent_named(&agent.name)?;
+                Op::Does(agent, self.action_named(agent, &member.name)?)
             }
             NodeKind::Is { agent, state } => {
-                let agent = self.agent_named(agent)?;
-                Op::IsIn(agent, self.state_named(agent, state)?)
+                let agent = self.agent_named(&agent.name)?;
+                Op::IsIn(agent, self.state_named(agent, &state.name)?)
             }
             NodeKind::Group(_) => Op::Group,
             NodeKind::Prefix { operator, .. } => Op::Prefix(*operator),
             NodeKind::Infix { operator, .. } => Op::Infix(*operator),
-            NodeKind::Error => return None,
+            _ => return None,
         })
     }
 }

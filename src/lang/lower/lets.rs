@@ -6,7 +6,7 @@ use super::formula::Uses;
 use super::{Symbol, codes};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::print::qualified_action;
-use crate::lang::syntax::{Let, Name, NodeKind};
+use crate::lang::syntax::{Indexed, Let, Name, NodeKind};
 
 /// How many links of a cycle are labelled.
 const SHOWN_LINKS: usize = 6;
@@ -52,7 +52,7 @@ impl Context<'_> {
                 };
                 visits[binding] = Visit::Open(path.len());
                 path.push(Frame { binding, seen: seen + 1 });
-                let NodeKind::Name(name) = &node.kind else { continue };
+                let NodeKind::Name(Indexed { name, .. }) = &node.kind else { continue };
                 let Some(used) = names.find(name.as_str()) else { continue };
                 match visits[used] {
                     Visit::Waiting => path.push(Frame { binding: used, seen: 0 }),

@@ -74,6 +74,10 @@ impl Scope {
         step: &syntax::Step,
         mut joint_edit: Option<Span>,
     ) -> (Option<WrittenStep>, Vec<Diagnostic>) {
+        let steps = vec![step.clone()];
+        if let Some(error) = unsupported(&File { steps, ..File::default() }) {
+            return (None, vec![error]);
+        }
         let mut context = Context::new(&self.declared, &self.bindings);
         (context.step(step, &mut joint_edit), context.diagnostics)
     }
@@ -118,6 +122,9 @@ fn lower_tables(
     file: &File,
     index: Option<&mut Index>,
 ) -> (Lowered, Vec<Diagnostic>) {
+    if let Some(error) = unsupported(file) {
+        return (lower_tables(sources, &File::default(), index).0, vec![error]);
+    }
     let declared = Arc::new(Declarations::new(file));
     let mut context = Context::for_file(&declared, sources, file, index);
     context.diagnostics.extend(declare::missing_plan(file));
@@ -131,4 +138,10 @@ fn lower_tables(
     let map = SourceMap { agents: agent_spans, properties: property_spans };
     let scope = Scope { bindings: bindings.into(), declared };
     (Lowered { plan: Plan::new(agents), properties, rewards, steps, map, scope }, diagnostics)
+}
+
+fn unsupported(file: &File) -> Option<Diagnostic> {
+    let error =
+        Diagnostic::error(&syntax::codes::UNEXPECTED_TOKEN, "this form is not supported yet");
+    Some(error.primary(syntax::first_new_form(file)?, "it is read, but has no meaning so far"))
 }

@@ -42,6 +42,7 @@ impl Context<'_> {
             syntax::Claim::Possibly(formula) => {
                 self.claim(formula, |terms, root| whole(Claim::Possibly(extract(terms, root))))?
             }
+            syntax::Claim::Within(..) | syntax::Claim::AlwaysPossibly(_) => return None,
             syntax::Claim::NeverDeadlock => whole(Claim::NeverDeadlock),
             syntax::Claim::Forbids(states) => {
                 whole(Claim::Forbids(self.automaton(written, states)?))
@@ -124,7 +125,8 @@ impl Context<'_> {
                 }
             }
             is_sound &= on.is_some();
-            let Target::Goto(name) = &rule.target else { continue };
+            let Target::Goto(target) = &rule.target else { continue };
+            let name = &target.names()[0].name;
             match (on, self.automaton_state(owner, names, name)) {
                 (Some(on), Some(_)) if on.is_false() => {}
                 (Some(on), Some(target)) => {

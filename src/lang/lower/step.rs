@@ -11,12 +11,12 @@ use super::{WrittenStep, codes};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::Span;
 use crate::lang::syntax::{
-    self, ActionRef, EditRule, Formula, Operator, StateRef, Subject, Target,
+    self, Formula, Operator, Qualified, Rule as EditRule, StateRef, Subject, Target,
 };
 use crate::model::{ActionId, AgentId, Condition, Edit, JointState, Operation, StateId, Step};
 
 /// What an edit changes: one agent's table, or the product.
-trait Table: Copy {
+pub trait Table: Copy {
     type State: Clone + PartialEq;
 
     /// The agent whose actions need no prefix.
@@ -34,7 +34,7 @@ impl Table for AgentId {
 
     fn state(self, context: &mut Context<'_>, state: &StateRef) -> Option<StateId> {
         match state {
-            StateRef::Name(name) => context.state_named(self, name),
+            StateRef::Name(name) => context.state_named(self, &name.name),
             StateRef::Tuple { span, .. } => context.fail(
                 Diagnostic::error(
                     &codes::MALFORMED_EDIT,
@@ -79,7 +79,7 @@ impl Table for Product {
         let mut joint: JointState = declared.plan.iter().map(|_| StateId(0)).collect();
         let mut is_known = true;
         for (&agent, name) in declared.stateful.iter().zip(names) {
-            match context.state_named(agent, name) {
+            match context.state_named(agent, &name.name) {
                 Some(state) => joint[agent] = state,
                 None => is_known = false,
             }
@@ -132,7 +132,7 @@ impl Context<'_> {
 
     fn edit(&mut self, edit: &syntax::Edit, joint_edit: &mut Option<Span>) -> Option<Edit> {
         let name = match &edit.subject {
-            Subject::Agent(name) => name,
+            Subject::Agent(name) => &name.name,
             Subject::Joint(_) => {
                 joint_edit.get_or_insert(edit.span);
                 let (state, operation) = self.operation(Product, edit)?;
@@ -207,6 +207,7 @@ impl Context<'_> {
                 let entry = match target {
                     Target::Goto(target) => Some(table.state(self, target)?),
                     Target::Block(_) => None,
+                    Target::Stay => return None,
                 };
                 (state?, Operation::Change { on: on?, entry })
             }
@@ -221,7 +222,7 @@ impl Context<'_> {
                 let (state, (agent, action)) = (table.state(self, state)?, action?);
                 (state, Operation::DeleteAction { agent, action })
             }
-            Operator::AddAction { action, state, rules } => {
+            Operator::AddAction { action, state, rules, .. } => {
                 let state = table.state(self, state);
                 let operation = self.add_action(table, edit.span, action, rules);
                 (state?, operation?)
@@ -249,7 +250,7 @@ impl Context<'_> {
         &mut self,
         table: T,
         span: Span,
-        written: &ActionRef,
+        written: &Qualified,
         rules: &[EditRule],
     ) -> Option<Operation<T::State>> {
         let added = self.action(table.speaker(), written);
@@ -259,6 +260,7 @@ impl Context<'_> {
         let outcome_of = |rule: &EditRule| match &rule.target {
             Target::Goto(target) => Outcome::goto(table.state(self, target)),
             Target::Block(_) => Outcome::Block,
+            Target::Stay => Outcome::Unknown,
         };
         let outcomes: Vec<_> = rules.iter().map(outcome_of).collect();
         let rules: Vec<_> = (rules.iter().zip(outcomes))
@@ -287,14 +289,14 @@ impl Context<'_> {
     fn action(
         &mut self,
         speaker: Option<AgentId>,
-        written: &ActionRef,
+        written: &Qualified,
     ) -> Option<(AgentId, ActionId)> {
         let agent = match (&written.agent, speaker) {
-            (Some(name), _) => self.agent_named(name)?,
+            (Some(it), _) => self.agent_named(&it.name)?,
             (None, Some(speaker)) => speaker,
-            (None, None) => return self.only_action_named(&written.action, false),
+            (None, None) => return self.only_action_named(&written.member.name, false),
         };
-        let action = self.action_named(agent, &written.action)?;
+        let action = self.action_named(agent, &written.member.name)?;
         if let Some(speaker) = speaker.filter(|&speaker| speaker != agent) {
             let [editor, owner] = [speaker, agent].map(|id| &self.declared.plan[id].name);
             let message = format!("`{editor}` can add or delete only its own actions");

@@ -9,6 +9,7 @@ pub const ALL: &[&Code] = &[
     &DASH_IN_NAME,
     &MISSING_GOTO,
     &JOINED_OPERATORS,
+    &OTHER_LOGIC,
     &KEYWORD_CASE,
     &WRONG_CHARACTER,
     &RESERVED_NAME,
@@ -38,7 +39,7 @@ pub static MISSING_SEMICOLON: Code = Code {
 
 pub static UNCLOSED: Code = Code {
     name: "unclosed",
-    explanation: "A `{`, a `(`, a quoted name or a `/*` comment was opened and never closed.",
+    explanation: "A `{`, a `(`, a `[`, a quoted name or a `/*` comment was opened and never closed.",
     example: Some(
         "agent A { actions a, b; initial state S { else goto S; } }\n\
          property P: never (a & b;",
@@ -51,7 +52,7 @@ pub static DASH_IN_NAME: Code = Code {
         I-deliver. A name that has a dash in it goes in double quotes.",
     example: Some(
         "agent A { actions a, b; initial state S { else goto S; } }\n\
-         property P: never A-b;",
+         learn A: delete action A-b;",
     ),
 };
 
@@ -68,6 +69,18 @@ pub static JOINED_OPERATORS: Code = Code {
     example: Some(
         "agent A { actions a, b; initial state S { else goto S; } }\n\
          property P: GF a;",
+    ),
+};
+
+pub static OTHER_LOGIC: Code = Code {
+    name: "other-logic",
+    explanation: "A formula speaks of one run, and a property of all runs, so CTL's `AG p` is \
+        `always p` and `AF p` is `eventually p`. `possibly` speaks of some run: `EF p` is \
+        `possibly eventually p`, `EG p` is `possibly always p`, and `AG EF p` is `always possibly \
+        p`. Other uses of `E` within a formula have no counterpart.",
+    example: Some(
+        "agent A { actions a, b; initial state S { else goto S; } }\n\
+         property P: EF a;",
     ),
 };
 
@@ -99,14 +112,15 @@ pub static RESERVED_NAME: Code = Code {
 pub static MISPLACED: Code = Code {
     name: "misplaced",
     explanation: "A state holds at most one `allow`, then its `on` rules, then at most one \
-        `else`. Only the states of an agent have `allow`, and only those of a `forbids` automaton \
-        are `bad`.",
+        `else`, which is in no `for`. Only the states of an agent have `allow` and `do`, and only \
+        those of a `forbids` automaton are `bad`. `initial` and `bad` go before `state`, in that \
+        order, and `fixed` before `agent`.",
     example: Some("agent A { actions a, b; initial state S { else goto S; on a goto S; } }"),
 };
 
 pub static NUMBER_TOO_LARGE: Code = Code {
     name: "number-too-large",
-    explanation: "A reward must fit in a 64-bit floating-point number.",
+    explanation: "An integer must fit in 64 bits, and a reward in a 64-bit floating-point number.",
     example: Some(
         "agent A { actions a, b; initial state S { else goto S; } }\n\
          reward a: 1e999;",
@@ -115,7 +129,7 @@ pub static NUMBER_TOO_LARGE: Code = Code {
 
 pub static NESTING_TOO_DEEP: Code = Code {
     name: "nesting-too-deep",
-    explanation: "A formula nests its parentheses, its prefix operators, or its operators that \
+    explanation: "A formula nests its brackets, its prefix operators, or its operators that \
         group to the right, past the limit that the message gives. A chain of `&` or `|` may be \
         of any length.",
     example: None,

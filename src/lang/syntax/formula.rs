@@ -1,11 +1,11 @@
-//! Formulas as written, stored flat so that no pass over one recurses.
+//! Formulas and integer expressions as written, stored flat so that no pass over one recurses.
 
 use std::ops::Index;
 
-use super::Name;
+use super::name::Name;
 use crate::lang::source::Span;
 
-/// How deep parentheses, prefix operators and operators that group to the right may nest.
+/// How deep brackets, prefix operators and operators that group to the right may nest.
 /// A chain of `&`, `|` or `<->` is one level, however long.
 pub const MAX_NESTING: u32 = 1000;
 
@@ -38,6 +38,21 @@ impl Formula {
     pub fn span(&self) -> Span {
         self[self.root()].span
     }
+
+    /// The index and the set of `node`, if it has the form of a binder: `i in SET`.
+    pub fn binder(&self, node: NodeId) -> Option<(&Name, NodeId)> {
+        binder(&self.nodes, node)
+    }
+}
+
+pub(super) fn binder(nodes: &[Node], node: NodeId) -> Option<(&Name, NodeId)> {
+    let NodeKind::Infix { operator: Infix::In, left, right, .. } = nodes[node.index()].kind else {
+        return None;
+    };
+    match &nodes[left.index()].kind {
+        NodeKind::Name(Indexed { name, indexes }) if indexes.is_empty() => Some((name, right)),
+        _ => None,
+    }
 }
 
 impl Index<NodeId> for Formula {
@@ -55,20 +70,48 @@ pub struct Node {
     pub kind: NodeKind,
 }
 
+/// `name`, `name[i, j]` or `name[i][j]`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Indexed {
+    pub name: Name,
+    pub indexes: Box<[NodeId]>,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum NodeKind {
     Constant(bool),
-    /// A bare name: an action or a `let`.
-    Name(Name),
-    /// `A.action`
-    Action {
-        agent: Name,
-        action: Name,
+    Integer(i64),
+    /// A bare name: an index, a parameter, a variable, an action, a `let` or a constant.
+    Name(Indexed),
+    /// `A.action` or `A.variable`
+    Member {
+        agent: Indexed,
+        member: Indexed,
     },
     /// `A is STATE`
     Is {
-        agent: Name,
-        state: Name,
+        agent: Indexed,
+        state: Indexed,
+    },
+    /// `f(a, b)`
+    Call {
+        name: Name,
+        arguments: Box<[NodeId]>,
+    },
+    /// `all(i in SET, j in SET: body)`. [`Formula::binder`] reads each of the binders.
+    Fold {
+        name: Name,
+        binders: Box<[NodeId]>,
+        body: NodeId,
+    },
+    /// `[a, b]`
+    List(Box<[NodeId]>),
+    /// `condition ? then : otherwise`
+    Conditional {
+        condition: NodeId,
+        then: NodeId,
+        colon: Span,
+        otherwise: NodeId,
     },
     /// `( … )`
     Group(NodeId),
@@ -83,20 +126,21 @@ pub enum NodeKind {
         left: NodeId,
         right: NodeId,
     },
-    /// Stands for a whole formula that had a syntax error, which has been reported.
+    /// Stands for a formula that had a syntax error, which has been reported.
     Error,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Prefix {
     Not,
     Always,
     Eventually,
     Next,
     Never,
+    Negate,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Infix {
     Until,
     Unless,
@@ -106,4 +150,32 @@ pub enum Infix {
     Implies,
     Iff,
     LeadsTo,
+    Multiply,
+    Divide,
+    Remainder,
+    Add,
+    Subtract,
+    Equal,
+    NotEqual,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    In,
+    /// `a..b`
+    Through,
+    /// `a..<b`
+    Below,
+}
+
+impl Prefix {
+    pub fn is_temporal(self) -> bool {
+        !matches!(self, Self::Not | Self::Negate)
+    }
+}
+
+impl Infix {
+    pub fn is_temporal(self) -> bool {
+        matches!(self, Self::Until | Self::Unless | Self::Release | Self::LeadsTo)
+    }
 }

@@ -56,6 +56,15 @@ kinds! {
         With = "with",
         To = "to",
         In = "in",
+        Const = "const",
+        Var = "var",
+        Bool = "bool",
+        For = "for",
+        Do = "do",
+        Include = "include",
+        Fixed = "fixed",
+        Fairness = "fairness",
+        Within = "within",
         Is = "is",
         First = "first",
         Possibly = "possibly",
@@ -76,7 +85,7 @@ kinds! {
         Word,
         #[regex(r#""([^"\\]|\\[\s\S])*""#)]
         Quoted,
-        #[regex(r"[-+]?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")]
+        #[regex(r"[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")]
         Number,
         #[regex(r"//[^\n]*", allow_greedy = true)]
         #[regex(r"/\*([^*]|\*+[^*/])*\*+/")]
@@ -91,15 +100,33 @@ kinds! {
         #[token("<->")] #[token("↔")] Iff,
         #[token("~>")] LeadsTo,
 
+        #[token("+")] Plus,
+        #[token("-")] Minus,
+        #[token("*")] Star,
+        #[token("/")] Slash,
+        #[token("%")] Percent,
+        #[token("==")] Equal,
+        #[token("!=")] NotEqual,
+        #[token("<")] Less,
+        #[token("<=")] AtMost,
+        #[token(">")] Greater,
+        #[token(">=")] AtLeast,
+        #[token("?")] Question,
+
         #[token("{")] OpenBrace,
         #[token("}")] CloseBrace,
         #[token("(")] OpenParen,
         #[token(")")] CloseParen,
+        #[token("[")] OpenBracket,
+        #[token("]")] CloseBracket,
         #[token(";")] Semicolon,
         #[token(":")] Colon,
         #[token(",")] Comma,
         #[token(".")] Dot,
         #[token("=")] Equals,
+        #[token(":=")] Assign,
+        #[token("..")] Through,
+        #[token("..<")] Below,
 
         // The grammar has none of the following. They are told apart for the sake of messages.
         #[token("\"")] UnclosedQuote,
@@ -108,12 +135,10 @@ kinds! {
         Misquoted,
         #[regex(r"[\u{2010}-\u{2015}\u{2212}]>")]
         DashedArrow,
-        #[regex(r"[\u{2010}-\u{2015}\u{2212}][0-9]+(\.[0-9]+)?")]
-        DashedNumber,
-        #[regex(r"[-\u{2010}-\u{2015}\u{2212}]")]
+        #[regex(r"[\u{2010}-\u{2015}\u{2212}]")]
         Dash,
         /// A sign from another language, or any other character.
-        #[regex("=>|==|<=>|-->|::|:=")]
+        #[regex(r"=>|===|<=>|-->|::|\.\.[.=]|/\\|\\/|/=|\\in")]
         Stray,
 
         /// Never lexed: recovery puts it in place of a formula that it gave up on.
@@ -147,14 +172,34 @@ impl Kind {
     /// For an infix operator, how loosely it binds.
     pub fn looseness(self) -> Option<u8> {
         match self {
-            Self::Until | Self::Unless | Self::Release => Some(0),
-            Self::And => Some(1),
-            Self::Or => Some(2),
-            Self::Arrow => Some(3),
-            Self::Iff => Some(4),
-            Self::LeadsTo => Some(5),
+            Self::Star | Self::Slash | Self::Percent => Some(0),
+            Self::Plus | Self::Minus => Some(1),
+            Self::Equal | Self::NotEqual => Some(2),
+            Self::Less | Self::AtMost | Self::Greater | Self::AtLeast => Some(2),
+            Self::Until | Self::Unless | Self::Release => Some(3),
+            Self::And => Some(4),
+            Self::Or => Some(5),
+            Self::Arrow => Some(6),
+            Self::Iff => Some(7),
+            Self::LeadsTo => Some(8),
+            Self::Question => Some(9),
             _ => None,
         }
+    }
+
+    pub fn opens(self) -> bool {
+        matches!(self, Self::OpenParen | Self::OpenBracket)
+    }
+
+    pub fn closes(self) -> bool {
+        matches!(self, Self::CloseParen | Self::CloseBracket)
+    }
+
+    /// Whether this is the first word of a definition or a step.
+    pub fn begins_item(self) -> bool {
+        use Kind::*;
+        matches!(self, Include | Const | Let | Fixed | Agent | Property | Fairness | Reward)
+            || matches!(self, Learn | Refuse)
     }
 
     /// A file is a series of *statements*, each of which runs to the next `;`, `{` or `}`.

@@ -4,8 +4,10 @@
 
 mod builder;
 pub mod codes;
+mod foreign;
 mod format;
 mod formula;
+mod grammar;
 mod lexer;
 mod name;
 mod parse;
@@ -15,10 +17,11 @@ mod tests;
 mod tokens;
 mod tree;
 
+pub use builder::{MAX_SYNTAX_ERRORS, Parsed};
 pub use format::format;
-pub use formula::{Formula, Infix, MAX_NESTING, Node, NodeId, NodeKind, Prefix};
+pub use formula::{Formula, Indexed, Infix, MAX_NESTING, Node, NodeId, NodeKind, Prefix};
 pub use lexer::KEYWORDS;
 pub use name::{Name, quote, quote_bare};
-pub use parse::{MAX_SYNTAX_ERRORS, Parsed, ends_early, parse, parse_step};
-pub use tokens::{Role, Token, tokens};
+pub use parse::{ends_early, parse, parse_step};
+pub use tokens::{Role, Token, first_new_form, tokens};
 pub use tree::*;

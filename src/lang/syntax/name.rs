@@ -46,11 +46,11 @@ pub fn quote_bare(name: &str) -> Cow<'_, str> {
     if Kind::of(name).is_formula_keyword() { in_quotes(name).into() } else { quote(name) }
 }
 
-pub(super) fn in_quotes(name: &str) -> String {
+pub fn in_quotes(name: &str) -> String {
     format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""))
 }
 
-fn unquote(written: &str) -> String {
+pub(super) fn unquote(written: &str) -> String {
     if !matches!(Kind::of(written), Kind::Quoted | Kind::Misquoted) {
         return written.to_owned();
     }

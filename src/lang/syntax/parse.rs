@@ -1,27 +1,13 @@
 //! The ways into the parser.
 
-use super::builder::{Builder, Failure, Halt};
+use super::builder::{Failure, Parsed};
+use super::codes;
+use super::grammar::run_grammar;
 use super::lexer::{Kind, Lexeme, Lexer};
 use super::recovery::{self, Mended};
-use super::{File, Step, codes};
+use super::tree::{File, Step};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::{DecodeError, MAX_SOURCE_BYTES, SourceId, Span};
-
-lalrpop_util::lalrpop_mod!(
-    #[allow(unused_imports, clippy::all, clippy::unwrap_used)]
-    grammar,
-    "/plan.rs"
-);
-
-/// After this many syntax errors the rest of the file is not read.
-pub const MAX_SYNTAX_ERRORS: usize = 100;
-
-/// A tree of all that could be read, and errors for the rest, in the order of the text.
-#[derive(Clone, Debug, Default)]
-pub struct Parsed {
-    pub file: File,
-    pub diagnostics: Vec<Diagnostic>,
-}
 
 pub fn parse(source: SourceId, text: &str) -> Parsed {
     parse_after(None, source, text)
@@ -61,10 +47,10 @@ fn implied_learn(source: SourceId, text: &str) -> Option<Lexeme> {
     let mut lexemes = Lexer::new(source, text).without_comments();
     let first = lexemes.next()?;
     let is_file = match (first.kind, lexemes.next().map(|second| second.kind)) {
-        (_, Some(Kind::Colon)) => false,
+        (_, Some(Kind::Colon | Kind::OpenBracket)) => false,
         (Kind::Learn | Kind::Refuse, _) => true,
         (_, Some(Kind::OpenBrace)) => false,
-        (first, _) => matches!(first, Kind::Agent | Kind::Let | Kind::Property | Kind::Reward),
+        (first, _) => first.begins_item(),
     };
     (!is_file).then_some(Lexeme { kind: Kind::Learn, span: first.span.before() })
 }
@@ -102,16 +88,4 @@ fn unread(source: SourceId, text: &str, reason: Diagnostic) -> Parsed {
         ..File::default()
     };
     Parsed { file, diagnostics: vec![reason] }
-}
-
-/// Parses up to the first fault.
-pub(super) fn run_grammar(
-    text: &str,
-    lexemes: impl Iterator<Item = Result<Lexeme, Halt>>,
-) -> Result<Parsed, Failure> {
-    let mut builder = Builder::new(text);
-    let mut triples = lexemes.map(|lexeme| lexeme.map(|lexeme| ((), lexeme, ())));
-    // Through `dyn`, so that the parser is compiled once for all its callers.
-    grammar::FileParser::new().parse(&mut builder, &mut triples as &mut dyn Iterator<Item = _>)?;
-    Ok(builder.finish())
 }

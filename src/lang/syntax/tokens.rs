@@ -22,13 +22,15 @@ pub enum Role {
     Punctuation,
     Number,
     Agent,
+    /// An action, or whatever else follows a `.`.
     Action,
     State,
-    /// A `let`'s name where it is defined.
+    /// The name of a `let`, a constant or a variable where it is declared or assigned.
     Let,
+    /// A property or a fairness assumption.
     Property,
     Step,
-    /// A bare name in a formula, which is an action or a `let`; or a name that the tree lacks.
+    /// A bare name in a formula, an index or a parameter; a path; or a name that the tree lacks.
     Name,
     Invalid,
 }
@@ -57,7 +59,9 @@ fn usual_role(kind: Kind) -> Role {
         Word | Quoted => Role::Name,
         Number => Role::Number,
         OpenBrace | CloseBrace | OpenParen | CloseParen => Role::Punctuation,
-        Semicolon | Colon | Comma | Dot | Equals => Role::Punctuation,
+        OpenBracket | CloseBracket => Role::Punctuation,
+        Semicolon | Colon | Comma | Dot | Equals | Assign => Role::Punctuation,
+        Through | Below => Role::Operator,
         _ if kind.is_operator() => Role::Operator,
         _ if kind.is_keyword() => Role::Keyword,
         _ => Role::Invalid,
@@ -65,7 +69,28 @@ fn usual_role(kind: Kind) -> Role {
 }
 
 #[derive(Default)]
-struct NameRoles(Vec<(Span, Role)>);
+struct NameRoles(Vec<(Span, Role)>, Vec<Span>);
+
+/// The first form that lowering does not know.
+pub fn first_new_form(file: &File) -> Option<Span> {
+    let mut roles = NameRoles::default();
+    roles.file(file);
+    let is_new = |it: &&Agent| it.is_fixed || !it.vars.is_empty() || !it.lets.is_empty();
+    let is_claim =
+        |it: &&Property| matches!(it.claim, Claim::Within(..) | Claim::AlwaysPossibly(_));
+    (roles.1.into_iter())
+        .chain(file.includes.iter().map(|it| it.span))
+        .chain(file.fairness.iter().map(|it| it.span))
+        .chain(file.agents.iter().filter(is_new).map(|it| it.name.span))
+        .chain(file.properties.iter().filter(is_claim).map(|it| it.claim_span))
+        .chain(
+            file.lets
+                .iter()
+                .filter(|it| it.is_const || !it.parameters.is_empty())
+                .map(|it| it.span),
+        )
+        .min()
+}
 
 impl NameRoles {
     fn add<'a>(&mut self, role: Role, names: impl IntoIterator<Item = &'a Name>) {
@@ -74,47 +99,83 @@ impl NameRoles {
 
     fn file(&mut self, file: &File) {
         for agent in &file.agents {
-            self.add(Role::Agent, [&agent.name]);
-            self.add(Role::Action, agent.actions.iter().flat_map(|list| &list.names));
+            self.declaration(Role::Agent, &agent.name, &agent.binders);
+            for action in agent.all_actions() {
+                self.declaration(Role::Action, &action.name, &action.binders);
+            }
+            for var in &agent.vars {
+                self.declaration(Role::Let, &var.name, &var.binders);
+                self.formulas(var.range.iter().chain(&var.initial));
+            }
+            self.lets(&agent.lets);
             self.states(&agent.states);
         }
-        for definition in &file.lets {
-            self.add(Role::Let, [&definition.name]);
-            self.formula(&definition.formula);
-        }
+        self.lets(&file.lets);
         for property in &file.properties {
-            self.add(Role::Property, [&property.name]);
+            self.declaration(Role::Property, &property.name, &property.binders);
             match &property.claim {
-                Claim::Formula(f) | Claim::First(f) | Claim::Possibly(f) => self.formula(f),
+                Claim::Formula(f) | Claim::First(f) => self.formulas([f]),
+                Claim::Possibly(f) | Claim::AlwaysPossibly(f) => self.formulas([f]),
+                Claim::Within(f, steps) => self.formulas([f, steps]),
                 Claim::Forbids(states) => self.states(states),
                 Claim::NeverDeadlock => {}
             }
         }
-        for reward in &file.rewards {
-            self.formula(&reward.formula);
+        for fairness in &file.fairness {
+            self.declaration(Role::Property, &fairness.name, &fairness.binders);
+            self.formulas([&fairness.formula]);
         }
+        self.formulas(file.rewards.iter().map(|reward| &reward.formula));
         for step in &file.steps {
             self.add(Role::Step, &step.name);
+            step.loops.iter().for_each(|it| self.binders(&it.binders));
             step.edits.iter().for_each(|edit| self.edit(edit));
+        }
+    }
+
+    fn declaration(&mut self, role: Role, name: &Name, binders: &[Binder]) {
+        self.add(role, [name]);
+        self.binders(binders);
+    }
+
+    fn binders(&mut self, binders: &[Binder]) {
+        self.1.extend(binders.first().map(|it| it.name.span));
+        self.add(Role::Name, binders.iter().map(|binder| &binder.name));
+        self.formulas(binders.iter().map(|binder| &binder.set));
+    }
+
+    fn lets(&mut self, lets: &[Let]) {
+        for definition in lets {
+            self.add(Role::Let, [&definition.name]);
+            self.add(Role::Name, &definition.parameters);
+            self.formulas([&definition.formula]);
         }
     }
 
     fn states(&mut self, states: &[State]) {
         for state in states {
-            self.add(Role::State, [&state.name]);
-            self.add(Role::Action, state.allow.iter().flat_map(|list| &list.names));
-            for rule in &state.rules {
-                self.guard(&rule.guard);
-                if let Target::Goto(name) = &rule.target {
-                    self.add(Role::State, [name]);
-                }
+            self.declaration(Role::State, &state.name, &state.binders);
+            self.1.extend(state.only_if.as_ref().map(Formula::span));
+            self.formulas(&state.only_if);
+            self.references(Role::Action, state.allow.iter().flat_map(|list| &list.items));
+            self.rules(&state.rules, &state.loops);
+        }
+    }
+
+    fn rules(&mut self, rules: &[Rule], loops: &[Loop]) {
+        loops.iter().for_each(|it| self.binders(&it.binders));
+        for rule in rules {
+            if let Guard::On(formula) = &rule.guard {
+                self.formulas([formula]);
             }
+            self.target(&rule.target);
+            self.assignments(&rule.assignments);
         }
     }
 
     fn edit(&mut self, edit: &Edit) {
-        if let Subject::Agent(name) = &edit.subject {
-            self.add(Role::Agent, [name]);
+        if let Subject::Agent(agent) = &edit.subject {
+            self.references(Role::Agent, [agent]);
         }
         let (states, guard) = match &edit.operator {
             Operator::Delete { from, to } => (vec![from, to], None),
@@ -126,54 +187,77 @@ impl NameRoles {
             }
             Operator::Stay { from, to, guard } => (vec![from, to], guard.as_ref()),
             Operator::Change { state, guard, target } => {
-                self.edit_target(target);
+                self.target(target);
                 (vec![state], Some(guard))
             }
             Operator::DeleteAction { action, state } => {
-                self.action(action.agent.as_ref(), &action.action);
+                self.qualified(Role::Action, action);
                 (state.iter().collect(), None)
             }
-            Operator::AddAction { action, state, rules } => {
-                self.action(action.agent.as_ref(), &action.action);
-                for rule in rules {
-                    self.guard(&rule.guard);
-                    self.edit_target(&rule.target);
-                }
+            Operator::AddAction { action, state, rules, loops } => {
+                self.qualified(Role::Action, action);
+                self.rules(rules, loops);
                 (vec![state], None)
             }
         };
-        self.add(Role::State, states.into_iter().flat_map(StateRef::names));
-        if let Some(guard) = guard {
-            self.formula(guard);
-        }
+        self.references(Role::State, states.into_iter().flat_map(StateRef::names));
+        self.formulas(guard);
+        self.assignments(&edit.assignments);
     }
 
-    fn edit_target(&mut self, target: &Target<StateRef>) {
+    fn target(&mut self, target: &Target) {
         if let Target::Goto(state) = target {
-            self.add(Role::State, state.names());
+            self.references(Role::State, state.names());
         }
     }
 
-    fn action(&mut self, agent: Option<&Name>, action: &Name) {
-        self.add(Role::Agent, agent);
-        self.add(Role::Action, [action]);
-    }
-
-    fn guard(&mut self, guard: &Guard) {
-        if let Guard::On(formula) = guard {
-            self.formula(formula);
+    fn assignments(&mut self, assignments: &[Assignment]) {
+        for Assignment { variable, value } in assignments {
+            self.qualified(Role::Let, variable);
+            self.1.push(variable.span());
+            self.formulas([value]);
         }
     }
 
-    fn formula(&mut self, formula: &Formula) {
-        for node in formula.nodes() {
-            match &node.kind {
-                NodeKind::Name(name) => self.add(Role::Name, [name]),
-                NodeKind::Action { agent, action } => self.action(Some(agent), action),
-                NodeKind::Is { agent, state } => {
-                    self.add(Role::Agent, [agent]);
-                    self.add(Role::State, [state]);
+    fn qualified(&mut self, role: Role, Qualified { agent, member }: &Qualified) {
+        self.references(Role::Agent, agent);
+        self.references(role, [member]);
+    }
+
+    fn references<'a>(&mut self, role: Role, references: impl IntoIterator<Item = &'a Reference>) {
+        for reference in references {
+            self.add(role, [&reference.name]);
+            self.1.extend(reference.indexes.first().map(Formula::span));
+            self.formulas(&reference.indexes);
+        }
+    }
+
+    fn formulas<'a>(&mut self, formulas: impl IntoIterator<Item = &'a Formula>) {
+        for node in formulas.into_iter().flat_map(Formula::nodes) {
+            let is_old = match &node.kind {
+                NodeKind::Constant(_) | NodeKind::Group(_) | NodeKind::Error => true,
+                NodeKind::Name(name) => name.indexes.is_empty(),
+                NodeKind::Member { agent, member } | NodeKind::Is { agent, state: member } => {
+                    agent.indexes.is_empty() && member.indexes.is_empty()
                 }
+                NodeKind::Prefix { operator, .. } => *operator != Prefix::Negate,
+                NodeKind::Infix { operator, .. } => *operator as u8 <= Infix::LeadsTo as u8,
+                _ => false,
+            };
+            self.1.extend((!is_old).then_some(node.span));
+            match &node.kind {
+                NodeKind::Name(Indexed { name, .. })
+                | NodeKind::Call { name, .. }
+                | NodeKind::Fold { name, .. } => self.add(Role::Name, [name]),
+                NodeKind::Member { agent, member } => {
+                    self.add(Role::Agent, [&agent.name]);
+                    self.add(Role::Action, [&member.name]);
+                }
+                NodeKind::Is { agent, state } => {
+                    self.add(Role::Agent, [&agent.name]);
+                    self.add(Role::State, [&state.name]);
+                }
+                NodeKind::Conditional { colon, .. } => self.0.push((*colon, Role::Operator)),
                 _ => {}
             }
         }

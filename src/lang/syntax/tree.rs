@@ -3,15 +3,19 @@
 //! A node's `span` runs from its first token to its last, with any closing `;` or `}`, and takes
 //! in no comment or space outside them.
 
-use super::{Formula, Name};
+use super::formula::Formula;
+use super::name::Name;
 use crate::lang::source::Span;
 
 /// Each list is in the order of the file.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct File {
+    pub includes: Vec<Include>,
     pub agents: Vec<Agent>,
+    /// With the constants, which share their name space.
     pub lets: Vec<Let>,
     pub properties: Vec<Property>,
+    pub fairness: Vec<Fairness>,
     pub rewards: Vec<Reward>,
     pub steps: Vec<Step>,
     /// Where a syntax error left text out of the tree, or a part missing from it. Sorted.
@@ -22,27 +26,85 @@ impl File {
     /// Whether the tree has all that was written in `span`. If not, what seems to be missing
     /// there (a state, an action, a rule) may only be misspelt, and has had its error.
     pub fn is_intact(&self, span: Span) -> bool {
-        let next = self.gaps.partition_point(|gap| gap.end <= span.start);
-        self.gaps.get(next).is_none_or(|gap| gap.start > span.end)
+        let is_before = |gap: &Span| (gap.source, gap.end) <= (span.source, span.start);
+        let next = self.gaps.get(self.gaps.partition_point(is_before));
+        next.is_none_or(|gap| (gap.source, gap.start) > (span.source, span.end))
     }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Include {
+    pub span: Span,
+    /// With no quotes or escapes.
+    pub path: String,
+    pub path_span: Span,
+}
+
+/// `i in SET`. A declaration with binders is a family.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Binder {
+    pub name: Name,
+    pub set: Formula,
+}
+
+/// `for BINDERS { … }`, which repeats the rules or edits within its span. A list of them is in the
+/// order in which they begin.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Loop {
+    pub span: Span,
+    pub binders: Vec<Binder>,
+}
+
+/// A name outside a formula, with any indexes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reference {
+    pub span: Span,
+    pub name: Name,
+    pub indexes: Box<[Formula]>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Agent {
     pub span: Span,
+    pub is_fixed: bool,
     pub name: Name,
+    pub binders: Vec<Binder>,
     /// From `{` to `}`.
     pub body: Span,
     /// One for each `actions …;`.
-    pub actions: Vec<NameList>,
+    pub actions: Vec<List<Action>>,
+    pub vars: Vec<Var>,
+    pub lets: Vec<Let>,
     pub states: Vec<State>,
+}
+
+impl Agent {
+    pub fn all_actions(&self) -> impl Iterator<Item = &Action> + Clone {
+        self.actions.iter().flat_map(|list| &list.items)
+    }
 }
 
 /// `actions a, b;` or `allow a, b;`.
 #[derive(Clone, Debug, PartialEq)]
-pub struct NameList {
+pub struct List<T> {
     pub span: Span,
-    pub names: Vec<Name>,
+    pub items: Vec<T>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Action {
+    pub name: Name,
+    pub binders: Vec<Binder>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Var {
+    pub span: Span,
+    pub name: Name,
+    pub binders: Vec<Binder>,
+    /// `None` for `bool`.
+    pub range: Option<Formula>,
+    pub initial: Option<Formula>,
 }
 
 /// A state of an agent, which is never `bad`, or of a `forbids` automaton, which has no `allow`.
@@ -50,12 +112,17 @@ pub struct NameList {
 pub struct State {
     pub span: Span,
     pub initial: bool,
+    /// The condition of `initial(…)`.
+    pub only_if: Option<Formula>,
     pub bad: bool,
     pub name: Name,
+    pub binders: Vec<Binder>,
     /// From `{` to `}`.
     pub body: Span,
-    pub allow: Option<NameList>,
+    pub allow: Option<List<Reference>>,
+    /// With those in `loops`.
     pub rules: Vec<Rule>,
+    pub loops: Vec<Loop>,
 }
 
 /// The parser reports an `else` that is not the last rule, and keeps it.
@@ -64,6 +131,7 @@ pub struct Rule {
     pub span: Span,
     pub guard: Guard,
     pub target: Target,
+    pub assignments: Vec<Assignment>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -73,18 +141,36 @@ pub enum Guard {
     Else(Span),
 }
 
-/// Where a rule leads, or with a [`StateRef`] where a `change` does.
+/// Where a rule or a `change` leads.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Target<S = Name> {
-    Goto(S),
+pub enum Target {
+    Goto(StateRef),
+    /// There is only a `do`.
+    Stay,
     /// The span is the keyword's.
     Block(Span),
 }
 
+/// `x := e`. An index on the left may be a binder, which [`Formula::binder`] reads.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Assignment {
+    pub variable: Qualified,
+    pub value: Formula,
+}
+
+impl Assignment {
+    pub fn span(&self) -> Span {
+        self.variable.span().to(self.value.span())
+    }
+}
+
+/// A `let` or a `const`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Let {
     pub span: Span,
+    pub is_const: bool,
     pub name: Name,
+    pub parameters: Vec<Name>,
     pub formula: Formula,
 }
 
@@ -92,6 +178,7 @@ pub struct Let {
 pub struct Property {
     pub span: Span,
     pub name: Name,
+    pub binders: Vec<Binder>,
     /// What follows the `:`, less the `;`; or from `forbids` to its `}`.
     pub claim_span: Span,
     pub claim: Claim,
@@ -102,9 +189,20 @@ pub enum Claim {
     Formula(Formula),
     /// `first f`, whatever the shape of `f`.
     First(Formula),
+    /// `f within K`, whatever the shape of `f`.
+    Within(Formula, Formula),
     Possibly(Formula),
+    AlwaysPossibly(Formula),
     NeverDeadlock,
     Forbids(Vec<State>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fairness {
+    pub span: Span,
+    pub name: Name,
+    pub binders: Vec<Binder>,
+    pub formula: Formula,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -124,8 +222,9 @@ pub struct Step {
     pub name: Option<Name>,
     /// From `{` to `}`, if the step is a block.
     pub body: Option<Span>,
-    /// A block may have none.
+    /// With those in `loops`. A block may have none.
     pub edits: Vec<Edit>,
+    pub loops: Vec<Loop>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -134,17 +233,19 @@ pub enum StepKind {
     Refuse,
 }
 
-/// The grammar lets either subject have either kind of [`StateRef`] and [`ActionRef`].
+/// The grammar lets either subject have either kind of [`StateRef`] and [`Qualified`].
 #[derive(Clone, Debug, PartialEq)]
 pub struct Edit {
     pub span: Span,
     pub subject: Subject,
     pub operator: Operator,
+    /// The `do` of an `add`, a `generalize` or a `change`.
+    pub assignments: Vec<Assignment>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Subject {
-    Agent(Name),
+    Agent(Reference),
     /// The span is the keyword's.
     Joint(Span),
 }
@@ -162,41 +263,32 @@ pub enum Operator {
     /// `stay A -> B [on g]`
     Stay { from: StateRef, to: StateRef, guard: Option<Formula> },
     /// `change A on g goto C`, or `change A on g block`
-    Change { state: StateRef, guard: Formula, target: Target<StateRef> },
+    Change { state: StateRef, guard: Formula, target: Target },
     /// `delete action a [in A]`
-    DeleteAction { action: ActionRef, state: Option<StateRef> },
+    DeleteAction { action: Qualified, state: Option<StateRef> },
     /// `add action a in A { rules }`
-    AddAction { action: ActionRef, state: StateRef, rules: Vec<EditRule> },
+    AddAction { action: Qualified, state: StateRef, rules: Vec<Rule>, loops: Vec<Loop> },
 }
 
-/// A rule of `add action`, whose target may be a joint state.
-#[derive(Clone, Debug, PartialEq)]
-pub struct EditRule {
-    pub span: Span,
-    pub guard: Guard,
-    pub target: Target<StateRef>,
-}
-
-/// A state as a step names it.
+/// A state as a rule or an edit names it.
 #[derive(Clone, Debug, PartialEq)]
 pub enum StateRef {
-    Name(Name),
+    Name(Reference),
     /// `(A, B, C)`, with at least one name.
     Tuple {
         span: Span,
-        names: Vec<Name>,
+        names: Vec<Reference>,
     },
 }
 
 impl StateRef {
     pub fn span(&self) -> Span {
         match self {
-            Self::Name(name) => name.span,
-            Self::Tuple { span, .. } => *span,
+            Self::Name(Reference { span, .. }) | Self::Tuple { span, .. } => *span,
         }
     }
 
-    pub fn names(&self) -> &[Name] {
+    pub fn names(&self) -> &[Reference] {
         match self {
             Self::Name(name) => std::slice::from_ref(name),
             Self::Tuple { names, .. } => names,
@@ -204,15 +296,15 @@ impl StateRef {
     }
 }
 
-/// `transmit` or `L.transmit`.
+/// An action or a variable outside a formula: `transmit` or `L.transmit`.
 #[derive(Clone, Debug, PartialEq)]
-pub struct ActionRef {
-    pub agent: Option<Name>,
-    pub action: Name,
+pub struct Qualified {
+    pub agent: Option<Reference>,
+    pub member: Reference,
 }
 
-impl ActionRef {
+impl Qualified {
     pub fn span(&self) -> Span {
-        self.agent.as_ref().unwrap_or(&self.action).span.to(self.action.span)
+        self.agent.as_ref().unwrap_or(&self.member).span.to(self.member.span)
     }
 }

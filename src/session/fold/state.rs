@@ -130,8 +130,8 @@ fn written_rules<'a>(
             Guard::Else(_) => None,
         },
         entry: match &rule.target {
-            Target::Goto(name) => plan[agent].states.find(name.as_str()),
-            Target::Block(_) => None,
+            Target::Goto(to) => plan[agent].states.find(to.names()[0].name.as_str()),
+            Target::Stay | Target::Block(_) => None,
         },
     };
     rules.map(read).collect()

@@ -6,6 +6,8 @@
 
 mod wrap;
 
+use unicode_width::UnicodeWidthStr;
+
 use super::lexer::Kind;
 use super::{Parsed, Role, Token, parse, tokens};
 use crate::lang::diagnostic::Diagnostic;
@@ -28,13 +30,17 @@ pub fn format(source: SourceId, text: &str) -> Result<String, Vec<Diagnostic>> {
         let space = previous_end.map_or("\n", |end| &text[end..span.start as usize]);
         let line_breaks = space.matches('\n').count();
         previous_end = Some(span.end as usize);
-        let text = &text[span.range()];
+        let (before, text) = (&text[..span.start as usize], &text[span.range()]);
         if kind == Kind::Comment {
-            comments.push(Comment { text: text.trim_end(), line_breaks });
+            comments.push(Comment { text: text.trim_end(), line_breaks, before });
             continue;
         }
         let comments = std::mem::take(&mut comments);
-        push_piece(&mut statement, Piece { text, kind, role, line_breaks, comments });
+        let follows_operand = statement.last().is_some_and(Piece::ends_operand);
+        push_piece(
+            &mut statement,
+            Piece { text, kind, role, follows_operand, line_breaks, comments },
+        );
         if kind.ends_statement() {
             writer.statement(&statement);
             statement.clear();
@@ -48,6 +54,8 @@ struct Piece<'text> {
     text: &'text str,
     kind: Kind,
     role: Role,
+    /// Tells `a - b` from `-b`, `a[i]` from a list, and `f(a)` from a group.
+    follows_operand: bool,
     /// How many the author put just before it.
     line_breaks: usize,
     comments: Vec<Comment<'text>>,
@@ -56,11 +64,28 @@ struct Piece<'text> {
 struct Comment<'text> {
     text: &'text str,
     line_breaks: usize,
+    /// All the text before it.
+    before: &'text str,
 }
 
 impl Piece<'_> {
     fn is_infix(&self) -> bool {
-        self.role == Role::Operator && self.kind.looseness().is_some()
+        self.role == Role::Operator && self.looseness().is_some()
+    }
+
+    /// How loosely it binds, if it is an infix operator.
+    fn looseness(&self) -> Option<u8> {
+        match (self.role, self.kind) {
+            (Role::Operator, Kind::Colon) => Kind::Question.looseness(),
+            (Role::Operator, kind) if self.follows_operand => kind.looseness(),
+            (Role::Operator, kind) if !matches!(kind, Kind::Plus | Kind::Minus) => kind.looseness(),
+            _ => None,
+        }
+    }
+
+    fn ends_operand(&self) -> bool {
+        self.kind.closes()
+            || !matches!(self.role, Role::Keyword | Role::Operator | Role::Punctuation)
     }
 
     fn must_begin_line(&self) -> bool {
@@ -69,8 +94,18 @@ impl Piece<'_> {
 
     fn is_spaced_from(&self, previous: &Self) -> bool {
         use Kind::*;
-        !matches!(self.kind, Semicolon | Comma | Colon | Dot | CloseParen)
-            && !matches!(previous.kind, OpenParen | Dot | Not)
+        let is_tight = match self.kind {
+            Semicolon | Comma | Dot | CloseParen | CloseBracket | Through | Below => true,
+            Colon => self.role != Role::Operator,
+            OpenBracket => self.follows_operand,
+            OpenParen => self.follows_operand || previous.kind == Initial,
+            _ => false,
+        };
+        let is_sign = matches!(previous.kind, Plus | Minus) && !previous.follows_operand;
+        !(is_tight
+            || is_sign
+            || previous.kind.opens()
+            || matches!(previous.kind, Dot | Not | Through | Below))
     }
 }
 
@@ -81,7 +116,7 @@ impl Comment<'_> {
 }
 
 fn push_piece<'text>(statement: &mut Vec<Piece<'text>>, mut piece: Piece<'text>) {
-    let closes_list = matches!(piece.kind, Kind::Semicolon | Kind::CloseParen);
+    let closes_list = piece.kind == Kind::Semicolon || piece.kind.closes();
     if let Some(comma) = statement.pop_if(|last| closes_list && last.kind == Kind::Comma) {
         piece.comments.splice(0..0, comma.comments);
     }
@@ -92,6 +127,11 @@ fn push_piece<'text>(statement: &mut Vec<Piece<'text>>, mut piece: Piece<'text>)
         operator.comments.append(&mut piece.comments);
     }
     statement.push(piece);
+}
+
+/// How wide the last line of `text` is.
+fn column(text: &str) -> usize {
+    text.rsplit('\n').next().map_or(0, UnicodeWidthStr::width)
 }
 
 #[derive(Default)]
@@ -139,8 +179,25 @@ impl Writer {
             } else {
                 self.out.push(' ');
             }
-            self.out.push_str(comment.text);
+            self.comment(comment);
             self.in_line_comment = comment.ends_line();
+        }
+    }
+
+    /// Moves the later lines of a comment as far as its first.
+    fn comment(&mut self, comment: &Comment) {
+        let Some((first, rest)) = comment.text.split_once('\n') else {
+            return self.out.push_str(comment.text);
+        };
+        let (old, new) = (column(comment.before), column(&self.out));
+        self.out.push_str(first);
+        for line in rest.split('\n') {
+            let margin = line.bytes().take(old).take_while(|byte| b" \t".contains(byte)).count();
+            let indent =
+                if line.trim().is_empty() { 0 } else { (margin + new).saturating_sub(old) };
+            self.out.push('\n');
+            self.out.extend(std::iter::repeat_n(' ', indent));
+            self.out.push_str(&line[margin..]);
         }
     }
 

@@ -16,10 +16,15 @@ const DEEPEST_INDENT: usize = 12;
 
 /// Looser than any operator: `goto`, `on`, `to` and the like.
 const CLAUSE: u8 = u8::MAX;
+/// After the binders of a fold.
+const FOLD_BODY: u8 = CLAUSE - 1;
+/// After a comma.
+const ITEM: u8 = CLAUSE - 2;
 
 /// For each piece after the first that begins a line, the indent of that line.
 pub fn line_indents(pieces: &[Piece], indent: usize) -> Vec<Option<usize>> {
-    let mut wrapper = Wrapper { pieces, indents: vec![None; pieces.len()], pending: vec![] };
+    let (joints, indents) = (joints(pieces), vec![None; pieces.len()]);
+    let mut wrapper = Wrapper { pieces, joints, indents, pending: vec![] };
     wrapper.begin_line(0..pieces.len(), indent, indent + 1);
     while let Some(part) = wrapper.pending.pop() {
         wrapper.lay_out(&part);
@@ -37,6 +42,8 @@ struct Part {
 
 struct Wrapper<'a> {
     pieces: &'a [Piece<'a>],
+    /// How loosely each piece is joined to the one before it, if a line may break there.
+    joints: Vec<Option<u8>>,
     indents: Vec<Option<usize>>,
     pending: Vec<Part>,
 }
@@ -59,17 +66,23 @@ impl Wrapper<'_> {
         }
     }
 
-    /// Breaks before each of the loosest joints outside parentheses, if there are any.
+    /// Breaks before each of the loosest joints outside brackets, if there are any. A plain list
+    /// is filled instead.
     fn break_joints(&mut self, part: &Part) -> bool {
         let mut depth = 0;
         let mut joints = vec![];
         for index in part.range.clone() {
             let piece = &self.pieces[index];
-            depth += i32::from(piece.kind == Kind::OpenParen);
-            depth -= i32::from(piece.kind == Kind::CloseParen);
             if depth == 0 && index > part.range.start {
-                joints.extend(looseness(piece).map(|looseness| (looseness, index)));
+                joints.extend(self.joints[index].map(|looseness| (looseness, index)));
             }
+            depth += i32::from(piece.kind.opens()) - i32::from(piece.kind.closes());
+        }
+        let assigns = self.pieces[part.range.clone()].iter().any(|it| it.kind == Kind::Assign);
+        if !assigns && !joints.is_empty() && joints.iter().all(|&(looseness, _)| looseness == ITEM)
+        {
+            self.fill(part);
+            return true;
         }
         let Some(&(loosest, _)) = joints.iter().max() else { return false };
         let joints = joints.into_iter().filter(|&(looseness, _)| looseness == loosest);
@@ -83,14 +96,19 @@ impl Wrapper<'_> {
         true
     }
 
-    /// Gives what is in the part's parentheses lines of its own. Without joints it has one pair.
+    /// Gives what is in the part's longest pair of brackets lines of its own.
     fn break_group(&mut self, part: &Part) -> bool {
         let Range { start, end } = part.range;
-        let pieces = self.pieces;
-        let is = |kind: Kind| move |&index: &usize| pieces[index].kind == kind;
-        let open = (start..end).find(is(Kind::OpenParen));
-        let close = (start..end).rfind(is(Kind::CloseParen));
-        let (Some(open), Some(close)) = (open, close) else { return false };
+        let (mut opened, mut pairs) = (vec![], vec![]);
+        for index in start..end {
+            if self.pieces[index].kind.opens() {
+                opened.push(index);
+            } else if self.pieces[index].kind.closes() {
+                pairs.extend(opened.pop().map(|open| (open, index)));
+            }
+        }
+        let longest = pairs.into_iter().max_by_key(|&(open, close)| close - open);
+        let Some((open, close)) = longest else { return false };
         let inner = part.indent + 1;
         self.fill(&Part { range: start..open + 1, ..*part });
         self.begin_line(open + 1..close, inner, inner);
@@ -105,10 +123,7 @@ impl Wrapper<'_> {
         let mut start = part.range.start;
         while start < part.range.end {
             let may_break_before = |&index: &usize| {
-                let piece = &self.pieces[index];
-                piece.must_begin_line()
-                    || looseness(piece).is_some()
-                    || self.pieces[index - 1].kind == Kind::Comma
+                self.pieces[index].must_begin_line() || self.joints[index].is_some()
             };
             let end = (start + 1..part.range.end).find(may_break_before).unwrap_or(part.range.end);
             let width = self.width(start..end);
@@ -132,12 +147,22 @@ impl Wrapper<'_> {
     }
 }
 
-/// How loosely the piece joins what is before it to what is after, if it is a joint.
-fn looseness(piece: &Piece) -> Option<u8> {
+fn joints(pieces: &[Piece]) -> Vec<Option<u8>> {
     use Kind::*;
-    match (piece.role, piece.kind) {
-        (Role::Keyword, Goto | Block | On | With | Without | To | In) => Some(CLAUSE),
-        (Role::Operator, kind) => kind.looseness(),
-        _ => None,
-    }
+    let mut depth = 0;
+    let joint = |pair: &[Piece]| {
+        let (previous, piece) = (&pair[0], &pair[1]);
+        depth += i32::from(previous.kind.opens()) - i32::from(previous.kind.closes());
+        match (piece.role, piece.kind) {
+            _ if previous.kind == Comma => Some(ITEM),
+            _ if previous.kind == Colon && previous.role != Role::Operator && depth > 0 => {
+                Some(FOLD_BODY)
+            }
+            (Role::Keyword, Goto | Block | On | With | Without | To | Within) => Some(CLAUSE),
+            (Role::Keyword, Do) if piece.follows_operand => Some(CLAUSE),
+            (Role::Keyword, In) if previous.role == Role::Action => Some(CLAUSE),
+            _ => piece.looseness(),
+        }
+    };
+    std::iter::once(None).chain(pieces.windows(2).map(joint)).collect()
 }

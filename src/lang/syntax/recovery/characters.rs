@@ -18,7 +18,9 @@ pub fn lex_leniently(source: SourceId, text: &str) -> (Vec<Lexeme>, Vec<Diagnost
             (kind, span) = (Kind::UnclosedQuote, Span::new(source, start..end));
             lexer.seek(end);
         }
-        if let Some((meant, diagnostic)) = fault(kind, span, written) {
+        let joins_words = text[..span.start as usize].ends_with(char::is_alphanumeric)
+            && text[span.end as usize..].starts_with(char::is_alphabetic);
+        if let Some((meant, diagnostic)) = fault(kind, span, written, joins_words) {
             kind = meant;
             diagnostics.push(diagnostic);
         }
@@ -37,7 +39,8 @@ fn has_run_on(quoted: &str) -> bool {
     quoted.split_once('\n').is_some_and(|(line, _)| line.contains([';', '{']))
 }
 
-fn fault(kind: Kind, span: Span, written: &str) -> Option<(Kind, Diagnostic)> {
+/// A dash that joins two words is left to the repairs, since it may stand for a `.`.
+fn fault(kind: Kind, span: Span, written: &str, joins_words: bool) -> Option<(Kind, Diagnostic)> {
     let look_alike = |message: &str, plain: String| {
         let error = Diagnostic::error(&codes::WRONG_CHARACTER, message);
         error.primary(span, "").suggest(span, plain)
@@ -48,7 +51,7 @@ fn fault(kind: Kind, span: Span, written: &str) -> Option<(Kind, Diagnostic)> {
     };
     Some(match kind {
         Kind::DashedArrow => (Kind::Arrow, undashed()),
-        Kind::DashedNumber => (Kind::Number, undashed()),
+        Kind::Dash if !joins_words => (Kind::Minus, undashed()),
         Kind::Misquoted => {
             let sort = if written.starts_with('\'') { "single" } else { "curly" };
             let message = format!("a name goes in straight double quotes, not {sort} quotes");

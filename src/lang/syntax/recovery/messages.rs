@@ -4,7 +4,7 @@ use super::probe::Fit;
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::Span;
 use crate::lang::syntax::lexer::{Kind, Lexeme};
-use crate::lang::syntax::{MAX_NESTING, MAX_SYNTAX_ERRORS, codes};
+use crate::lang::syntax::{MAX_NESTING, MAX_SYNTAX_ERRORS, codes, foreign};
 
 /// How many characters of a lexeme a message repeats.
 const LONGEST_QUOTED: usize = 40;
@@ -23,14 +23,31 @@ pub fn unfit(text: &str, statement: &[Lexeme], fit: &Fit) -> Diagnostic {
             .help(form_of(statement));
     };
     let written = &text[found.span.range()];
+    let before = fit.reach().checked_sub(1).map(|at| statement[at]);
+    let foreign = match before {
+        None => foreign::statement(written).filter(|_| !is_edit(statement)),
+        Some(before) => foreign::without_counterpart(&text[before.span.range()]),
+    };
+    let is_comparison = |kind: Kind| kind.looseness() == Kind::Equal.looseness();
     let help = match found.kind {
+        _ if let Some(help) = foreign.or(foreign::without_counterpart(written)) => help,
+        Kind::Within => "a deadline is a whole property: `property NAME: p ~> q within 5;`",
+        _ if before.is_some_and(|it| it.kind == Kind::Possibly) => {
+            "`possibly` and `always possibly` stand only at the start of a property"
+        }
+        kind if is_comparison(kind) && wanted.starts_with("an operator") => {
+            "comparisons do not chain: write `a < b & b < c`"
+        }
+        kind if kind.is_operator() && kind.looseness().is_none() && wanted == "a value" => {
+            "it binds more loosely than what is before it: put it in parentheses with its operand"
+        }
         Kind::CloseBrace if fit.reach() == 0 => "it closes nothing: remove it, or an earlier one",
         Kind::Semicolon if fit.reach() == 0 => "remove it: no `;` follows a `}` or another `;`",
         Kind::Word if written == "digraph" => "`asimovian import` turns a DOT file into a plan",
         Kind::Word
             if fit.reach() == 0
                 && expected.iter().any(|t| t == "\"learn\"")
-                && statement.get(1).is_some_and(|second| second.kind == Kind::Colon) =>
+                && is_edit(statement) =>
         {
             "in a file, a step begins with `learn` or `refuse`"
         }
@@ -38,12 +55,16 @@ pub fn unfit(text: &str, statement: &[Lexeme], fit: &Fit) -> Diagnostic {
         Kind::Stray if written.contains(['“', '”', '‘', '’']) => {
             "this is a curly quote: a name goes in straight double quotes"
         }
-        Kind::Dash if written != "-" => "this is a typographic dash: an arrow is written `->`",
-        Kind::Stray | Kind::Dash => "a name with such a character in it goes in double quotes",
+        Kind::Dash => "this is a typographic dash: a minus sign is written `-`",
+        Kind::Stray => "a name with such a character in it goes in double quotes",
         _ => form_of(statement),
     };
     let message = format!("expected {wanted}, found {}", describe_found(written));
     Diagnostic::error(&codes::UNEXPECTED_TOKEN, message).primary(found.span, "").help(help)
+}
+
+fn is_edit(statement: &[Lexeme]) -> bool {
+    statement.get(1).is_some_and(|second| matches!(second.kind, Kind::Colon | Kind::OpenBracket))
 }
 
 pub fn unclosed_brace(opener: Span, end: Span) -> Diagnostic {
@@ -88,14 +109,20 @@ fn describe_expected(terminals: &[String]) -> String {
     if has("!") {
         return "a formula".to_owned();
     }
-    let (takes_name, takes_operator) = (has("WORD"), has("&"));
+    if has("NUMBER") && has("WORD") {
+        return "a value".to_owned();
+    }
+    let (takes_name, takes_operator) = (has("WORD"), has("&") || has("*") || has("?"));
     let classes =
         [(takes_name, "a name"), (takes_operator, "an operator"), (has("NUMBER"), "a number")];
     let is_in_class = |terminal: &str| {
         let kind = Kind::of(terminal);
+        let goes_on =
+            matches!(kind, Kind::Dot | Kind::Is | Kind::In | Kind::Within) || kind.opens();
         kind == Kind::Word
+            || matches!(kind, Kind::OpenBracket | Kind::Plus | Kind::Minus | Kind::Question)
             || (takes_name && kind.is_word())
-            || (takes_operator && (kind.is_operator() || matches!(kind, Kind::Dot | Kind::Is)))
+            || (takes_operator && (kind.is_operator() || goes_on))
     };
     let mut choices: Vec<String> = (classes.into_iter())
         .filter(|&(is_taken, _)| is_taken)
@@ -110,7 +137,19 @@ fn describe_expected(terminals: &[String]) -> String {
 fn form_of(statement: &[Lexeme]) -> &'static str {
     let after_colon = statement.iter().skip_while(|lexeme| lexeme.kind != Kind::Colon).nth(1);
     match (statement[0].kind, after_colon.map(|verb| verb.kind)) {
-        (Kind::Agent, _) => "an agent is written `agent NAME { … }`, outside any other",
+        (Kind::Agent | Kind::Fixed, _) => {
+            "an agent is written `agent NAME { … }`, outside any other"
+        }
+        (Kind::Var, _) => "write `var NAME: 0..9 = 0;` or `var NAME: bool = false;`",
+        (Kind::Const, _) => "write `const NAME = 4;` or `const NAME = [1, 2];`, outside any agent",
+        (Kind::Include, _) => "write `include \"FILE\";`, outside any agent",
+        (Kind::Fairness, _) => "write `fairness NAME: always eventually CONDITION;`",
+        (Kind::For, _) => {
+            "`for i in 0..<N { … }` repeats the rules of a state, or the edits of a block"
+        }
+        (Kind::On | Kind::Else, _) if statement.iter().any(|it| it.kind == Kind::Do) => {
+            "a rule assigns with `on GUARD [goto STATE] do x := VALUE, y := VALUE;`"
+        }
         (Kind::Actions, _) => "an agent lists its actions as `actions a, b;`",
         (Kind::Allow, _) => "a state limits its actions with `allow a, b;`",
         (Kind::Initial | Kind::Bad | Kind::State, _) => {

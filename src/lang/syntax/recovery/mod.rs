@@ -9,6 +9,7 @@ mod characters;
 mod messages;
 mod probe;
 mod repairs;
+mod slips;
 
 use super::MAX_SYNTAX_ERRORS;
 use super::lexer::{Kind, Lexeme};
@@ -40,8 +41,8 @@ const LONGEST_REPAIRED: usize = 1000;
 /// Most statements of a file that is no plan at all are left out without an error of their own.
 const MOST_LEFT_OUT: usize = 10 * MAX_SYNTAX_ERRORS;
 
-/// How many lexemes must fit for us to believe that a statement begins there.
-const CONVINCING: usize = 3;
+/// How far we look for what follows the `let`s of an agent.
+const LETS_LOOKED_PAST: usize = 100;
 
 struct Recovery<'a> {
     text: &'a str,
@@ -78,7 +79,9 @@ impl Recovery<'_> {
     /// Deals with the next statement, or closes a brace that should have been closed before it.
     fn statement(&mut self) {
         let fit = self.context().fit(self.text, self.rest);
-        if let Fit::Whole { length } = fit {
+        if self.let_follows_agent() {
+            self.supply_closing_brace();
+        } else if let Fit::Whole { length } = fit {
             self.accept(&self.rest[..length]);
             self.rest = &self.rest[length..];
         } else if fit.reach() < 2 && self.begins_outer_statement(self.rest) {
@@ -86,6 +89,16 @@ impl Recovery<'_> {
         } else if !self.repair() {
             self.leave_out(&fit);
         }
+    }
+
+    /// Whether a `let` comes next that is the file's, since the agent before it is never closed.
+    fn let_follows_agent(&self) -> bool {
+        let mut lets = self.rest.split_inclusive(|lexeme| lexeme.kind.ends_statement());
+        self.context() == Context::Agent
+            && self.rest[0].kind == Kind::Let
+            && (lets.by_ref().take(LETS_LOOKED_PAST))
+                .find(|statement| statement[0].kind != Kind::Let)
+                .map_or_else(|| lets.next().is_none(), |next| next[0].kind.begins_item())
     }
 
     fn accept(&mut self, statement: &[Lexeme]) {
@@ -153,14 +166,14 @@ impl Recovery<'_> {
         let taken = lexemes.len();
         let mut diagnostics = vec![];
         while diagnostics.len() < repairs::MOST_IN_A_STATEMENT {
-            let site = repairs::Site {
+            let site = slips::Site {
                 text: self.text,
                 context: self.context(),
                 lexemes: &lexemes,
                 is_whole: taken < LONGEST_REPAIRED,
                 begins_statement: &|lexemes| self.begins_statement(lexemes),
             };
-            let Some((repaired, diagnostic)) = site.best_repair() else { break };
+            let Some((repaired, diagnostic)) = repairs::best(&site) else { break };
             lexemes = repaired;
             diagnostics.push(diagnostic);
             if let Fit::Whole { length } = self.context().fit(self.text, &lexemes) {
@@ -187,11 +200,11 @@ impl Recovery<'_> {
         self.left_out += 1;
         // A `let` or a property keeps its name, so that its uses are not errors too.
         match (self.context(), statement) {
-            (Context::File, [keyword, name, sign, ..])
+            (Context::File | Context::Agent, [keyword, name, sign, ..])
                 if fit.reach() >= 3
                     && matches!(
                         (keyword.kind, sign.kind),
-                        (Kind::Let, Kind::Equals) | (Kind::Property, Kind::Colon)
+                        (Kind::Let | Kind::Const, Kind::Equals) | (Kind::Property, Kind::Colon)
                     ) =>
             {
                 let formula =

@@ -1,10 +1,12 @@
 //! Asks the grammar how far a statement fits where it stands.
 
-use super::CONVINCING;
 use crate::lang::source::Span;
 use crate::lang::syntax::builder::{Failure, Halt};
+use crate::lang::syntax::grammar::run_grammar;
 use crate::lang::syntax::lexer::{Kind, Lexeme};
-use crate::lang::syntax::parse::run_grammar;
+
+/// How many lexemes must fit for us to believe that a statement begins there.
+const CONVINCING: usize = 3;
 
 /// What the innermost braces hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,7 +16,8 @@ pub enum Context {
     Automaton,
     State,
     Block,
-    AddedAction,
+    /// Those of `add action` or of a `for`, which have no `allow`.
+    Rules,
 }
 
 #[derive(Debug)]
@@ -48,13 +51,14 @@ impl Fit {
 impl Context {
     /// The context within the braces that `statement` opens.
     pub fn opened_by(self, statement: &[Lexeme]) -> Self {
-        let is_edit = statement.iter().any(|lexeme| lexeme.kind == Kind::Colon);
+        let is_named = |at: usize| !matches!(statement[at].kind, Kind::Colon | Kind::OpenBracket);
         match (self, statement[0].kind) {
-            _ if is_edit => Self::AddedAction,
-            (Self::File, Kind::Agent) => Self::Agent,
+            (Self::File, Kind::Agent | Kind::Fixed) => Self::Agent,
             (Self::File, Kind::Property) => Self::Automaton,
-            (Self::File, _) => Self::Block,
-            _ => Self::State,
+            (Self::File, _) if statement.len() <= 3 => Self::Block,
+            (Self::Block, Kind::For) if is_named(1) => Self::Block,
+            (Self::Agent | Self::Automaton, _) => Self::State,
+            _ => Self::Rules,
         }
     }
 
@@ -64,10 +68,13 @@ impl Context {
         let start = &lexemes[..lexemes.len().min(CONVINCING)];
         // Asking the grammar is slow when the answer is no, and any word could begin an edit.
         let is_plausible = match (self, start.first().map(|first| first.kind)) {
-            (Self::Block, _) => start.get(1).is_some_and(|second| second.kind == Colon),
-            (Self::File, Some(Agent | Let | Property | Reward | Learn | Refuse))
-            | (Self::Agent | Self::Automaton, Some(Actions | Initial | Bad | State))
-            | (Self::State | Self::AddedAction, Some(Allow | On | Else)) => true,
+            (Self::Block, Some(For)) => true,
+            (Self::Block, _) => {
+                start.get(1).is_some_and(|it| matches!(it.kind, Colon | OpenBracket))
+            }
+            (Self::File, Some(first)) => first.begins_item(),
+            (Self::Agent | Self::Automaton, Some(Actions | Var | Let | Initial | Bad | State))
+            | (Self::State | Self::Rules, Some(Allow | On | Else | For)) => true,
             _ => false,
         };
         is_plausible && self.fit(text, start).reach() == start.len()
@@ -107,7 +114,7 @@ impl Context {
             Self::Automaton => &[Property, Word, Forbids, OpenBrace],
             Self::State => &[Agent, Word, OpenBrace, State, Word, OpenBrace],
             Self::Block => &[Learn, OpenBrace],
-            Self::AddedAction => &[Learn, Word, Colon, Add, Action, Word, In, Word, OpenBrace],
+            Self::Rules => &[Learn, Word, Colon, Add, Action, Word, In, Word, OpenBrace],
         }
     }
 }

@@ -29,9 +29,19 @@ fn assert_repaired(text: &str, code: &str, meant: &str) {
 #[test]
 fn a_slip_in_a_rule_is_named_and_its_fix_works() {
     for (text, code, meant) in [
-        ("on I-deliver & L–pause goto S;", "dash-in-name", "on I.deliver & L.pause goto S;"),
+        ("on I-next & L–pause goto S;", "dash-in-name", "on I.next & L.pause goto S;"),
         ("allow pick-it-up, b;", "dash-in-name", "allow \"pick-it-up\", b;"),
-        ("on I.pick-up block;", "dash-in-name", "on I.\"pick-up\" block;"),
+        ("else goto half-open;", "dash-in-name", "else goto \"half-open\";"),
+        ("on g -> S[i + 1];", "missing-goto", "on g goto S[i + 1];"),
+        ("on x = 1 do x = 2;", "unexpected-token", "on x == 1 do x := 2;"),
+        ("on a /\\ b \\/ x # 1 block;", "unexpected-token", "on a & b | x != 1 block;"),
+        (
+            "for i in 0...3 { on a[i] block; }",
+            "unexpected-token",
+            "for i in 0..3 { on a[i] block; }",
+        ),
+        ("on a[i goto S;", "unclosed", "on a[i] goto S;"),
+        ("on a goto S x := 1;", "unexpected-token", "on a goto S do x := 1;"),
         ("on g -> S;", "missing-goto", "on g goto S;"),
         ("on a -> b->F;", "missing-goto", "on a -> b goto F;"),
         ("on g => S; else -> T;", "missing-goto", "on g goto S; else goto T;"),
@@ -55,8 +65,25 @@ fn a_slip_in_a_rule_is_named_and_its_fix_works() {
 #[test]
 fn a_slip_in_an_item_is_named_and_its_fix_works() {
     for (text, code, meant) in [
-        ("property P: GF p & FG(q);", "joined-operators", "property P: G F p & F G(q);"),
-        ("Property P: ALWAYS (a u b);", "keyword-case", "property P: always (a U b);"),
+        ("property P: GF p & FG q;", "joined-operators", "property P: G F p & F G q;"),
+        ("property P: EF p;", "other-logic", "property P: possibly eventually p;"),
+        ("property P: EG p;", "other-logic", "property P: possibly always p;"),
+        ("property P: AG p;", "other-logic", "property P: always p;"),
+        ("property P: AF p;", "other-logic", "property P: eventually p;"),
+        ("property P: AG AF p;", "other-logic", "property P: always eventually p;"),
+        ("property P: AG EF p;", "other-logic", "property P: always possibly p;"),
+        ("property P: A[] p;", "other-logic", "property P: always p;"),
+        ("property P: E<> p;", "other-logic", "property P: possibly eventually p;"),
+        ("property P: p V q;", "unexpected-token", "property P: p R q;"),
+        ("agent A { state initial S {} }", "misplaced", "agent A { initial state S {} }"),
+        ("agent A { state S initial {} }", "misplaced", "agent A { initial state S {} }"),
+        ("agent fixed W { actions a; }", "misplaced", "fixed agent W { actions a; }"),
+        (
+            "property P forbids { bad initial state S {} }",
+            "misplaced",
+            "property P forbids { initial bad state S {} }",
+        ),
+        ("Property P: ALWAYS a u b;", "keyword-case", "property P: always a U b;"),
         ("AGENT A { INITIAL STATE S {} }", "keyword-case", "agent A { initial state S {} }"),
         ("reward a –> b: −1.5;", "wrong-character", "reward a -> b: -1.5;"),
         ("let a = b\nlet c = d", "missing-semicolon", "let a = b;\nlet c = d;"),
@@ -109,6 +136,20 @@ fn other_faults_say_what_was_expected() {
         "learn A: remove S -> T;",
         "A: delete S -> T;",
         "digraph { a -> b; }",
+        "property P: AG (p -> EF q);",
+        "property P: AF AG p;",
+        "property P: G (p -> O q);",
+        "property P: \\A i \\in S: p;",
+        "LTLSPEC G p;",
+        "ltl safe { [] p }",
+        "var x: 0..3;",
+        "property P: 0 < x < 3;",
+        "property P: a == !b;",
+        "property P: always (p ~> q within 3);",
+        "property P: p -> possibly q;",
+        "let a = 1.5 + 99999999999999999999 + all(i: p);",
+        "agent A { var x: = 1; state S { for i in S { else block; } on a do x += 1; } }",
+        "property P forbids { state S { on a do x := 1; } }",
     ] {
         writeln!(shown, "{}", text.escape_debug()).unwrap();
         for error in parse(ID, text).diagnostics {

@@ -7,11 +7,26 @@ fn bracketed(formula: &str) -> String {
     let file = parse_soundly(&format!("let f = {formula};"));
     let mut shown: Vec<String> = vec![];
     for node in file.lets[0].formula.nodes() {
+        let list =
+            |nodes: &[NodeId]| Vec::from_iter(nodes.iter().map(|it| &*shown[it.index()])).join(" ");
+        let indexed = |Indexed { name, indexes }: &Indexed| match indexes.len() {
+            0 => name.as_str().to_owned(),
+            _ => format!("{}[{}]", name.as_str(), list(indexes)),
+        };
         shown.push(match &node.kind {
             NodeKind::Constant(value) => format!("#{value}"),
-            NodeKind::Name(name) => name.as_str().to_owned(),
-            NodeKind::Action { agent, action } => format!("{}.{}", agent.as_str(), action.as_str()),
-            NodeKind::Is { agent, state } => format!("{}@{}", agent.as_str(), state.as_str()),
+            NodeKind::Integer(value) => value.to_string(),
+            NodeKind::Name(name) => indexed(name),
+            NodeKind::Member { agent, member } => format!("{}.{}", indexed(agent), indexed(member)),
+            NodeKind::Is { agent, state } => format!("{}@{}", indexed(agent), indexed(state)),
+            NodeKind::Call { name, arguments } => format!("{}({})", name.as_str(), list(arguments)),
+            NodeKind::Fold { name, binders, body } => {
+                format!("{}({}: {})", name.as_str(), list(binders), list(&[*body]))
+            }
+            NodeKind::List(items) => format!("[{}]", list(items)),
+            NodeKind::Conditional { condition, then, otherwise, .. } => {
+                format!("(If {})", list(&[*condition, *then, *otherwise]))
+            }
             NodeKind::Group(inner) => shown[inner.index()].clone(),
             NodeKind::Prefix { operator, operand, .. } => {
                 format!("({operator:?} {})", shown[operand.index()])
@@ -42,6 +57,22 @@ fn operators_bind_and_group_as_specified() {
         ("a -> b -> c", "(a Implies (b Implies c))"),
         ("a <-> b <-> c", "((a Iff b) Iff c)"),
         ("a ~> b ~> c", "(a LeadsTo (b LeadsTo c))"),
+        (
+            "!x == -1 - 2 * -y % 3",
+            "(Not (x Equal ((Negate 1) Subtract ((2 Multiply (Negate y)) Remainder 3))))",
+        ),
+        (
+            "never x<-1 U x in 1..<N + 1",
+            "((Never (x Less (Negate 1))) Until (x In (1 Below (N Add 1))))",
+        ),
+        ("a ~> b ? 1 : c ? 2 : 3", "(If (a LeadsTo b) 1 (If c 2 3))"),
+        ("T[i][j] != T[i, j]", "(T[i j] NotEqual T[i j])"),
+        ("[] R[0].X[1] R G[2] is F[3]", "((Always R[0].X[1]) Release G[2]@F[3])"),
+        ("in in [] & [] in in [[], [1,]]", "((in In []) And (Always (in In [[] [1]])))"),
+        (
+            "all(i in S, j in 0..i: f(j in S, []))",
+            "all((i In S) (j In (0 Through i)): f((j In S) []))",
+        ),
         ("(a | b) & true", "((a Or b) And #true)"),
         ("[]□<>◇¬X never a", "(Always (Always (Eventually (Eventually (Not (Next (Never a)))))))"),
     ] {
@@ -68,7 +99,11 @@ fn every_keyword_is_a_name_everywhere_once_quoted_as_it_must_be() {
             reward @: 1;
             learn # { #: delete # -> #; #: delete action # in #; #: move # -> # to # on @; }
             refuse #: add action #.# in (#, #) { else goto #; }
-            learn #: change # on @ goto #;";
+            learn #: change # on @ goto #;
+            const # = @; fairness #[# in @]: #[@]; property #: @ ~> @ within @;
+            fixed agent #[# in @..@] { var #[# in @]: 0..@ = @; let #(#) = @(@);
+                initial(@) state # { for # in @ { on @ goto #[@] do #[@] := @; } else do # := @; } }
+            learn { for # in @ { #[@]: add # -> # on @ do #.# := @; } }";
         let text = template.replace('#', &quote(name)).replace('@', &quote_bare(name));
         let file = parse_soundly(&text);
         let is_name = |token: &Token| {
@@ -111,6 +146,7 @@ fn a_lone_step_may_leave_out_its_keyword() {
         ("agent { A: delete S -> T; }", StepKind::Learn, false),
         ("{ joint: delete (S) -> (T); }", StepKind::Learn, false),
         ("refuse { A: delete S -> T; }", StepKind::Refuse, true),
+        ("learn[1]: delete S -> T;", StepKind::Learn, false),
         ("learn learn: delete S -> T;", StepKind::Learn, true),
     ] {
         let step = parse_step(ID, text).unwrap();
@@ -136,7 +172,17 @@ fn only_text_that_could_go_on_ends_early() {
 #[test]
 fn nesting_is_limited_and_length_is_not() {
     let limit = MAX_NESTING as usize;
-    for (opener, closer) in [("(", ")"), ("!", ""), ("never ", ""), ("a -> ", ""), ("a U ", "")] {
+    for (opener, closer) in [
+        ("(", ")"),
+        ("!", ""),
+        ("never ", ""),
+        ("a -> ", ""),
+        ("a U ", ""),
+        ("-", ""),
+        ("f(", ")"),
+        ("T[", "]"),
+        ("a ? a : ", ""),
+    ] {
         let nested = |depth| format!("let f = {}a{};", opener.repeat(depth), closer.repeat(depth));
         parse_soundly(&nested(limit).repeat(2));
         let errors = parse(ID, &nested(limit + 1)).diagnostics;

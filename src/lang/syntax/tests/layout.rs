@@ -73,3 +73,33 @@ fn deep_nesting_does_not_make_deep_indents() {
 fn a_file_with_a_syntax_error_is_not_formatted() {
     assert_eq!(format(ID, "let a = b").unwrap_err()[0].code, &codes::MISSING_SEMICOLON);
 }
+
+#[test]
+fn a_comment_of_several_lines_moves_whole() {
+    assert_layout(
+        "agent A {\n\t\t\t\t\t\t/* one\n\t\t\t\t\t\t   two\n\n at the margin */\nactions a;/* three\n             four */}",
+        "agent A {\n    /* one\n       two\n\nat the margin */\n    actions a; /* three\n                  four */\n}\n",
+    );
+}
+
+#[test]
+fn expressions_and_families_are_spaced_as_people_write_them() {
+    let text = "const T = [[-1, 2], []];
+let f(a, b) = a - -b * T[a][0] in [1] ? -(a) : any(i in 0..<N, j in i + 1..N: R[i].x == j);
+fixed agent R[i in -1..1] {
+    var x[k in T[0]]: bool = !true;
+    initial(i == 0) state S[k in 0..1] {
+        for j in 0..1 {
+            on a_long_name_of_an_action[j] & another_long_name_of_an_action[j] & a_third[j]
+                goto S[j]
+                do x[k in 0..1] := false;
+        }
+        else do x[0] := a_long_name_of_an_action[0] & another_long_name_of_an_action[0],
+            x[1] := a_long_name_of_an_action[1];
+    }
+}
+";
+    let spread: Vec<_> =
+        tokens(ID, text, &File::default()).iter().map(|it| &text[it.span.range()]).collect();
+    assert_layout(&spread.join(" "), text);
+}
