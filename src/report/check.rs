@@ -86,7 +86,7 @@ pub fn check(source: Source, options: Options, budget: &Budget) -> Report {
     let file = source.name().to_owned();
     let document = match Document::read(source) {
         Ok(document) => document,
-        Err(Invalid { sources, diagnostics }) => {
+        Err(Invalid { sources, diagnostics, .. }) => {
             return Report { file, options, sources, diagnostics, checked: None };
         }
     };

@@ -44,7 +44,9 @@ impl Session {
 
     fn reassembled(&self, sources: Sources, more: Vec<Amendment>) -> Result<Self, AmendError> {
         let amendments = [self.document.layout.amendments.clone(), more].concat();
-        let document = Document::assemble(sources, amendments).map_err(AmendError::Invalid)?;
+        let setting = self.document.layout.setting.clone();
+        let document = Document::assemble(sources, amendments, setting, self.engine.budget())
+            .map_err(|it| it.stopped.map_or(AmendError::Invalid(it), AmendError::Stopped))?;
         let is_retyped = |agent: AgentId| {
             let namesake = document.lowered.plan.find_agent(&self.plan()[agent].name);
             let span = namesake.map(|namesake| document.lowered.map.agent(namesake).span);
@@ -95,6 +97,6 @@ impl Session {
     /// What the text of `kept` means in `document`, where its names may have other numbers.
     fn lower_again(&self, kept: &KeptStep, document: &Document) -> Option<Step> {
         let step = syntax::parse_step(SourceId::FIRST, &self.text_of(kept).ok()?).ok()?;
-        Some(document.lowered.scope.lower_step(&step, None).0?.step)
+        Some(document.lowered.scope.lower_step(&step, None, self.engine.budget()).0?.step)
     }
 }

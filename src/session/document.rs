@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use crate::budget::{Budget, Stop};
 use crate::lang::diagnostic::Diagnostic;
-use crate::lang::lower::{Lowered, lower};
+use crate::lang::include::{Files, Includes, Seen};
+use crate::lang::lower::{Lowered, lower_with};
 use crate::lang::source::{Source, SourceId, Sources, Span};
-use crate::lang::syntax::{self, File, Name, Parsed};
+use crate::lang::syntax::{File, Name, Parsed};
 
 /// Text that has no errors, and what it means. A clone shares it.
 #[derive(Clone, Debug)]
@@ -23,11 +25,31 @@ pub struct Document {
 pub struct Invalid {
     pub sources: Sources,
     pub diagnostics: Vec<Diagnostic>,
+    /// Why the text was not read to its end, if the budget ran out. One of the errors says so.
+    pub stopped: Option<Stop>,
+}
+
+/// What a text's meaning depends on besides itself, and what reading it may spend.
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    /// Values in place of those of integer constants. Of two for one name, the later counts.
+    pub constants: Vec<(String, i64)>,
+    /// With none, an `include` is an error.
+    pub files: Option<Arc<dyn Files>>,
+    pub budget: Budget,
+}
+
+/// What a document was read with, so that an amended one is read alike.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Setting {
+    pub constants: Vec<(String, i64)>,
+    includes: Includes,
 }
 
 /// How the file and what was typed after it make one text.
 #[derive(Debug, Default)]
 pub(super) struct Layout {
+    pub setting: Setting,
     /// In the order in which they were typed.
     pub amendments: Vec<Amendment>,
     /// The named definitions that the amendments leave.
@@ -62,16 +84,20 @@ pub struct Definition {
 impl Definition {
     pub fn all_in(file: &File) -> Vec<Self> {
         let agents = file.agents.iter().map(|it| ("agent", &it.name, it.span));
-        let lets = file.lets.iter().map(|it| ("let", &it.name, it.span));
+        let lets = file
+            .lets
+            .iter()
+            .map(|it| (if it.is_const { "const" } else { "let" }, &it.name, it.span));
         let properties = file.properties.iter().map(|it| ("property", &it.name, it.span));
-        let all = agents.chain(lets).chain(properties);
+        let fairness = file.fairness.iter().map(|it| ("fairness", &it.name, it.span));
+        let all = agents.chain(lets).chain(properties).chain(fairness);
         all.map(|(kind, name, span)| Self { kind, name: name.clone(), span }).collect()
     }
 }
 
 impl Document {
     pub fn read(source: Source) -> Result<Self, Invalid> {
-        Self::read_with(source, [])
+        Self::read_with(source, [], &ReadOptions::default())
     }
 
     /// Reads a file and then the definitions in `amendments`, where one with the name of an
@@ -79,25 +105,33 @@ impl Document {
     pub fn read_with(
         source: Source,
         amendments: impl IntoIterator<Item = Source>,
+        options: &ReadOptions,
     ) -> Result<Self, Invalid> {
         let mut sources = Sources::default();
         sources.add(source);
         let amendments = amendments.into_iter().map(|source| sources.add(source));
         let amendments = amendments.map(Amendment::Define).collect();
-        Self::assemble(sources, amendments)
+        let includes = Includes::new(options.files.clone());
+        let setting = Setting { constants: options.constants.clone(), includes };
+        Self::assemble(sources, amendments, setting, &options.budget)
     }
 
-    pub(super) fn assemble(sources: Sources, amendments: Vec<Amendment>) -> Result<Self, Invalid> {
-        let first = SourceId::FIRST;
-        let Parsed { mut file, mut diagnostics } = syntax::parse(first, sources[first].text());
-        diagnostics.extend(Diagnostic::for_guessed_encoding(first, &sources[first]));
+    pub(super) fn assemble(
+        mut sources: Sources,
+        amendments: Vec<Amendment>,
+        mut setting: Setting,
+        budget: &Budget,
+    ) -> Result<Self, Invalid> {
+        let mut seen = Seen::default();
+        let mut parse = |id| setting.includes.parse(&mut sources, id, &mut seen);
+        let Parsed { mut file, mut diagnostics } = parse(SourceId::FIRST);
         let steps = file.steps.iter().map(|step| step.span).collect();
         let mut layout = Layout { steps, ..Layout::default() };
         for amendment in amendments {
             file.steps.clear();
             match amendment {
                 Amendment::Define(id) => {
-                    let parsed = syntax::parse(id, sources[id].text());
+                    let parsed = parse(id);
                     diagnostics.extend(parsed.diagnostics);
                     layout.merge(&mut file, parsed.file);
                 }
@@ -106,11 +140,12 @@ impl Document {
             layout.amendments.push(amendment);
         }
         layout.definitions = Definition::all_in(&file);
-        let (lowered, more) = lower(&sources, &file);
+        let (lowered, more, stopped) = lower_with(&sources, &file, &setting.constants, budget);
+        layout.setting = setting;
         diagnostics.extend(more);
         diagnostics.sort_by_key(Diagnostic::primary_span);
         if diagnostics.iter().any(Diagnostic::is_error) {
-            return Err(Invalid { sources, diagnostics });
+            return Err(Invalid { sources, diagnostics, stopped });
         }
         let (lowered, layout, unused_sources) = (lowered.into(), layout.into(), sources.next_id());
         Ok(Self { sources, lowered, warnings: diagnostics.into(), layout, unused_sources })
@@ -121,9 +156,12 @@ impl Layout {
     fn merge(&mut self, file: &mut File, typed: File) {
         let already_appended = self.appended.len();
         file.gaps.extend(typed.gaps);
+        file.gaps.sort_unstable();
+        file.includes.extend(typed.includes);
         self.define(&mut file.agents, typed.agents, |agent| (&agent.name, agent.span));
         self.define(&mut file.lets, typed.lets, |binding| (&binding.name, binding.span));
         self.define(&mut file.properties, typed.properties, |claim| (&claim.name, claim.span));
+        self.define(&mut file.fairness, typed.fairness, |it| (&it.name, it.span));
         self.appended.extend(typed.rewards.iter().map(|reward| reward.span));
         file.rewards.extend(typed.rewards);
         self.appended[already_appended..].sort_unstable();
@@ -133,6 +171,7 @@ impl Layout {
         file.agents.retain(|it| it.span != span);
         file.lets.retain(|it| it.span != span);
         file.properties.retain(|it| it.span != span);
+        file.fairness.retain(|it| it.span != span);
         if let Some(place) = self.appended.iter().position(|&typed| typed == span) {
             self.appended.remove(place);
         } else {

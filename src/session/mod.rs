@@ -15,7 +15,7 @@ mod tests;
 use std::sync::Arc;
 
 pub use amend::AmendError;
-pub use document::{Definition, Document, Invalid};
+pub use document::{Definition, Document, Invalid, ReadOptions};
 pub use fold::Folded;
 pub use names::{
     NameError, find_action, find_agent, find_property, find_state, joint_action, joint_state,
@@ -131,7 +131,7 @@ impl Session {
         self.document.sources.truncate(id);
         self.document.sources.add(source);
         let step = syntax::parse_step(id, self.sources()[id].text())?;
-        match self.lowered().scope.lower_step(&step, self.first_joint()) {
+        match self.lowered().scope.lower_step(&step, self.first_joint(), self.engine.budget()) {
             (Some(written), diagnostics) if !diagnostics.iter().any(Diagnostic::is_error) => {
                 Ok((written, diagnostics))
             }

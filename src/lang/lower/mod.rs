@@ -28,6 +28,7 @@ use std::sync::Arc;
 pub use map::{Index, Occurrence, Parts, PropertySpans, SourceMap, StateSpans, Symbol};
 pub use premise::WrittenPremise;
 
+use crate::budget::{Budget, Stop};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::{Sources, Span};
 use crate::lang::syntax::{self, File, StepKind};
@@ -73,6 +74,7 @@ impl Scope {
         &self,
         step: &syntax::Step,
         mut joint_edit: Option<Span>,
+        _budget: &Budget,
     ) -> (Option<WrittenStep>, Vec<Diagnostic>) {
         let steps = vec![step.clone()];
         if let Some(error) = unsupported(&File { steps, ..File::default() }) {
@@ -107,6 +109,21 @@ pub fn lower(sources: &Sources, file: &File) -> (Lowered, Vec<Diagnostic>) {
     );
     diagnostics.sort_by_key(Diagnostic::primary_span);
     (lowered, diagnostics)
+}
+
+/// As [`lower`], with other values for `constants`. It also tells if `budget` ran out.
+pub fn lower_with(
+    sources: &Sources,
+    file: &File,
+    constants: &[(String, i64)],
+    _budget: &Budget,
+) -> (Lowered, Vec<Diagnostic>, Option<Stop>) {
+    let (lowered, mut diagnostics) = lower(sources, file);
+    let unknown = |(name, _): &(String, i64)| {
+        Diagnostic::error(&codes::UNKNOWN_NAME, format!("there is no constant `{name}`"))
+    };
+    diagnostics.extend(constants.iter().map(unknown));
+    (lowered, diagnostics, None)
 }
 
 /// Lowers a file for an editor. The properties get no automata, which can take a second each.

@@ -71,7 +71,12 @@ fn lower_tests(session: &Session, typed: &[Span], unfolded: usize) -> Vec<(Span,
     let lower = |&span: &Span| {
         let written = syntax::parse_step(span.source, session.sources().text(span)).ok();
         let written = written.filter(|written| written.kind == StepKind::Refuse)?;
-        let step = session.lowered().scope.lower_step(&written, joint_edit).0.map(|it| it.step);
+        let step = session
+            .lowered()
+            .scope
+            .lower_step(&written, joint_edit, session.engine().budget())
+            .0
+            .map(|it| it.step);
         let edits_joint = step.as_ref().is_some_and(|step| step.edits.iter().any(is_joint));
         if edits_joint && precedes_agent_step(span) {
             return Some((span, None));

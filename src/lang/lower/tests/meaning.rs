@@ -178,10 +178,11 @@ fn a_lone_step_means_what_it_would_in_the_file() {
     let text = "learn fix { A: stay S -> T on wet & work; B: delete action wait; }";
     let Outcome { lowered, sources, .. } = with_agents(&format!("let wet = !shine; {text}"));
     let step = syntax::parse_step(sources.next_id(), text).unwrap();
-    let (alone, diagnostics) = lowered.scope.lower_step(&step, None);
+    let (alone, diagnostics) = lowered.scope.lower_step(&step, None, &Budget::unlimited());
     assert_eq!((alone.unwrap().step, diagnostics), (lowered.steps[0].step.clone(), vec![]));
 
-    let (late, diagnostics) = lowered.scope.lower_step(&step, Some(Span::default()));
+    let (late, diagnostics) =
+        lowered.scope.lower_step(&step, Some(Span::default()), &Budget::unlimited());
     assert!(late.is_none());
     assert_eq!(diagnostics[0].code, &codes::AGENT_EDIT_AFTER_JOINT);
 }
