@@ -1,7 +1,7 @@
 //! Steps built as data, which are judged with no parsing.
 
 use super::{Error, Guard, Joint};
-use crate::model::{self, AgentId, Condition, Operation, Plan};
+use crate::model::{self, AgentId, Condition, Operation, Plan, Rule};
 use crate::session::{find_action, find_agent, find_state, joint_state};
 
 /// What [`Session::learn`](super::Session::learn) takes: a step's text, with or without `learn`;
@@ -231,11 +231,9 @@ impl Edit {
         let on = self.guard.as_ref().map_or(Ok(Condition::TRUE), |guard| guard.resolve(plan))?;
         Ok(match edit {
             RowEdit::Delete(target) => Operation::Clear { target: find(target)?, on },
-            RowEdit::Add(target) => Operation::Fill { target: find(target)?, on },
+            RowEdit::Add(target) => Operation::fill(on, find(target)?),
             RowEdit::Move(from, to) => Operation::Move { from: find(from)?, to: find(to)?, on },
-            RowEdit::Change(entry) => {
-                Operation::Change { on, entry: entry.as_ref().map(find).transpose()? }
-            }
+            RowEdit::Change(entry) => Operation::change(on, entry.as_ref().map(find).transpose()?),
             RowEdit::DeleteAction(action) => {
                 self.without_guard()?;
                 let (agent, action) = own_action(plan, agent, action)?;
@@ -243,7 +241,7 @@ impl Edit {
             }
             RowEdit::AddAction(action, target) => {
                 let (agent, action) = own_action(plan, agent, action)?;
-                let rules = vec![(on.and(&plan.does(agent, action))?, find(target)?)];
+                let rules = vec![Rule::goto(on.and(&plan.does(agent, action))?, find(target)?)];
                 Operation::AddAction { agent, action, rules }
             }
         })

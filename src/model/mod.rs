@@ -2,13 +2,16 @@
 
 mod automaton;
 pub mod buchi;
+pub mod circuit;
 mod components;
 mod condition;
 mod diagram;
+pub mod expression;
 mod fairness;
 mod formula;
 mod ids;
 pub mod learn;
+mod moves;
 mod plan;
 mod progress;
 mod property;
@@ -19,17 +22,22 @@ mod step;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod var;
+mod variable;
 
 pub use automaton::{Automaton, PrefixMonitor, Transition};
 pub use components::components;
 pub use condition::Condition;
-pub use diagram::{Branch, Diagram, MAX_DIAGRAM_SIZE, NodeRef, TooLarge, Variable, View};
+pub use diagram::{Branch, Diagram, MAX_DIAGRAM_SIZE, NodeRef, TooLarge, View};
 pub use fairness::{Assumption, Fairness};
 pub use formula::{Formula, FormulaId, FormulaNode};
-pub use ids::{ActionId, AgentId, JointAction, JointState, StateId};
+pub use ids::{ActionId, AgentId, JointAction, JointState, Situation, StateId, VarId};
+pub use moves::{LocalRow, LocalState};
 pub use plan::{Agent, Names, Plan};
 pub use progress::Progress;
 pub use property::{Claim, Class, Prefixes, Premise, Property, Reward};
-pub use row::{JointRow, Row};
+pub use row::{JointRow, Row, Rule, Table};
 pub use step::{Edit, Operation, Step};
 pub use trace::{Trace, TraceStep};
+pub use var::{MAX_VALUES, Updates, Var};
+pub use variable::{Variable, VariableKind};

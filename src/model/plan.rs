@@ -1,6 +1,5 @@
 //! Agents, their tables, and the product that they make.
 
-use std::borrow::Cow;
 use std::marker::PhantomData;
 use std::ops::Index;
 use std::sync::Arc;
@@ -9,8 +8,8 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{
-    ActionId, AgentId, Assumption, Condition, Diagram, JointAction, JointRow, JointState, Row,
-    StateId, TooLarge,
+    ActionId, AgentId, Assumption, Condition, JointAction, JointRow, JointState, Row, Situation,
+    StateId, TooLarge, Var, VarId, Variable, VariableKind,
 };
 
 /// Distinct names, numbered in order.
@@ -60,6 +59,8 @@ pub struct Agent {
     pub name: Arc<str>,
     /// Never empty.
     pub actions: Names<ActionId>,
+    /// Whether it declares no actions. It then has one, which has no name and is never shown.
+    pub is_watcher: bool,
     /// Empty for an environment.
     pub states: Names<StateId>,
     /// In order, and empty only for an environment.
@@ -80,6 +81,8 @@ impl Agent {
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
     pub agents: Vec<Agent>,
+    /// In the order of their owners.
+    pub vars: Arc<[Var]>,
     pub overlay: FxHashMap<JointState, Arc<JointRow>>,
     pub fairness: Arc<[Assumption]>,
 }
@@ -89,6 +92,14 @@ impl Index<AgentId> for Plan {
 
     fn index(&self, agent: AgentId) -> &Agent {
         &self.agents[agent.index()]
+    }
+}
+
+impl Index<VarId> for Plan {
+    type Output = Var;
+
+    fn index(&self, var: VarId) -> &Var {
+        &self.vars[var.index()]
     }
 }
 
@@ -120,27 +131,93 @@ impl Plan {
         Condition::is_in(agent, self[agent].states.len(), [state])
     }
 
-    /// Whether some situation, reachable or not, satisfies `condition`. This is exact.
+    /// Whether some situation, reachable or not, satisfies `condition`. True also if that is too hard
+    /// to decide.
     pub fn can_satisfy(&self, condition: &Condition) -> bool {
         !condition.is_false()
     }
 
+    pub fn var_ids(&self) -> impl Iterator<Item = VarId> + Clone + use<> {
+        (0..self.vars.len()).map(VarId::from)
+    }
+
+    pub fn vars_of(&self, agent: AgentId) -> impl Iterator<Item = VarId> + Clone + use<> {
+        let start = self.vars.partition_point(|var| var.owner < agent);
+        (start..self.vars.partition_point(|var| var.owner <= agent)).map(VarId::from)
+    }
+
+    /// `Robot[0].cell`, as reports name it.
+    pub fn var_name(&self, var: VarId) -> String {
+        format!("{}.{}", self[self[var].owner].name, self[var].name)
+    }
+
+    /// The agent that sets `variable`.
+    pub fn owner(&self, variable: Variable) -> AgentId {
+        match variable.kind() {
+            VariableKind::State(agent) | VariableKind::Action(agent) => agent,
+            VariableKind::Var(var) => self[var].owner,
+        }
+    }
+
+    /// How many numbers `variable` has.
+    pub fn count(&self, variable: Variable) -> usize {
+        match variable.kind() {
+            VariableKind::State(agent) => self[agent].states.len(),
+            VariableKind::Action(agent) => self[agent].actions.len(),
+            VariableKind::Var(var) => self[var].count as usize,
+        }
+    }
+
+    /// Whether there are no variables, and every row is a table over the joint actions.
+    pub fn is_tabular(&self) -> bool {
+        let mut rows = self.agents.iter().flat_map(|agent| &agent.rows);
+        self.vars.is_empty() && rows.all(|row| row.as_table().is_some())
+    }
+
+    /// A situation that satisfies `condition`, if any does, be it reachable or not.
+    pub fn example(&self, condition: &Condition) -> Result<Option<Situation>, TooLarge> {
+        Ok(condition
+            .solve()?
+            .map(|found| self.situation(|it| found.get(&it).copied().unwrap_or(0))))
+    }
+
+    /// The situation in which each variable has the number that `number_of` gives.
+    pub fn situation(&self, number_of: impl Fn(Variable) -> u32) -> Situation {
+        let agents = || self.iter().map(|(id, _)| id);
+        let states = agents().map(|id| StateId(number_of(Variable::state(id)))).collect();
+        let numbers = self.var_ids().map(|var| number_of(Variable::var(var))).collect();
+        let action = agents().map(|id| ActionId(number_of(Variable::action(id)))).collect();
+        Situation { state: JointState { states, numbers }, action }
+    }
+
     pub fn is_initial(&self, state: &JointState) -> bool {
         self.stateful().all(|(id, agent)| agent.initial.binary_search(&state[id]).is_ok())
+            && self.var_ids().all(|var| self[var].initial.is_none_or(|it| it == state[var]))
     }
 
     /// The number of initial joint states, or `usize::MAX` if there are more.
     pub fn initial_state_count(&self) -> usize {
-        self.stateful().fold(1, |count, (_, agent)| count.saturating_mul(agent.initial.len()))
+        self.initial_counts().fold(1, usize::saturating_mul)
     }
 
-    /// Every combination of initial states, the last agent's changing fastest.
+    /// Every combination of initial states and values, the last changing fastest.
     pub fn initial_states(&self) -> impl Iterator<Item = JointState> {
-        let counts = self.agents.iter().map(|agent| agent.initial.len().max(1)).collect();
-        combinations(counts).map(|choices| {
-            let chosen = self.agents.iter().zip(choices);
-            chosen.map(|(agent, at)| agent.initial.get(at).copied().unwrap_or_default()).collect()
+        combinations(self.initial_counts().collect()).map(|choices| {
+            let (states, numbers) = choices.split_at(self.agents.len());
+            let state =
+                |(agent, &at): (&Agent, &usize)| agent.initial.get(at).copied().unwrap_or_default();
+            let number = |(var, &at): (&Var, &usize)| var.initial.unwrap_or(at as u32);
+            JointState {
+                states: self.agents.iter().zip(states).map(state).collect(),
+                numbers: self.vars.iter().zip(numbers).map(number).collect(),
+            }
         })
+    }
+
+    /// How many ways each agent has to start, and then each variable.
+    fn initial_counts(&self) -> impl Iterator<Item = usize> {
+        let values = self.vars.iter().map(|var| var.initial.map_or(var.count as usize, |_| 1));
+        self.agents.iter().map(|agent| agent.initial.len().max(1)).chain(values)
     }
 
     /// The number of joint actions, or `usize::MAX` if there are more.
@@ -152,57 +229,6 @@ impl Plan {
     pub fn joint_actions(&self) -> impl Iterator<Item = JointAction> + use<> {
         let counts = self.agents.iter().map(|agent| agent.actions.len()).collect();
         combinations(counts).map(|choices| choices.into_iter().map(ActionId::from).collect())
-    }
-
-    /// Where `action` leads from `state`, if it is enabled there.
-    pub fn next(&self, state: &JointState, action: &JointAction) -> Option<JointState> {
-        if let Some(row) = self.overlay.get(state) {
-            return row.get(action).cloned();
-        }
-        let next_of = |(id, agent): (AgentId, &Agent)| match agent.rows.get(state[id].index()) {
-            Some(row) => row.get(action),
-            None => Some(StateId(0)),
-        };
-        self.iter().map(next_of).collect()
-    }
-
-    /// The joint actions that are enabled in `state`.
-    pub fn enabled(&self, state: &JointState) -> Result<Condition, TooLarge> {
-        if let Some(joint) = self.overlay.get(state) {
-            return Ok(joint.row.enabled());
-        }
-        let rows = self.stateful().map(|(id, agent)| &agent.rows[state[id].index()]);
-        Condition::all(rows.map(Row::enabled).collect())
-    }
-
-    /// The row of the product at `state`.
-    pub fn joint_row(&self, state: &JointState) -> Result<Cow<'_, JointRow>, TooLarge> {
-        if let Some(row) = self.overlay.get(state) {
-            return Ok(Cow::Borrowed(row));
-        }
-        // Targets form a tree: each is an earlier target extended by one more agent's next state.
-        let mut tree: IndexSet<(u32, u32), FxBuildHasher> = [(0, 0), (0, 1)].into_iter().collect();
-        let mut product = Diagram::constant(1);
-        for (id, agent) in self.stateful() {
-            let extend = |so_far, own| match (so_far, own) {
-                (0, _) | (_, 0) => 0,
-                pair => tree.insert_full(pair).0 as u32,
-            };
-            product = product.zip(agent.rows[state[id].index()].diagram(), extend)?;
-        }
-        let mut leaves: IndexSet<u32, FxBuildHasher> = [0].into_iter().collect();
-        let row = Row::from_diagram(product.map(|leaf| leaves.insert_full(leaf).0 as u32));
-        let target = |&leaf: &u32| {
-            let (mut target, mut at) = (state.clone(), leaf);
-            for (slot, agent) in target.0.iter_mut().zip(&self.agents).rev() {
-                if !agent.is_environment() {
-                    let (earlier, own) = tree[at as usize];
-                    (*slot, at) = (StateId(own - 1), earlier);
-                }
-            }
-            target
-        };
-        Ok(Cow::Owned(JointRow { row, targets: leaves.iter().skip(1).map(target).collect() }))
     }
 }
 

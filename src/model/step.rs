@@ -1,6 +1,6 @@
 //! Learning steps as data.
 
-use super::{ActionId, AgentId, Condition, JointState, StateId};
+use super::{ActionId, AgentId, Condition, JointState, Rule, StateId, Updates};
 
 /// Edits that are applied in order, judged once, and kept or dropped whole.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -24,20 +24,33 @@ pub enum Edit {
     DeleteActionEverywhere { agent: AgentId, action: ActionId },
 }
 
-/// What an edit does to one row. No condition here mentions a state.
+/// What an edit does to one row. Those of the product read only actions, and assign nothing.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Operation<State> {
     /// `delete` and `specialize`: clears the entries within `on` that lead to `target`.
     Clear { target: State, on: Condition },
     /// `add` and `generalize`: fills the empty entries within `on`.
-    Fill { target: State, on: Condition },
-    /// `move` and `stay`: sends the entries within `on` that lead to `from` to `to`.
+    Fill { target: State, on: Condition, updates: Updates },
+    /// `move` and `stay`: sends the entries within `on` that lead to `from` to `to`, with
+    /// their values.
     Move { from: State, to: State, on: Condition },
     /// `change`: sets every entry within `on`.
-    Change { on: Condition, entry: Option<State> },
+    Change { on: Condition, entry: Option<State>, updates: Updates },
     /// `delete action a in A`.
     DeleteAction { agent: AgentId, action: ActionId },
     /// `add action`: fills by the rules that have a target. Their conditions lie within the
-    /// action, and no two with different targets overlap.
-    AddAction { agent: AgentId, action: ActionId, rules: Vec<(Condition, State)> },
+    /// action, and two agree wherever they overlap.
+    AddAction { agent: AgentId, action: ActionId, rules: Vec<Rule<State>> },
+}
+
+impl<State> Operation<State> {
+    /// A `Fill` that assigns nothing.
+    pub fn fill(on: Condition, target: State) -> Self {
+        Self::Fill { target, on, updates: Updates::NONE }
+    }
+
+    /// A `Change` that assigns nothing.
+    pub fn change(on: Condition, entry: Option<State>) -> Self {
+        Self::Change { on, entry, updates: Updates::NONE }
+    }
 }

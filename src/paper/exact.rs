@@ -6,7 +6,7 @@ use super::product;
 use crate::model::buchi::{self, TooComplex};
 use crate::model::{
     self, Agent, Claim, Condition, Edit, JointState, Names, Operation, Plan, Row, StateId, Step,
-    TooLarge,
+    Table, TooLarge,
 };
 
 /// Gives atoms their meaning: they are the joint actions of some agents, in order.
@@ -20,6 +20,7 @@ impl Alphabet {
     /// The joint actions of agents with these numbers of actions.
     pub fn new(actions: &[usize]) -> Result<Self, TooLarge> {
         let agent = |(id, &count): (usize, &usize)| Agent {
+            is_watcher: false,
             name: id.to_string().into(),
             actions: numbered(count),
             states: numbered(0),
@@ -39,9 +40,13 @@ impl Alphabet {
         let mut plan = self.agents.clone();
         for (agent, fsa) in plan.agents.iter_mut().zip(fsas) {
             let row = |state| {
-                self.atoms.iter().enumerate().try_fold(Row::EMPTY, |row, (atom, on)| {
-                    row.rewrite(on, |_| fsa.next(state, atom).map(StateId::from))
-                })
+                self.atoms
+                    .iter()
+                    .enumerate()
+                    .try_fold(Table::EMPTY, |row, (atom, on)| {
+                        row.rewrite(on, |_| fsa.next(state, atom).map(StateId::from))
+                    })
+                    .map(Row::from)
             };
             agent.states = numbered(fsa.states());
             agent.initial = fsa.initial.iter().map(|&state| state.into()).collect();
@@ -77,7 +82,7 @@ impl Alphabet {
     /// `mutation`, of the product of `fsas`, which has a table for every agent.
     pub fn joint_step(&self, fsas: &[Fsa], mutation: Mutation) -> Step {
         let joint = |state| -> JointState {
-            product::components(fsas, state).into_iter().map(StateId::from).collect()
+            JointState::of_states(product::components(fsas, state).into_iter().map(StateId::from))
         };
         Edit::Joint { state: joint(mutation.state), operation: self.change(mutation, joint) }.into()
     }
@@ -87,10 +92,7 @@ impl Alphabet {
         mutation: Mutation,
         state: impl Fn(usize) -> State,
     ) -> Operation<State> {
-        Operation::Change {
-            on: self.atoms[mutation.atom].clone(),
-            entry: mutation.entry.map(state),
-        }
+        Operation::change(self.atoms[mutation.atom].clone(), mutation.entry.map(state))
     }
 }
 

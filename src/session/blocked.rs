@@ -20,7 +20,7 @@ impl Session {
                 RunError::NotEnabled
             );
         }
-        let blocks = |&id: &AgentId| plan[id].rows[state[id].index()].get(action).is_none();
+        let blocks = |&id: &AgentId| plan[id].rows[state[id].index()].get(state, action).is_none();
         let blockers: Vec<_> = plan.stateful().map(|(id, _)| id).filter(blocks).collect();
         let tell = |&id: &AgentId| {
             let (agent, rule) = (&plan[id], self.blocking_rule(id, state, action));
@@ -43,7 +43,7 @@ impl Session {
         action: &JointAction,
     ) -> Option<String> {
         let (lowered, own) = (self.lowered(), state[id]);
-        if lowered.plan[id].rows[own.index()].get(action).is_some() {
+        if lowered.plan[id].rows[own.index()].get(state, action).is_some() {
             return self.blocking_step(id, state, action);
         }
         let allow = lowered.map.state(id, own).allow.filter(|_| {
@@ -64,7 +64,7 @@ impl Session {
         let mut plan = self.plan().clone();
         let (kept, _) = self.kept().zip(self.engine.history()).find(|(_, change)| {
             change.take_back(&mut plan);
-            plan[id].rows[state[id].index()].get(action).is_some()
+            plan[id].rows[state[id].index()].get(state, action).is_some()
         })?;
         Some(self.cite(&self.text_of(kept).unwrap_or_else(|_| "learn …".into()), kept.span))
     }

@@ -41,7 +41,8 @@ pub fn joint_state<'a>(
     let mut states: Vec<_> =
         plan.iter().map(|(_, agent)| agent.is_environment().then_some(StateId(0))).collect();
     assign(plan, pairs, &mut states, find_state)?;
-    complete(plan, states, "state")
+    let numbers = plan.vars.iter().map(|var| var.initial.unwrap_or(0)).collect();
+    Ok(JointState { states: complete(plan, states, "state")?, numbers })
 }
 
 /// The joint action that pairs each agent with one of its actions.

@@ -5,25 +5,26 @@ use rustc_hash::FxHashMap;
 
 use crate::lang::print::possible_values;
 use crate::model::{
-    ActionId, AgentId, Branch, Condition, JointAction, JointState, NodeRef, Plan, TooLarge,
-    Variable, View,
+    ActionId, AgentId, Branch, Diagram, JointAction, JointState, NodeRef, Plan, TooLarge, Variable,
+    View,
 };
 
 const NOWHERE: NodeRef = NodeRef::leaf(0);
 
 pub struct Options<'a> {
     plan: &'a Plan,
-    enabled: Condition,
+    enabled: Diagram,
 }
 
 impl<'a> Options<'a> {
     pub fn at(plan: &'a Plan, state: &JointState) -> Result<Self, TooLarge> {
-        Ok(Self { plan, enabled: plan.enabled(state)? })
+        Ok(Self { plan, enabled: plan.enabled(state)?.to_diagram()?.into_owned() })
     }
 
     /// Those in which `agent` does `action`.
     pub fn with(self, agent: AgentId, action: ActionId) -> Result<Self, TooLarge> {
-        Ok(Self { enabled: self.enabled.and(&self.plan.does(agent, action))?, ..self })
+        let does = self.plan.does(agent, action);
+        Ok(Self { enabled: self.enabled.zip(&*does.to_diagram()?, |a, b| a & b)?, ..self })
     }
 
     /// What `agent` does in at least one of them.
@@ -49,13 +50,13 @@ impl<'a> Options<'a> {
         // Logarithms, since with many agents the enabled share is too small for a float.
         let mut log_share: FxHashMap<NodeRef, f64> =
             [(NodeRef::leaf(1), 0.0)].into_iter().collect();
-        for (node, variable, _) in self.enabled.diagram().nodes() {
-            let (agent, count) = (variable.agent(), self.plan[variable.agent()].actions.len());
+        for (node, variable, _) in self.enabled.nodes() {
+            let (agent, count) = (variable.actor(), self.plan[variable.actor()].actions.len());
             let (scale, weights) = self.weigh(node, agent, &log_share);
             let total: f64 = weights.iter().map(|&(_, _, weight)| weight).sum();
             log_share.insert(node, scale + (total / count as f64).ln());
         }
-        let mut link = self.enabled.diagram().root();
+        let mut link = self.enabled.root();
         let draw_one = |(agent, _)| {
             let (_, weights) = self.weigh(link, agent, &log_share);
             let mut left =
@@ -94,7 +95,7 @@ impl<'a> Options<'a> {
         mut least: u32,
     ) -> Option<Vec<(u32, NodeRef)>> {
         while path.len() < self.plan.agents.len() {
-            let link = path.last().map_or(self.enabled.diagram().root(), |&(_, link)| link);
+            let link = path.last().map_or(self.enabled.root(), |&(_, link)| link);
             let open = self.open_branches(link, path.len().into());
             let (actions, next) = open.into_iter().find(|(actions, _)| actions.end > least)?;
             path.push((actions.start.max(least), next));
@@ -106,8 +107,8 @@ impl<'a> Options<'a> {
     /// The actions of `agent` that can still be part of an enabled joint action, and where they lead.
     fn open_branches(&self, link: NodeRef, agent: AgentId) -> Vec<(Actions, NodeRef)> {
         let untested = [Branch { first: 0, link }];
-        let branches = match self.enabled.diagram().view(link) {
-            View::Test(variable, branches) if variable.agent() == agent => branches,
+        let branches = match self.enabled.view(link) {
+            View::Test(variable, branches) if variable.actor() == agent => branches,
             _ => &untested,
         };
         let ranges = Branch::ranges(branches, self.plan[agent].actions.len() as u32);

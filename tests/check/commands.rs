@@ -29,7 +29,7 @@ fn explain_shows_the_meaning_an_example_and_its_message() {
 
 #[test]
 fn explain_lists_the_codes_and_guesses_at_a_wrong_one() {
-    assert!(run(&["explain"]).exits(0).stdout.lines().any(|line| line == "deadlock"));
+    assert!(run(&["explain"]).exits(0).stdout.lines().any(|line| line.starts_with("deadlock ")));
     let guess = run(&["explain", "refused_stop"]).exits(2).stderr;
     assert_eq!(guess, "error: there is no code `refused_stop`; did you mean `refused-step`?\n");
 }

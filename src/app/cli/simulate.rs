@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use crate::app::io::{self, Exit, Failure, Limits};
 use crate::lang::print::{self, RunTable};
-use crate::model::{JointAction, JointState, Plan, StateId, TraceStep};
+use crate::model::{JointAction, JointState, Plan, StateId, TraceStep, Var};
 use crate::report::json::{self, Named};
 use crate::report::printable;
 use crate::session::Options;
@@ -106,5 +106,7 @@ fn draw_initial_state(plan: &Plan, random: &mut ChaCha8Rng) -> JointState {
         0 => StateId(0),
         count => agent.initial[random.random_range(0..count) as usize],
     };
-    plan.agents.iter().map(draw).collect()
+    let states = plan.agents.iter().map(draw).collect();
+    let number = |var: &Var| var.initial.unwrap_or_else(|| random.random_range(0..var.count));
+    JointState { states, numbers: plan.vars.iter().map(number).collect() }
 }

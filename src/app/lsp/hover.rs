@@ -104,7 +104,7 @@ fn joint_actions(plan: &Plan, covers: &Condition) -> String {
     let mut text = format!("`else` stands for\n{}", code(&guard));
     let total = plan.joint_action_count();
     if (1..=SEARCHED / plan.agents.len().max(1)).contains(&total) && !covers.mentions_states() {
-        let anywhere = plan.iter().map(|_| Default::default()).collect();
+        let anywhere = plan.situation(|_| 0).state;
         let covered: Vec<_> =
             plan.joint_actions().filter(|it| covers.holds(&anywhere, it)).collect();
         let mut lines: Vec<_> =

@@ -141,7 +141,8 @@ impl Checker for ExplicitChecker {
         request: Request,
         meter: &mut Meter,
     ) -> Result<Ruling, Stop> {
-        if request.mend {
+        let fits = with!(&*self.proofs, proofs => proofs.product.can_hold(change));
+        if request.mend && fits {
             let log = &mut self.log;
             match with!(&mut *self.proofs, proofs => Reverifier { proofs, log, plan, meter }.judge(change))
             {
@@ -174,7 +175,8 @@ impl Checker for ExplicitChecker {
             *self = *replaced;
         }
         self.roll_back_evidence();
-        for place in change.places() {
+        let fits = with!(&*self.proofs, proofs => proofs.product.can_hold(change));
+        for place in change.places().filter(|_| fits) {
             with!(&mut *self.proofs, proofs => { proofs.product.update(plan, place); });
         }
         self.shed_stale_states(plan, meter);

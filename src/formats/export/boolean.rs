@@ -8,7 +8,6 @@ use std::ops::Range;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use crate::lang::print::value_count;
 use crate::model::{Branch, Condition, NodeRef, Plan, Variable};
 
 const MAX_UNNAMED_LENGTH: usize = 200;
@@ -28,13 +27,13 @@ pub trait Dialect {
 
 /// An expression for `condition`, which needs parentheses as an operand.
 pub fn expression<D: Dialect>(plan: &Plan, condition: &Condition, dialect: &mut D) -> String {
-    let diagram = condition.diagram();
+    let diagram = condition.to_diagram().expect("an export takes only diagrams");
     let (no, yes) = (NodeRef::leaf(0), NodeRef::leaf(1));
     let constant = |value: usize| Text { text: D::CONSTANTS[value].into(), is_disjunction: false };
     let mut texts: FxHashMap<NodeRef, Text> =
         [(no, constant(0)), (yes, constant(1))].into_iter().collect();
     for (node, variable, branches) in diagram.nodes() {
-        let count = value_count(plan, variable) as u32;
+        let count = plan.count(variable) as u32;
         let mut groups: IndexMap<NodeRef, Vec<Range<u32>>> = IndexMap::new();
         for (values, link) in Branch::ranges(branches, count).filter(|(_, link)| *link != no) {
             groups.entry(link).or_default().push(values);

@@ -4,7 +4,6 @@ use indexmap::IndexSet;
 
 use super::boolean::{Dialect, expression};
 use super::{Export, ExportError, automaton_of, commented, shown};
-use crate::lang::print::value_count;
 use crate::model::{ActionId, Automaton, Class, Plan, Property, StateId, Variable};
 
 /// One automaton after another. A property that has none is left out, unless all would be.
@@ -66,8 +65,8 @@ fn automaton(
     text += &format!("\nStates: {}\nStart: {start}\n", transitions.len());
     text += &format!("AP: {}", labels.propositions.len());
     for &(variable, value) in &labels.propositions {
-        let agent = &plan[variable.agent()];
-        let name = match variable.is_state() {
+        let agent = &plan[crate::formats::export::owner(variable)];
+        let name = match variable.as_action().is_none() {
             true => format!("{} is {}", shown(&agent.name), shown(&agent.states[StateId(value)])),
             false => format!("{}.{}", shown(&agent.name), shown(&agent.actions[ActionId(value)])),
         };
@@ -103,7 +102,7 @@ impl Dialect for Labels<'_> {
     fn test(&mut self, variable: Variable, value: u32, has: bool) -> String {
         // Of two values one proposition tells all, and it is the one that the user wrote first.
         let place = |value| self.written.get_index_of(&(variable, value)).unwrap_or(usize::MAX);
-        let (value, has) = match value_count(self.plan, variable) {
+        let (value, has) = match self.plan.count(variable) {
             2 => {
                 let named = u32::from(place(1) < place(0));
                 (named, has == (value == named))

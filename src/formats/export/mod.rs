@@ -16,9 +16,12 @@ pub use table::{Layout, agent_tables, product_table};
 
 use std::borrow::Cow;
 
-use crate::lang::print::{TooLong, TooManyCells};
+use crate::lang::print::{NoTable, TooLong};
 use crate::lang::syntax::quote;
-use crate::model::{Automaton, Claim, Condition, Property, StateId, TooLarge, Transition};
+use crate::model::{
+    AgentId, Automaton, Claim, Condition, Property, StateId, TooLarge, Transition, Variable,
+    VariableKind,
+};
 use crate::report::printable;
 
 /// A file's text, and what its user must be told.
@@ -34,7 +37,7 @@ pub enum ExportError {
     #[error(transparent)]
     Text(#[from] TooLong),
     #[error(transparent)]
-    TextTable(#[from] TooManyCells),
+    TextTable(#[from] NoTable),
     #[error("the product has more than {0} reachable {1}; export the agents one by one")]
     Product(usize, &'static str),
     #[error("the table has more than {0} cells; `--agent` picks one agent's")]
@@ -72,5 +75,13 @@ fn automaton_of(property: &Property) -> Result<(Cow<'_, Automaton>, String), Exp
             Ok((Cow::Owned(automaton), format!("the infinite runs that violate {name}")))
         }
         (_, None) => Err(ExportError::NoAutomaton(name)),
+    }
+}
+
+/// The agent whose state or action `variable` is.
+fn owner(variable: Variable) -> AgentId {
+    match variable.kind() {
+        VariableKind::State(agent) | VariableKind::Action(agent) => agent,
+        VariableKind::Var(_) => unreachable!("no text declares a variable yet"),
     }
 }

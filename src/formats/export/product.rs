@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::ExportError;
-use crate::model::{JointState, Plan, Row, StateId};
+use crate::model::{JointState, Plan, StateId, Table};
 
 const MAX_STATES: usize = 50_000;
 const MAX_TRANSITIONS: usize = 1_000_000;
@@ -12,7 +12,7 @@ pub struct Product {
     /// Breadth first, so the initial ones lead.
     pub states: IndexSet<JointState>,
     /// One for each state. The entries are places in `states`.
-    pub rows: Vec<Row>,
+    pub rows: Vec<Table>,
 }
 
 impl Product {
@@ -26,10 +26,9 @@ impl Product {
             let joint = plan.joint_row(state)?;
             let mut place =
                 |target: StateId| states.insert_full(joint.targets[target.index()].clone());
-            let row =
-                Row::from_diagram(joint.row.diagram().map(|leaf| {
-                    Row::leaf(Row::entry_of(leaf).map(|target| place(target).0.into()))
-                }));
+            let row = Table::from_diagram(joint.row.diagram().map(|leaf| {
+                Table::leaf(Table::entry_of(leaf).map(|target| place(target).0.into()))
+            }));
             transitions += row.targets().len();
             if transitions > MAX_TRANSITIONS {
                 return Err(ExportError::Product(MAX_TRANSITIONS, "transitions"));

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use super::product::Product;
 use super::{ExportError, shown};
 use crate::lang::print;
-use crate::model::{ActionId, AgentId, JointAction, Plan, Row, StateId};
+use crate::model::{ActionId, AgentId, JointAction, Plan, Row, StateId, Table};
 use crate::report::{printable, printable_lines};
 
 const MAX_CELLS: usize = 1 << 22;
@@ -34,12 +34,14 @@ pub fn agent_tables(
         };
         return Ok(agents.iter().map(titled).collect::<Result<Vec<_>, ExportError>>()?.join("\n"));
     }
-    let rows: Vec<_> = agents.iter().flat_map(|&id| &plan[id].rows).collect();
+    let rows: Option<Vec<_>> =
+        agents.iter().flat_map(|&id| &plan[id].rows).map(Row::as_table).collect();
+    let rows = rows.ok_or(print::NoTable::HasRules)?;
     let columns = Columns::over(plan, &rows)?;
     let mut lines = vec![columns.heading(plan, &["agent", "state"])];
     for agent in agents.iter().map(|&id| &plan[id]) {
         let name = |state: StateId| shown(&agent.states[state]);
-        for (state, row) in agent.states.ids().zip(&agent.rows) {
+        for (state, row) in agent.states.ids().zip(agent.rows.iter().filter_map(Row::as_table)) {
             let margin = [shown(&agent.name), name(state)];
             lines.push(margin.into_iter().chain(columns.entries(row, name)).collect());
         }
@@ -71,9 +73,9 @@ struct Columns {
 }
 
 impl Columns {
-    fn over(plan: &Plan, rows: &[&Row]) -> Result<Self, ExportError> {
+    fn over(plan: &Plan, rows: &[&Table]) -> Result<Self, ExportError> {
         let nodes = rows.iter().flat_map(|row| row.diagram().nodes());
-        let observed: BTreeSet<_> = nodes.map(|(_, variable, _)| variable.agent()).collect();
+        let observed: BTreeSet<_> = nodes.map(|(_, variable, _)| variable.actor()).collect();
         let show_all = plan.joint_action_count() <= MAX_FULL_COLUMNS;
         let all = plan.iter().map(|(id, _)| id);
         let agents: Vec<_> = all.filter(|id| show_all || observed.contains(id)).collect();
@@ -105,7 +107,11 @@ impl Columns {
         margin.iter().map(|&cell| cell.to_owned()).chain(self.actions.iter().map(title)).collect()
     }
 
-    fn entries(&self, row: &Row, name: impl Fn(StateId) -> String) -> impl Iterator<Item = String> {
+    fn entries(
+        &self,
+        row: &Table,
+        name: impl Fn(StateId) -> String,
+    ) -> impl Iterator<Item = String> {
         self.actions.iter().map(move |action| row.get(action).map_or_else(|| "0".to_owned(), &name))
     }
 }

@@ -5,7 +5,8 @@ use super::{Kind, codes};
 use crate::lang::diagnostic::{Diagnostic, did_you_mean};
 use crate::lang::source::Span;
 use crate::model::{
-    ActionId, Agent, AgentId, Condition, Diagram, Names, Plan, Row, StateId, Step, TooLarge,
+    ActionId, Agent, AgentId, Condition, Diagram, Names, Plan, Row, StateId, Step, Table, TooLarge,
+    Variable,
 };
 use crate::synth::behaviour::difference;
 
@@ -66,9 +67,12 @@ pub fn revise(
                 let output = transition.output.map(|output| plan.does(id, outputs[output]));
                 let input: ActionId = inputs[transition.input];
                 let on = plan.does(reader, input).and(&output.unwrap_or(Condition::TRUE))?;
-                Ok(on.diagram().map(|within| within * Row::leaf(Some(states[transition.target]))))
+                Ok(on
+                    .to_diagram()?
+                    .map(|within| within * Table::leaf(Some(states[transition.target]))))
             });
-            rows[place.index()] = Row::from_diagram(merge(entries.collect::<Result<_, _>>()?)?);
+            rows[place.index()] =
+                Table::from_diagram(merge(entries.collect::<Result<_, _>>()?)?).into();
         }
         let mut after = plan.clone();
         after.agents[id.index()].rows = rows;
@@ -168,10 +172,11 @@ fn changed_acceptance(
     places: &[StateId],
     accepting: &Condition,
 ) -> Option<Diagnostic> {
-    let accepted = |place| accepting.at(&plan.iter().map(|_| place).collect()).is_true();
-    let is_about_agent = accepting.diagram().nodes().all(|(_, tested, _)| tested.agent() == id);
+    let accepted =
+        |place| accepting.restrict(|it| (it == Variable::state(id)).then_some(place)).is_true();
+    let is_about_agent = accepting.variables().all(|tested| plan.owner(tested) == id);
     let mut states = machine.states.iter().zip(places);
-    let (state, _) = states.find(|&(state, &place)| state.is_accepting != accepted(place))?;
+    let (state, _) = states.find(|&(state, &place)| state.is_accepting != accepted(place.0))?;
     let error =
         mismatch(format!("the machine and the plan differ on whether `{}` accepts", state.name))
             .primary(state.span, "")

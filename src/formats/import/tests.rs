@@ -34,7 +34,7 @@ fn entries(plan: &Plan) -> Vec<String> {
             let names: Vec<_> = action.iter().map(|(id, own)| &plan[id].actions[own]).collect();
             let entry =
                 |target| format!("{state} <{}> {}", names.join("> <"), &agent.states[target]);
-            entries.extend(row.get(&action).map(entry));
+            entries.extend(row.as_table().unwrap().get(&action).map(entry));
         }
     }
     entries.sort();

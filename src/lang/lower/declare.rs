@@ -33,6 +33,7 @@ impl Declarations {
             match agents.find(agent.name.as_str()) {
                 Some(id) if id.index() < plan.agents.len() => repeated[id.index()] = true,
                 _ => plan.agents.push(Agent {
+                    is_watcher: false,
                     name: agent.name.as_str().into(),
                     actions: action_names(agent).map(Name::as_str).collect(),
                     states: agent.states.iter().map(|state| state.name.as_str()).collect(),

@@ -79,7 +79,7 @@ impl Evaluation<'_> {
         let operand_at = operand.1;
         let operand = self.settle(operand)?;
         if let (Prefix::Not, Meaning::Now(condition, _)) = (operator, &operand) {
-            self.work.pass_over(condition.diagram())?;
+            self.work.pay(2 * condition.size())?;
             if condition.is_true() {
                 self.contradictions.push(at);
             }

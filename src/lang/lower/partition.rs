@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::{GuardId, Guards};
 use super::work::{Limit, Work, join_balanced};
-use crate::model::{Condition, Diagram, JointAction, Row, StateId};
+use crate::model::{Condition, Diagram, JointAction, Row, StateId, Table};
 
 /// The leaves of a partition: joint actions that are not allowed, those that no rule covers, and
 /// then those of each rule in turn.
@@ -48,7 +48,7 @@ impl Partition {
         for (rule, test) in tests.iter().enumerate() {
             let &Test::On(guard) = test else { continue };
             let leaf = |holds, allowed| (holds & allowed) * (FIRST_RULE + rule as u32);
-            let cover = work.zip(guards[guard].diagram(), within.diagram(), leaf)?;
+            let cover = work.zip(&*guards[guard].to_diagram()?, &*within.to_diagram()?, leaf)?;
             if cover.root().as_leaf() == Some(OUTSIDE) {
                 idle.push(rule)
             } else {
@@ -73,7 +73,7 @@ impl Partition {
         let (rest, mut has_rest) =
             (otherwise.map_or(UNCOVERED, |at| FIRST_RULE + at as u32), false);
         let diagram =
-            work.zip(&covered, within.diagram(), |leaf, allowed| match (leaf, allowed) {
+            work.zip(&covered, &*within.to_diagram()?, |leaf, allowed| match (leaf, allowed) {
                 (OUTSIDE, 1) => {
                     has_rest = true;
                     rest
@@ -107,12 +107,15 @@ impl Partition {
     }
 
     pub fn rule_for(&self, action: &JointAction) -> Option<usize> {
-        rule_of(self.0.diagram.evaluate(|variable| action[variable.agent()].0))
+        rule_of(self.0.diagram.evaluate(|variable| action[variable.actor()].0))
     }
 
     /// The row that has `entry_of` each rule.
     pub fn row(&self, entry_of: impl Fn(usize) -> Option<StateId>) -> Row {
-        Row::from_diagram(self.0.diagram.map(|leaf| Row::leaf(rule_of(leaf).and_then(&entry_of))))
+        Table::from_diagram(
+            self.0.diagram.map(|leaf| Table::leaf(rule_of(leaf).and_then(&entry_of))),
+        )
+        .into()
     }
 }
 

@@ -147,7 +147,7 @@ impl Context<'_> {
         let guards: Vec<_> = tests.iter().filter_map(condition_of).collect();
         let mut join = |a: &Condition, b: &Condition| self.work.combine(a, b, |a, b| a || b);
         let covered = join_balanced(&guards, &Condition::FALSE, &mut join);
-        let rest = covered.and_then(|all| self.work.pass_over(all.diagram()).map(|()| all.not()));
+        let rest = covered.and_then(|all| self.work.pay(2 * all.size()).map(|()| all.not()));
         self.within_limits(state.name.span, rest)
     }
 
@@ -203,7 +203,7 @@ fn classify(terms: &[Term], root: FormulaId) -> (Claim, Parts) {
 /// and building its automaton goes over its conditions several times.
 fn cost(claim: &Claim) -> usize {
     const PER_NODE: usize = 32;
-    let of = |condition: &Condition| 8 * condition.diagram().size();
+    let of = |condition: &Condition| 8 * condition.size();
     match claim {
         Claim::Invariance { forbidden: it } | Claim::Recovery { goal: it } => of(it),
         Claim::Response { trigger, response }

@@ -189,16 +189,17 @@ impl Context<'_> {
 fn describe_example(plan: &Plan, condition: &Condition) -> String {
     if plan.agents.len() <= AGENTS_SHOWN
         && plan.agents.iter().all(|agent| !agent.actions.is_empty())
-        && let Some(action) = condition.example(plan.agents.len())
+        && let Ok(Some(action)) = condition.some_action(plan.agents.len())
     {
         return format!("`{}`", joint_action(plan, &action));
     }
-    let (diagram, mut parts) = (condition.diagram(), Vec::new());
+    let Ok(diagram) = condition.to_diagram() else { return "some joint action".to_owned() };
+    let mut parts = Vec::new();
     let mut link = diagram.root();
     while let View::Test(variable, branches) = diagram.view(link)
         && let Some(branch) = branches.iter().find(|branch| branch.link != NodeRef::leaf(0))
     {
-        parts.push(qualified_action(plan, variable.agent(), (branch.first as usize).into()));
+        parts.push(qualified_action(plan, variable.actor(), (branch.first as usize).into()));
         link = branch.link;
     }
     if parts.is_empty() {

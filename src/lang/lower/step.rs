@@ -76,7 +76,7 @@ impl Table for Product {
                 ));
             return context.fail(error);
         }
-        let mut joint: JointState = declared.plan.iter().map(|_| StateId(0)).collect();
+        let mut joint = JointState::of_states(declared.plan.iter().map(|_| StateId(0)));
         let mut is_known = true;
         for (&agent, name) in declared.stateful.iter().zip(names) {
             match context.state_named(agent, &name.name) {
@@ -190,7 +190,7 @@ impl Context<'_> {
             }
             Operator::Add { from, to, guard } => {
                 let (state, target, on) = self.edge(table, from, to, Some(guard))?;
-                (state, Operation::Fill { target, on })
+                (state, Operation::fill(on, target))
             }
             Operator::Move { from, to, new_target, guard } => {
                 let edge = self.edge(table, from, to, guard.as_ref());
@@ -209,7 +209,7 @@ impl Context<'_> {
                     Target::Block(_) => None,
                     Target::Stay => return None,
                 };
-                (state?, Operation::Change { on: on?, entry })
+                (state?, Operation::change(on?, entry))
             }
             Operator::DeleteAction { action, state } => {
                 let action = self.action(table.speaker(), action);
@@ -280,7 +280,7 @@ impl Context<'_> {
                 Test::On(guard) => self.work.combine(&self.guards[guard], &within, |a, b| a && b),
                 Test::Else | Test::Broken => Ok(partition.covered_by(at)),
             };
-            fills.push((self.within_limits(rule.span, on)?, target));
+            fills.push(crate::model::Rule::goto(self.within_limits(rule.span, on)?, target));
         }
         Some(Operation::AddAction { agent, action, rules: fills })
     }

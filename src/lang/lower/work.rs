@@ -56,7 +56,7 @@ impl Work {
             self.spend(1);
             operator(a, b)
         });
-        self.spend(result.as_ref().map_or(MAX_DIAGRAM_SIZE, |result| result.diagram().size()));
+        self.spend(result.as_ref().map_or(MAX_DIAGRAM_SIZE, Condition::size));
         Ok(result?)
     }
 

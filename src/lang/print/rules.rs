@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{TooLong, guard_within};
-use crate::model::{AgentId, Condition, Plan};
+use super::{TooLong, expression, guard_within};
+use crate::model::{self, AgentId, Condition, Plan, Updates};
 
 /// A rule's text, and the entry that it gives.
 pub struct Rule<State> {
-    pub entry: Option<State>,
+    pub entry: Option<(State, Updates)>,
     pub text: String,
 }
 
@@ -18,21 +18,21 @@ pub struct KnownGuard<'a> {
     pub within: Condition,
 }
 
-/// Rules that give each of `cases`, which are disjoint, its target, and block the rest of `care`.
+/// Rules that give each of `cases`, which agree wherever they overlap, its entry, and block the rest of `care`.
 /// The case that is hardest to write becomes the `else`; of equals, the last does.
 pub fn rules<State>(
     plan: &Plan,
     speaker: Option<AgentId>,
     care: &Condition,
-    cases: Vec<(Condition, State)>,
+    cases: Vec<model::Rule<State>>,
     known: &[KnownGuard<'_>],
     name: impl Fn(&State) -> String,
 ) -> Result<Vec<Rule<State>>, TooLong> {
-    let covered = Condition::any(cases.iter().map(|(condition, _)| condition.clone()).collect())?;
+    let covered = Condition::any(cases.iter().map(|case| case.on.clone()).collect())?;
     let blocked = care.without(&covered)?;
     let blocked = (!blocked.is_false() || cases.is_empty()).then_some((blocked, None));
     let cases =
-        cases.into_iter().map(|(condition, target)| (condition, Some(target))).chain(blocked);
+        cases.into_iter().map(|case| (case.on, Some((case.target, case.updates)))).chain(blocked);
     let mut reusable = FxHashMap::default();
     for guard in known {
         if care.without(&guard.within)?.is_false() {
@@ -50,8 +50,12 @@ pub fn rules<State>(
     let otherwise = hardest.map(|place| (Ok("else".to_owned()), guarded.remove(place).1));
     let guarded =
         guarded.into_iter().map(|(guard, entry)| (guard.map(|g| format!("on {g}")), entry));
-    let write = |(head, entry): (Result<String, TooLong>, Option<State>)| {
-        Ok(Rule { text: format!("{} {};", head?, target(entry.as_ref(), &name)), entry })
+    let write = |(head, entry): (Result<String, TooLong>, Option<(State, Updates)>)| {
+        let effect = match &entry {
+            Some((target, updates)) => self::effect(plan, Some(target), updates, &name)?,
+            None => "block".into(),
+        };
+        Ok(Rule { text: format!("{} {effect};", head?), entry })
     };
     guarded.chain(otherwise).map(write).collect()
 }
@@ -63,7 +67,13 @@ fn difficulty(guard: &Result<String, TooLong>) -> usize {
     }
 }
 
-/// `goto S` or `block`.
-pub fn target<State>(entry: Option<&State>, name: impl Fn(&State) -> String) -> String {
-    entry.map_or_else(|| "block".to_owned(), |state| format!("goto {}", name(state)))
+/// `goto S`, `goto S do x := 0` or `block`.
+pub fn effect<State>(
+    plan: &Plan,
+    target: Option<&State>,
+    updates: &Updates,
+    name: impl Fn(&State) -> String,
+) -> Result<String, TooLong> {
+    let Some(target) = target else { return Ok("block".into()) };
+    Ok(format!("goto {}{}", name(target), expression::updates(plan, updates)?))
 }

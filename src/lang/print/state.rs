@@ -2,8 +2,8 @@
 
 use super::TooLong;
 use super::guard::possible_values;
+use super::names::reference;
 use super::rules::{KnownGuard, Rule, rules};
-use crate::lang::syntax::quote;
 use crate::model::{ActionId, AgentId, Condition, Plan, StateId, Variable};
 
 /// What stands between a state's braces.
@@ -29,7 +29,13 @@ pub fn state_body_reusing(
     known: &[KnownGuard<'_>],
 ) -> Result<StateBody, TooLong> {
     let (agent, row) = (&plan[id], &plan[id].rows[state.index()]);
-    let possible = possible_values(plan, &row.enabled(), Variable::action(id));
+    let (enabled, actions) = (row.enabled(), agent.actions.ids());
+    let possible = match enabled.as_diagram() {
+        Some(diagram) => possible_values(plan, diagram, Variable::action(id)),
+        None => actions
+            .map(|it| enabled.and(&plan.does(id, it)).map_or(true, |it| !it.is_false()))
+            .collect(),
+    };
     let mut allowed: Vec<_> =
         agent.actions.ids().filter(|action| possible[action.index()]).collect();
     if allowed.is_empty() {
@@ -39,12 +45,12 @@ pub fn state_body_reusing(
         .then(|| format!("allow {};", action_list(plan, id, allowed.iter().copied())));
 
     // Staying put reads best as the `else`.
-    let mut targets = row.targets();
-    targets.sort_by_key(|&target| target == state);
-    let cases = targets.into_iter().map(|target| (row.guard_of(Some(target)), target)).collect();
+    let mut cases = row.rules().into_owned();
+    cases.sort_by_key(|case| case.target == state && case.updates.is_empty());
     let care = Condition::does(id, agent.actions.len(), allowed);
-    let rules =
-        rules(plan, Some(id), &care, cases, known, |&target| quote(&agent.states[target]).into())?;
+    let rules = rules(plan, Some(id), &care, cases, known, |&target| {
+        reference(&agent.states[target]).into()
+    })?;
     Ok(StateBody { allow, rules })
 }
 
@@ -53,5 +59,5 @@ pub(super) fn action_list(
     id: AgentId,
     actions: impl Iterator<Item = ActionId>,
 ) -> String {
-    actions.map(|action| quote(&plan[id].actions[action])).collect::<Vec<_>>().join(", ")
+    actions.map(|action| reference(&plan[id].actions[action])).collect::<Vec<_>>().join(", ")
 }

@@ -1,9 +1,9 @@
 //! Learning steps.
 
-use super::rules::{rules, target};
-use super::{INDENT, TooLong, guard, joint_state, qualified_action};
-use crate::lang::syntax::quote;
-use crate::model::{ActionId, AgentId, Condition, Edit, Operation, Plan, StateId, Step};
+use super::rules::{effect, rules};
+use super::{INDENT, TooLong, expression, guard, joint_state, qualified_action, reference};
+
+use crate::model::{ActionId, AgentId, Condition, Edit, Operation, Plan, Rule, StateId, Step};
 
 /// `learn L: stay A -> B;`, or a block with a line for each edit. No line end follows.
 pub fn step(plan: &Plan, step: &Step) -> Result<String, TooLong> {
@@ -18,9 +18,9 @@ pub fn step(plan: &Plan, step: &Step) -> Result<String, TooLong> {
 pub fn edit(plan: &Plan, edit: &Edit) -> Result<String, TooLong> {
     match edit {
         Edit::Agent { agent, state, operation } => {
-            let name = |&state: &StateId| quote(&plan[*agent].states[state]).into();
+            let name = |&state: &StateId| reference(&plan[*agent].states[state]).into();
             let text = operator(plan, Some(*agent), state, operation, name)?;
-            Ok(format!("{}: {text}", quote(&plan[*agent].name)))
+            Ok(format!("{}: {text}", reference(&plan[*agent].name)))
         }
         Edit::Joint { state, operation } => {
             let text = operator(plan, None, state, operation, |state| joint_state(plan, state))?;
@@ -28,7 +28,11 @@ pub fn edit(plan: &Plan, edit: &Edit) -> Result<String, TooLong> {
         }
         Edit::DeleteActionEverywhere { agent, action } => {
             let agent = &plan[*agent];
-            Ok(format!("{}: delete action {};", quote(&agent.name), quote(&agent.actions[*action])))
+            Ok(format!(
+                "{}: delete action {};",
+                reference(&agent.name),
+                reference(&agent.actions[*action])
+            ))
         }
     }
 }
@@ -47,7 +51,7 @@ fn operator<State: Clone + PartialEq>(
         false => guard(on).map(|guard| format!(" on {guard}")),
     };
     let action_name = |agent: AgentId, action: ActionId| match speaker {
-        Some(_) => quote(&plan[agent].actions[action]).into(),
+        Some(_) => reference(&plan[agent].actions[action]).into(),
         None => qualified_action(plan, agent, action),
     };
     Ok(match operation {
@@ -57,8 +61,9 @@ fn operator<State: Clone + PartialEq>(
         Operation::Clear { target, on } => {
             format!("specialize {row} -> {} without {};", name(target), guard(on)?)
         }
-        Operation::Fill { target, on } => {
-            format!("add {row} -> {} on {};", name(target), guard(on)?)
+        Operation::Fill { target, on, updates } => {
+            let updates = expression::updates(plan, updates)?;
+            format!("add {row} -> {} on {}{updates};", name(target), guard(on)?)
         }
         Operation::Move { from, to, on } if to == state => {
             format!("stay {row} -> {}{};", name(from), optional_guard(on)?)
@@ -66,15 +71,19 @@ fn operator<State: Clone + PartialEq>(
         Operation::Move { from, to, on } => {
             format!("move {row} -> {} to {}{};", name(from), name(to), optional_guard(on)?)
         }
-        Operation::Change { on, entry } => {
-            format!("change {row} on {} {};", guard(on)?, target(entry.as_ref(), &name))
+        Operation::Change { on, entry, updates } => {
+            format!(
+                "change {row} on {} {};",
+                guard(on)?,
+                effect(plan, entry.as_ref(), updates, &name)?
+            )
         }
         Operation::DeleteAction { agent, action } => {
             format!("delete action {} in {row};", action_name(*agent, *action))
         }
         Operation::AddAction { agent, action, rules: cases } => {
             let care = plan.does(*agent, *action);
-            let rules = rules(plan, speaker, &care, one_for_each_target(cases)?, &[], &name)?;
+            let rules = rules(plan, speaker, &care, one_for_each_entry(cases)?, &[], &name)?;
             let rules: Vec<_> = rules.into_iter().map(|rule| rule.text).collect();
             format!(
                 "add action {} in {row} {{ {} }}",
@@ -85,15 +94,17 @@ fn operator<State: Clone + PartialEq>(
     })
 }
 
-/// Joins the cases that share a target, since only those may overlap.
-fn one_for_each_target<State: Clone + PartialEq>(
-    cases: &[(Condition, State)],
-) -> Result<Vec<(Condition, State)>, TooLong> {
-    let mut joined: Vec<(Condition, State)> = Vec::new();
-    for (condition, target) in cases.iter().filter(|(condition, _)| !condition.is_false()) {
-        match joined.iter_mut().find(|(_, known)| known == target) {
-            Some((so_far, _)) => *so_far = so_far.or(condition)?,
-            None => joined.push((condition.clone(), target.clone())),
+/// Joins the cases that have the same target and assignments.
+fn one_for_each_entry<State: Clone + PartialEq>(
+    cases: &[Rule<State>],
+) -> Result<Vec<Rule<State>>, TooLong> {
+    let mut joined: Vec<Rule<State>> = Vec::new();
+    for case in cases.iter().filter(|case| !case.on.is_false()) {
+        let is_same =
+            |it: &&mut Rule<_>| (&it.target, &it.updates) == (&case.target, &case.updates);
+        match joined.iter_mut().find(is_same) {
+            Some(so_far) => so_far.on = so_far.on.or(&case.on)?,
+            None => joined.push(case.clone()),
         }
     }
     Ok(joined)

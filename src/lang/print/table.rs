@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::columns;
 use crate::lang::syntax::quote;
-use crate::model::{ActionId, AgentId, JointAction, Names, Plan, StateId};
+use crate::model::{ActionId, AgentId, JointAction, Names, Plan, Row, StateId};
 
 /// Up to here the columns range over every agent; beyond, only over those that the table observes.
 const MAX_FULL_COLUMNS: usize = 24;
@@ -13,19 +13,26 @@ const MAX_CELLS: usize = 1 << 20;
 const PAGE_WIDTH: usize = 100;
 
 #[derive(Clone, Copy, Debug, thiserror::Error)]
-#[error("the table has more than {MAX_CELLS} cells, which is the limit for text")]
-pub struct TooManyCells;
+pub enum NoTable {
+    #[error("the table has more than {MAX_CELLS} cells, which is the limit for text")]
+    TooManyCells,
+    #[error(
+        "an agent whose rules read states or variables, or assign, has no table over the joint actions alone"
+    )]
+    HasRules,
+}
 
 /// A row for each state and a column for each joint action, with `0` for no entry, then a key.
 /// A table wider than a page goes on below.
-pub fn table(plan: &Plan, id: AgentId) -> Result<String, TooManyCells> {
+pub fn table(plan: &Plan, id: AgentId) -> Result<String, NoTable> {
     let agent = &plan[id];
-    let shown = shown_agents(plan, id);
+    let rows: Option<Vec<_>> = agent.rows.iter().map(Row::as_table).collect();
+    let (rows, shown) = (rows.ok_or(NoTable::HasRules)?, shown_agents(plan, id));
     let column_count = shown
         .iter()
         .try_fold(1, |count: usize, &other| count.checked_mul(plan[other].actions.len()))
         .filter(|count| count.saturating_mul(agent.states.len()) <= MAX_CELLS)
-        .ok_or(TooManyCells)?;
+        .ok_or(NoTable::TooManyCells)?;
     let states = Labels::of(&agent.states);
     let actions: Vec<_> = shown.iter().map(|&other| Labels::of(&plan[other].actions)).collect();
     let separator = if actions.iter().all(|labels| labels.are_initials) { "" } else { "," };
@@ -39,7 +46,7 @@ pub fn table(plan: &Plan, id: AgentId) -> Result<String, TooManyCells> {
         let heading = shown.iter().zip(&actions).map(|(&other, labels)| labels.get(action[other]));
         let label =
             |entry: Option<StateId>| entry.map_or("0", |target| states.get(target)).to_owned();
-        let entries = agent.rows.iter().map(|row| label(row.get(&action)));
+        let entries = rows.iter().map(|row| label(row.get(&action)));
         [heading.collect::<Vec<_>>().join(separator)].into_iter().chain(entries).collect()
     };
     let margin = [String::new()].into_iter().chain(states.labels.iter().cloned()).collect();
@@ -55,10 +62,10 @@ pub fn table(plan: &Plan, id: AgentId) -> Result<String, TooManyCells> {
 }
 
 fn shown_agents(plan: &Plan, id: AgentId) -> Vec<AgentId> {
-    let nodes = plan[id].rows.iter().flat_map(|row| row.diagram().nodes());
-    let observed: FxHashSet<_> = nodes.map(|(_, variable, _)| variable.agent()).collect();
+    let variables = plan[id].rows.iter().flat_map(Row::variables);
+    let observed: FxHashSet<_> = variables.map(|variable| plan.owner(variable)).collect();
     let show_all = plan.joint_action_count() <= MAX_FULL_COLUMNS;
-    let all = plan.iter().map(|(other, _)| other);
+    let all = plan.iter().filter(|(_, agent)| !agent.is_watcher).map(|(other, _)| other);
     all.filter(|other| show_all || *other == id || observed.contains(other)).collect()
 }
 

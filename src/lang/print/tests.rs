@@ -4,7 +4,7 @@ use super::*;
 use crate::lang::lower::{Lowered, lower};
 use crate::lang::source::{Source, Sources};
 use crate::model::random::Dice;
-use crate::model::{Condition, StateId};
+use crate::model::{ActionId, AgentId, Condition, Plan, StateId};
 
 /// Lowers a text that must get no diagnostic at all.
 fn read(text: &str) -> Lowered {

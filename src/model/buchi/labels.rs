@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::TooComplex;
 use crate::model::{Condition, MAX_DIAGRAM_SIZE, StateId, Transition};
 
-/// A condition in [`Labels`]. Equal conditions have equal labels.
+/// A condition in [`Labels`]. Equal diagrams have equal labels, and only `FALSE` is known to be empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Label(u32);
 
@@ -49,7 +49,12 @@ impl Labels {
     }
 
     pub fn label(&mut self, condition: Condition) -> Label {
-        Label(self.conditions.insert_full(condition).0 as u32)
+        match self.conditions.get_index_of(&condition) {
+            Some(known) => Label(known as u32),
+            None if condition.is_false() => Label::FALSE,
+            None if condition.is_true() => Label::TRUE,
+            None => Label(self.conditions.insert_full(condition).0 as u32),
+        }
     }
 
     pub fn and(&mut self, a: Label, b: Label) -> Result<Label, TooComplex> {
@@ -77,7 +82,11 @@ impl Labels {
     }
 
     pub fn implies(&mut self, a: Label, b: Label) -> Result<bool, TooComplex> {
-        Ok(self.and(a, b)? == a)
+        let is_canonical = |label| self[label].as_diagram().is_some();
+        if is_canonical(a) && is_canonical(b) {
+            return Ok(self.and(a, b)? == a);
+        }
+        Ok(self.without(a, b)? == Label::FALSE)
     }
 
     /// The satisfiable `edges` as transitions, with parallel ones joined.
@@ -105,7 +114,7 @@ impl Labels {
             Operator::Without => left.without(right),
         }?;
         // Most pairs of diagrams combine in linear time; the last term allows for the others.
-        let [left, right, made] = [left, right, &result].map(|part| part.diagram().size());
+        let [left, right, made] = [left, right, &result].map(|part| part.size());
         let pairs = (left.saturating_mul(right) / 64).min(8 * MAX_DIAGRAM_SIZE);
         self.spend(20 + 2 * (left + right + made) + pairs)?;
         let label = self.label(result);

@@ -82,7 +82,7 @@ fn build(
     use FormulaNode::*;
     match (node, truth) {
         (Now(condition), _) => {
-            terms.labels.spend(2 * condition.diagram().size())?;
+            terms.labels.spend(2 * condition.size())?;
             let label = terms.labels.label(if truth { condition.clone() } else { condition.not() });
             Ok(terms.now(label))
         }

@@ -53,7 +53,7 @@ impl Lasso {
     fn random(rng: &mut ChaCha8Rng) -> Self {
         let length = rng.random_range(1..=6);
         let mut step = |_| {
-            let state = [StateId(rng.random_range(0..2))].into_iter().collect();
+            let state = JointState::of_states([StateId(rng.random_range(0..2))]);
             (
                 state,
                 [3, 2, 2].map(|count| ActionId(rng.random_range(0..count))).into_iter().collect(),

@@ -1,4 +1,4 @@
-//! Decision diagrams: functions from the agents' states and actions to small numbers.
+//! Decision diagrams: functions from a situation to small numbers.
 //!
 //! A diagram tests only what it depends on, so its size follows what an agent observes and not
 //! the number of joint actions. Each diagram owns its nodes, in a canonical order: it is a plain
@@ -9,7 +9,7 @@ mod zip;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::AgentId;
+use super::Variable;
 
 /// The most nodes and branches, together, that one row or condition may have.
 pub const MAX_DIAGRAM_SIZE: usize = 1 << 20;
@@ -18,28 +18,6 @@ pub const MAX_DIAGRAM_SIZE: usize = 1 << 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("a table row or condition needs more than {MAX_DIAGRAM_SIZE} cases")]
 pub struct TooLarge;
-
-/// What a node tests. Every path tests agents in file order, each one's state before its action.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Variable(u32);
-
-impl Variable {
-    pub fn state(agent: AgentId) -> Self {
-        Self(agent.0 * 2)
-    }
-
-    pub fn action(agent: AgentId) -> Self {
-        Self(agent.0 * 2 + 1)
-    }
-
-    pub fn agent(self) -> AgentId {
-        AgentId(self.0 / 2)
-    }
-
-    pub fn is_state(self) -> bool {
-        self.0.is_multiple_of(2)
-    }
-}
 
 /// A leaf, or a node of one diagram.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -119,16 +97,29 @@ impl Diagram {
         let mut values: Vec<u32> = values.collect();
         values.sort_unstable();
         values.dedup();
-        let (outside, inside) = (NodeRef::leaf(0), NodeRef::leaf(1));
+        let runs = values.chunk_by(|&value, &next| value + 1 == next);
+        let steps = runs.flat_map(|run| [(run[0], 1), (run[0] + run.len() as u32, 0)]);
+        let steps = steps.filter(|&(first, value)| value == 1 || first < count);
+        Self::step_function(variable, [(0, 0)].into_iter().chain(steps))
+    }
+
+    /// The function that is 1 where `variable` is in `start..end`, and 0 elsewhere. Both ends are
+    /// numbers that it can have, unless `end` is `u32::MAX`.
+    pub fn interval(variable: Variable, start: u32, end: u32) -> Self {
+        let steps = [(0, 0), (start, 1), (end, 0)].into_iter();
+        Self::step_function(variable, steps.filter(|&(first, _)| first != u32::MAX))
+    }
+
+    /// The function of one variable that takes each value from the number paired with it up to
+    /// the next pair's. The numbers are in order, from 0.
+    pub fn step_function(variable: Variable, steps: impl Iterator<Item = (u32, u32)>) -> Self {
         let mut cells = vec![Branch { first: variable.0, link: NodeRef(0) }];
-        if values.first() != Some(&0) {
-            cells.push(Branch { first: 0, link: outside });
-        }
-        for run in values.chunk_by(|&value, &next| value + 1 == next) {
-            cells.push(Branch { first: run[0], link: inside });
-            let end = run[0] + run.len() as u32;
-            if end < count {
-                cells.push(Branch { first: end, link: outside });
+        for (first, value) in steps {
+            if cells[1..].last().is_some_and(|empty| empty.first == first) {
+                cells.pop();
+            }
+            if cells[1..].last().is_none_or(|last| last.link != NodeRef::leaf(value)) {
+                cells.push(Branch { first, link: NodeRef::leaf(value) });
             }
         }
         if let [_, only] = cells[..] {
@@ -169,6 +160,11 @@ impl Diagram {
         })
     }
 
+    /// The variable of each node.
+    pub fn variables(&self) -> impl Iterator<Item = Variable> {
+        self.nodes().map(|(_, variable, _)| variable)
+    }
+
     /// Every value that the function takes, some more than once.
     pub fn leaves(&self) -> impl Iterator<Item = u32> {
         let links = self.nodes().flat_map(|(_, _, branches)| branches).map(|branch| branch.link);
@@ -205,7 +201,17 @@ impl Diagram {
         other: &Self,
         combine: impl FnMut(u32, u32) -> u32,
     ) -> Result<Self, TooLarge> {
-        zip::zip(self, other, |_| None, combine)
+        self.zip_within(other, MAX_DIAGRAM_SIZE, combine)
+    }
+
+    /// As [`zip`](Self::zip), but gives up on a result that is larger than `size`.
+    pub fn zip_within(
+        &self,
+        other: &Self,
+        size: usize,
+        combine: impl FnMut(u32, u32) -> u32,
+    ) -> Result<Self, TooLarge> {
+        zip::zip(self, other, size.min(MAX_DIAGRAM_SIZE), |_| None, combine)
     }
 
     /// The function with `rename` applied to its values.
@@ -223,7 +229,8 @@ impl Diagram {
         known: impl Fn(Variable) -> Option<u32>,
         combine: impl FnMut(u32, u32) -> u32,
     ) -> Self {
-        zip::zip(self, &Self::constant(0), known, combine).expect("one diagram cannot grow alone")
+        zip::zip(self, &Self::constant(0), 0, known, combine)
+            .expect("one diagram cannot grow alone")
     }
 
     #[inline]

@@ -6,7 +6,7 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Branch, Diagram, MAX_DIAGRAM_SIZE, NodeRef, TooLarge, Variable, View, node};
+use super::{Branch, Diagram, NodeRef, TooLarge, Variable, View, node};
 
 /// Buffers that outlive a call, so that a small operation allocates only its result.
 #[derive(Default)]
@@ -36,16 +36,17 @@ thread_local! {
 const KEPT_PAIRS: usize = 256;
 
 /// Two diagrams can meet in many pairs of nodes and still give a small result.
-const MAX_WORK: usize = 8 * MAX_DIAGRAM_SIZE;
+const WORK_PER_CELL: usize = 8;
 
 pub(super) fn zip(
     left: &Diagram,
     right: &Diagram,
+    max_size: usize,
     known: impl Fn(Variable) -> Option<u32>,
     combine: impl FnMut(u32, u32) -> u32,
 ) -> Result<Diagram, TooLarge> {
     let mut workspace = WORKSPACE.take().unwrap_or_default();
-    let root = workspace.merge(left, right, known, combine)?;
+    let root = workspace.merge(left, right, max_size, known, combine)?;
     let cells = (!workspace.cells.is_empty()).then(|| workspace.cells[..].into());
     if workspace.done.len() <= KEPT_PAIRS {
         workspace.cells.clear();
@@ -61,12 +62,13 @@ impl Workspace {
         &mut self,
         left: &Diagram,
         right: &Diagram,
+        max_size: usize,
         known: impl Fn(Variable) -> Option<u32>,
         mut combine: impl FnMut(u32, u32) -> u32,
     ) -> Result<NodeRef, TooLarge> {
-        let max_size = MAX_DIAGRAM_SIZE.max(left.size());
+        let max_size = max_size.max(left.size());
         let mut links = (left.root, right.root);
-        for _ in 0..MAX_WORK.max(left.size() + 1) {
+        for _ in 0..=WORK_PER_CELL * max_size {
             let pair = (left.descend(links.0, &known), right.descend(links.1, &known));
             let views = (left.view(pair.0), right.view(pair.1));
             let mut result = match views {

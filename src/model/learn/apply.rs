@@ -5,10 +5,11 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::operator::Tally;
+use super::rewrite::{Entries, Rewrite, RewriteError, rewrite};
 use super::{Change, Effect, Operator, RowChange};
 use crate::model::{
-    AgentId, Condition, Edit, JointAction, JointState, Operation, Plan, Row, StateId, Step,
-    TooLarge,
+    AgentId, Condition, Edit, JointState, Operation, Plan, Row, Rule, Situation, StateId, Step,
+    TooLarge, Updates, Variable,
 };
 
 /// Why a step was not applied.
@@ -36,8 +37,8 @@ pub struct Inapplicable {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Reason {
     ChangesNothing,
-    /// This joint action already leads to another target.
-    Overwrites(JointAction),
+    /// This situation already has an entry with another target, or other values.
+    Overwrites(Situation),
 }
 
 /// Applies every edit of `step`, or leaves `plan` as it was.
@@ -97,7 +98,8 @@ impl Editor<'_> {
         operation: &Operation<StateId>,
     ) -> Result<(), Rejection> {
         let before = self.plan[agent].rows[state.index()].clone();
-        if let Some(after) = self.operate(&before, state, operation, |&state| state)? {
+        let at = |variable| (variable == Variable::state(agent)).then_some(state.0);
+        if let Some(after) = self.operate(&before, state, at, operation, |&state| state)? {
             self.write(RowChange::Agent { agent, state, before, after });
         }
         Ok(())
@@ -109,9 +111,10 @@ impl Editor<'_> {
         operation: &Operation<JointState>,
     ) -> Result<(), Rejection> {
         let mut joint = self.plan.joint_row(state)?.into_owned();
-        let (row, own) = (joint.row.clone(), joint.entry_for(state));
-        if let Some(row) = self.operate(&row, own, operation, |state| joint.entry_for(state))? {
-            joint.row = row;
+        let (row, own) = (joint.row.clone().into(), joint.entry_for(state));
+        let at = |variable: Variable| variable.in_state(state);
+        if let Some(row) = self.operate(&row, own, at, operation, |state| joint.entry_for(state))? {
+            joint.row = row.as_table().ok_or(TooLarge)?.clone();
             let before = self.plan.overlay.get(state).cloned();
             self.write(RowChange::Joint {
                 state: state.clone(),
@@ -122,35 +125,48 @@ impl Editor<'_> {
         Ok(())
     }
 
-    /// The row after `operation`, if it differs. `entry` numbers a state as the row does.
+    /// The row after `operation`, if it differs. `at` gives what is known of a situation that the
+    /// row applies in, and `entry` numbers a state as the row does.
     fn operate<State>(
         &mut self,
         before: &Row,
         own: StateId,
+        at: impl Fn(Variable) -> Option<u32>,
         operation: &Operation<State>,
         mut entry: impl FnMut(&State) -> StateId,
     ) -> Result<Option<Row>, Rejection> {
         let mut tally = Tally::default();
+        let mut edit = |row: &Row, on: &Condition, entries, target, updates: Option<&Updates>| {
+            let (on, updates) = (on.restrict(&at), updates.map(|updates| updates.restrict(&at)));
+            let edit = Rewrite { on: &on, entries, target, updates: updates.as_ref() };
+            rewrite(row, edit, &self.plan.vars, &mut tally).map_err(|error| match error {
+                RewriteError::TooLarge => Rejection::TooLarge,
+                RewriteError::Overwrites(found) => {
+                    let number_of = |it| at(it).or(found.get(&it).copied()).unwrap_or(0);
+                    self.inapplicable(Reason::Overwrites(self.plan.situation(number_of)))
+                }
+            })
+        };
         let after = match operation {
             Operation::Clear { target, on } => {
-                let target = Some(entry(target));
-                rewrite(before, on, &mut tally, |old| if old == target { None } else { old })?
+                edit(before, on, Entries::LeadingTo(entry(target)), None, None)?
             }
-            Operation::Fill { target, on } => self.fill(before, on, entry(target), &mut tally)?,
+            Operation::Fill { target, on, updates } => {
+                edit(before, on, Entries::Empty, Some(entry(target)), Some(updates))?
+            }
             Operation::Move { from, to, on } => {
-                let (from, to) = (Some(entry(from)), Some(entry(to)));
-                rewrite(before, on, &mut tally, |old| if old == from { to } else { old })?
+                edit(before, on, Entries::LeadingTo(entry(from)), Some(entry(to)), None)?
             }
-            Operation::Change { on, entry: new } => {
-                let new = new.as_ref().map(entry);
-                rewrite(before, on, &mut tally, |_| new)?
+            Operation::Change { on, entry: new, updates } => {
+                edit(before, on, Entries::All, new.as_ref().map(entry), Some(updates))?
             }
             &Operation::DeleteAction { agent, action } => {
-                rewrite(before, &self.plan.does(agent, action), &mut tally, |_| None)?
+                edit(before, &self.plan.does(agent, action), Entries::All, None, None)?
             }
             Operation::AddAction { rules, .. } => {
-                let fill = |row, (on, target): &_| self.fill(&row, on, entry(target), &mut tally);
-                rules.iter().try_fold(before.clone(), fill)?
+                rules.iter().try_fold(before.clone(), |row, Rule { on, target, updates }| {
+                    edit(&row, on, Entries::Empty, Some(entry(target)), Some(updates))
+                })?
             }
         };
         self.change.effect = self.change.effect.union(tally.effect);
@@ -162,22 +178,6 @@ impl Editor<'_> {
         Ok((!tally.is_empty()).then_some(after))
     }
 
-    fn fill(
-        &self,
-        row: &Row,
-        on: &Condition,
-        target: StateId,
-        tally: &mut Tally,
-    ) -> Result<Row, Rejection> {
-        let filled = rewrite(row, on, tally, |_| Some(target))?;
-        if tally.effect.redirects {
-            let taken = row.enabled().without(&row.guard_of(Some(target)))?.and(on)?;
-            let action = taken.example(self.plan.agents.len()).expect("an entry was overwritten");
-            return Err(self.inapplicable(Reason::Overwrites(action)));
-        }
-        Ok(filled)
-    }
-
     fn write(&mut self, row: RowChange) {
         row.write(self.plan);
         self.change.rows.push(row);
@@ -186,17 +186,4 @@ impl Editor<'_> {
     fn inapplicable(&self, reason: Reason) -> Rejection {
         Rejection::Inapplicable(Inapplicable { edit: self.edit, reason })
     }
-}
-
-fn rewrite(
-    row: &Row,
-    on: &Condition,
-    tally: &mut Tally,
-    new_entry: impl Fn(Option<StateId>) -> Option<StateId>,
-) -> Result<Row, TooLarge> {
-    row.rewrite(on, |old| {
-        let new = new_entry(old);
-        tally.record(old, new);
-        new
-    })
 }

@@ -3,6 +3,7 @@
 mod apply;
 mod change;
 mod operator;
+mod rewrite;
 
 pub use apply::{Inapplicable, Reason, Rejection, apply};
 pub use change::{Change, RowChange, RowId};

@@ -65,7 +65,7 @@ pub struct Effect {
     pub clears: bool,
     /// From nothing to a target.
     pub fills: bool,
-    /// From one target to another.
+    /// From one target to another, or to other values.
     pub redirects: bool,
 }
 
@@ -107,6 +107,12 @@ impl Tally {
             self.effect.redirects |= old.is_some() && new.is_some();
             self.mixed |= *self.first.get_or_insert((old, new)) != (old, new);
         }
+    }
+
+    /// Records that some entry kept its target and changed its values.
+    pub fn record_new_values(&mut self, target: StateId) {
+        (self.effect.redirects, self.mixed) = (true, true);
+        self.first.get_or_insert((Some(target), Some(target)));
     }
 
     pub fn is_empty(&self) -> bool {

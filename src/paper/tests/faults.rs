@@ -126,7 +126,9 @@ enum Fault {
 fn tables(plan: &Plan) -> Vec<Fsa> {
     let actions: Vec<_> = plan.joint_actions().collect();
     let table = |(_, agent): (_, &crate::model::Agent)| {
-        let entry = |state: usize, atom| agent.rows[state].get(&actions[atom]).map(StateId::index);
+        let entry = |state: usize, atom| {
+            agent.rows[state].as_table().unwrap().get(&actions[atom]).map(StateId::index)
+        };
         let mut fsa = Fsa::from_fn(agent.states.len(), actions.len(), entry);
         fsa.initial = agent.initial.iter().map(|state| state.index()).collect();
         fsa

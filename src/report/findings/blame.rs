@@ -8,7 +8,7 @@ use crate::model::{
 };
 
 /// The agents that a claim speaks of. Those that owe a response come first.
-pub fn mentioned(claim: &Claim) -> Vec<AgentId> {
+pub fn mentioned(plan: &Plan, claim: &Claim) -> Vec<AgentId> {
     let conditions: Vec<&Condition> = match claim {
         Claim::Invariance { forbidden } => vec![forbidden],
         Claim::Response { trigger, response } | Claim::FirstResponse { trigger, response } => {
@@ -31,25 +31,25 @@ pub fn mentioned(claim: &Claim) -> Vec<AgentId> {
         | Claim::NeverDeadlock => Vec::new(),
     };
     let mut seen = BTreeSet::new();
-    let agents = conditions.into_iter().flat_map(variables).map(Variable::agent);
+    let agents = conditions.into_iter().flat_map(variables).map(|variable| plan.owner(variable));
     agents.filter(|&agent| seen.insert(agent)).collect()
 }
 
 fn variables(condition: &Condition) -> BTreeSet<Variable> {
-    condition.diagram().nodes().map(|(_, variable, _)| variable).collect()
+    condition.variables().collect()
 }
 
 /// Enough of the states and actions at `moment` to make `condition` true, and none to spare.
 pub fn decisive(condition: &Condition, moment: &TraceStep) -> Vec<Variable> {
-    let value = |variable: Variable| match (variable.is_state(), &moment.action) {
-        (true, _) => Some(moment.state[variable.agent()].0),
-        (false, action) => Some(action.as_ref()?[variable.agent()].0),
+    let value = |variable: Variable| match variable.as_action() {
+        None => variable.in_state(&moment.state),
+        Some(agent) => Some(moment.action.as_ref()?[agent].0),
     };
     let mut needed = variables(condition);
     for spare in variables(condition).into_iter().rev() {
         needed.remove(&spare);
         let known = |variable| value(variable).filter(|_| needed.contains(&variable));
-        if condition.diagram().restrict(known).root().as_leaf().is_none() {
+        if condition.restrict(known).size() > 0 {
             needed.insert(spare);
         }
     }
@@ -127,10 +127,13 @@ mod tests {
     fn plan_accepting(conditions: &[Condition]) -> Plan {
         let agent = |accepted| Agent {
             name: "A".into(),
+            is_watcher: false,
             actions: ["a", "b"].into_iter().collect(),
             states: ["S"].into_iter().collect(),
             initial: vec![StateId(0)],
-            rows: vec![Row::EMPTY.rewrite(accepted, |_| Some(StateId(0))).unwrap()],
+            rows: vec![
+                crate::model::Table::EMPTY.rewrite(accepted, |_| Some(StateId(0))).unwrap().into(),
+            ],
             is_fixed: false,
         };
         Plan::new(conditions.iter().map(agent).collect())
@@ -145,7 +148,9 @@ mod tests {
             let plan = plan_accepting(&accepted);
             let state = plan.initial_states().next().unwrap();
             let agree = |agents: &[AgentId]| {
-                let accepts = |action, agent: &AgentId| plan[*agent].rows[0].get(action).is_some();
+                let accepts = |action, agent: &AgentId| {
+                    plan[*agent].rows[0].as_table().unwrap().get(action).is_some()
+                };
                 let actions: Vec<_> = plan.joint_actions().collect();
                 actions.iter().any(|action| agents.iter().all(|agent| accepts(action, agent)))
             };
@@ -170,7 +175,7 @@ mod tests {
             for action in plan.joint_actions().filter(|action| condition.holds(&state, action)) {
                 let suffices = |fixed: &[Variable]| {
                     let mut alike = plan.joint_actions().filter(|other| {
-                        fixed.iter().all(|it| other[it.agent()] == action[it.agent()])
+                        fixed.iter().all(|it| other[it.actor()] == action[it.actor()])
                     });
                     alike.all(|other| condition.holds(&state, &other))
                 };

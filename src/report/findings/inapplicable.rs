@@ -4,7 +4,7 @@ use crate::lang::diagnostic::Diagnostic;
 use crate::lang::lower::WrittenStep;
 use crate::lang::print;
 use crate::model::learn::{Inapplicable, Reason};
-use crate::model::{Edit, JointAction, Operation, Plan, StateId};
+use crate::model::{Edit, Operation, Plan, Situation, StateId};
 use crate::report::codes;
 use crate::report::text::short_name;
 use crate::session::Session;
@@ -23,12 +23,13 @@ pub fn inapplicable(session: &Session, step: &WrittenStep, why: &Inapplicable) -
     match &why.reason {
         Reason::ChangesNothing => error("changes nothing", nothing_to_change(plan, edit))
             .help("remove it, or see whether an earlier step has changed this row"),
-        Reason::Overwrites(action) => {
-            let label = format!("`{}` has an entry already", print::joint_action(plan, action));
+        Reason::Overwrites(situation) => {
+            let label =
+                format!("`{}` has an entry already", print::joint_action(plan, &situation.action));
             let error = error("would overwrite an entry", label)
                 .help("narrow the guard, or use `move` or `change`, which may overwrite");
             // A later edit of a block meets a table that the plan no longer shows.
-            if why.edit == 0 { show_entry(error, session, edit, action) } else { error }
+            if why.edit == 0 { show_entry(error, session, edit, situation) } else { error }
         }
     }
 }
@@ -38,12 +39,12 @@ fn show_entry(
     error: Diagnostic,
     session: &Session,
     edit: &Edit,
-    action: &JointAction,
+    Situation { state: at, action }: &Situation,
 ) -> Diagnostic {
     let (plan, written) = (session.plan(), session.lowered());
     let (target, rule) = match edit {
         &Edit::Agent { agent, state, .. } => {
-            let entry = |plan: &Plan| plan[agent].rows[state.index()].get(action);
+            let entry = |plan: &Plan| plan[agent].rows[state.index()].target(at, action);
             let rule = written.map.rule_for(agent, state, action);
             let target = entry(plan).map(|target| short_name(&plan[agent].states[target]));
             (target, rule.filter(|_| entry(plan) == entry(&written.plan)))

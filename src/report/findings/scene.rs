@@ -109,15 +109,17 @@ impl<'a> Scene<'a> {
         let unedited = || {
             let next = |(id, agent): (AgentId, &Agent)| {
                 let row = agent.rows.get(moment.state[id].index());
-                row.map_or(Some(StateId(0)), |row| row.get(action))
+                row.map_or(Some(StateId(0)), |row| row.target(&moment.state, action))
             };
-            self.plan.iter().map(next).collect::<Option<JointState>>()
+            self.plan.iter().map(next).collect::<Option<Vec<_>>>().map(JointState::of_states)
         };
         let entry = |row: &Option<Arc<JointRow>>| {
             row.as_ref().map_or_else(unedited, |row| row.get(action).cloned())
         };
         match row {
-            RowChange::Agent { before, after, .. } => before.get(action) != after.get(action),
+            RowChange::Agent { before, after, .. } => {
+                before.get(&moment.state, action) != after.get(&moment.state, action)
+            }
             RowChange::Joint { before, after, .. } => entry(before) != entry(after),
         }
     }
@@ -147,7 +149,7 @@ fn covers<State>(operation: &Operation<State>, moment: &TraceStep) -> bool {
             on.holds(&moment.state, taken)
         }
         Operation::AddAction { rules, .. } => {
-            rules.iter().any(|(on, _)| on.holds(&moment.state, taken))
+            rules.iter().any(|rule| rule.on.holds(&moment.state, taken))
         }
     }
 }

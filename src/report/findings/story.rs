@@ -56,7 +56,7 @@ impl<'a> Story<'a> {
     pub fn tell_violation(&mut self, property: usize, live: bool) {
         let Property { claim, automaton, .. } = &self.scene.session.engine().properties()[property];
         let spans = &self.scene.map().properties[property];
-        let (mentioned, last) = (blame::mentioned(claim), self.last() + 1);
+        let (mentioned, last) = (blame::mentioned(&self.scene.plan, claim), self.last() + 1);
         let (part, verb) = match (claim, spans.parts) {
             (_, Parts::Forbidden(part)) => (part, "happens"),
             (_, Parts::Response { trigger, .. }) => (trigger, "happens"),
@@ -152,8 +152,9 @@ impl<'a> Story<'a> {
         let last = self.last();
         self.table.remark(last, "forbidden");
         let decisive = blame::decisive(forbidden, self.moment(last));
-        self.table.feature(decisive.iter().map(|variable| variable.agent()));
-        let agents = self.with_states(decisive.iter().map(|variable| variable.agent()));
+        self.table.feature(decisive.iter().map(|&variable| self.scene.plan.owner(variable)));
+        let agents =
+            self.with_states(decisive.iter().map(|&variable| self.scene.plan.owner(variable)));
         let pointers = agents.into_iter().flat_map(|agent| {
             let by_state = decisive.contains(&Variable::state(agent));
             let by_action = !by_state || decisive.contains(&Variable::action(agent));

@@ -80,7 +80,7 @@ fn differs(plans: &[Plan], moment: &TraceStep, owner: Option<AgentId>) -> bool {
     let (state, action) = (&moment.state, moment.action.as_ref().unwrap());
     match owner {
         Some(agent) => {
-            let entry = |plan: &Plan| plan[agent].rows[state[agent].index()].get(action);
+            let entry = |plan: &Plan| plan[agent].rows[state[agent].index()].target(state, action);
             entry(&plans[0]) != entry(&plans[1])
         }
         None => {

@@ -79,7 +79,8 @@ fn with_comments<'a>(
     text: &'a str,
 ) -> (Vec<Line<'a>>, Vec<&'a str>) {
     let allow = body.allow.iter().map(|_| Purpose::Allow);
-    let purposes = allow.chain(body.rules.iter().map(|rule| Purpose::Rule(rule.entry)));
+    let purposes = allow
+        .chain(body.rules.iter().map(|rule| Purpose::Rule(rule.entry.as_ref().map(|it| it.0))));
     let line = |(purpose, text)| Line { purpose, text, above: Vec::new(), beside: None };
     let (mut lines, mut last): (Vec<_>, _) =
         (purposes.zip(body.lines()).map(line).collect(), Vec::new());

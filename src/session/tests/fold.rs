@@ -1,7 +1,7 @@
 use super::*;
 use crate::lang::print;
 use crate::model::random::Dice;
-use crate::model::{AgentId, Condition, Operation, StateId};
+use crate::model::{AgentId, Condition, Operation, Rule, StateId};
 
 fn random_operation<State>(
     dice: &mut Dice,
@@ -13,13 +13,16 @@ fn random_operation<State>(
     let action = dice.below(plan[agent].actions.len()).into();
     match dice.below(6) {
         0 => Operation::Clear { target: state(dice), on },
-        1 => Operation::Fill { target: state(dice), on },
+        1 => Operation::fill(on, state(dice)),
         2 => Operation::Move { from: state(dice), to: state(dice), on },
-        3 => Operation::Change { on, entry: dice.chance(0.8).then(|| state(dice)) },
+        3 => Operation::change(on, dice.chance(0.8).then(|| state(dice))),
         4 => Operation::DeleteAction { agent, action },
         _ => {
             let within = |guard: &Condition| guard.and(&plan.does(agent, action)).unwrap();
-            let rules = vec![(within(&on), state(dice)), (within(&on.not()), state(dice))];
+            let rules = vec![
+                Rule::goto(within(&on), state(dice)),
+                Rule::goto(within(&on.not()), state(dice)),
+            ];
             Operation::AddAction { agent, action, rules }
         }
     }

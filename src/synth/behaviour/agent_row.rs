@@ -1,8 +1,9 @@
 //! One agent's say in one row, and the edits that it can make there.
 
+use crate::model::expression::Op;
 use crate::model::{
-    ActionId, AgentId, Condition, Edit, JointAction, JointState, Operation, Plan, StateId, Step,
-    TooLarge, Variable,
+    ActionId, AgentId, Condition, Edit, JointAction, JointState, Operation, Plan, Rule, StateId,
+    Step, TooLarge, Variable,
 };
 
 /// An agent in a row of its own table or, once the product has been edited, in a row of that.
@@ -20,24 +21,32 @@ enum Source {
 
 /// The joint actions that satisfy `condition` if `agent` acts as it needs to.
 pub fn exists(agent: AgentId, condition: &Condition) -> Result<Condition, TooLarge> {
-    let (variable, diagram) = (Variable::action(agent), condition.diagram());
-    // Actions at which no branch begins do as the one before.
-    let tests = diagram.nodes().filter(|&(_, tested, _)| tested == variable);
-    let mut actions: Vec<u32> =
-        tests.flat_map(|(.., branches)| branches).map(|branch| branch.first).chain([0]).collect();
+    let variable = Variable::action(agent);
+    // Actions at which no test changes do as the one before.
+    let mut actions = vec![0];
+    match condition.as_diagram() {
+        Some(diagram) => {
+            let tests = diagram.nodes().filter(|&(_, tested, _)| tested == variable);
+            actions.extend(tests.flat_map(|(.., branches)| branches).map(|branch| branch.first));
+        }
+        None => condition.to_expression().nodes().iter().for_each(|node| {
+            if let Op::Within { variable: tested, start, end } = node.op
+                && tested == variable
+            {
+                actions.extend([start, end].into_iter().filter(|&action| action != u32::MAX));
+            }
+        }),
+    }
     actions.sort_unstable();
     actions.dedup();
-    let given = |action| {
-        let rest = diagram.restrict(|tested| (tested == variable).then_some(action));
-        Condition::where_value(&rest, |value| value != 0)
-    };
+    let given = |action| condition.restrict(|tested| (tested == variable).then_some(action));
     Condition::any(actions.into_iter().map(given).collect())
 }
 
 /// Who may be edited, and how.
 #[derive(Clone, Debug, Default)]
 pub struct Editable {
-    /// Empty for every agent that has states.
+    /// Empty for every agent that has states and is not `fixed`.
     pub agents: Vec<AgentId>,
     /// Whether a `joint` edit has been written, so that only such edits may follow.
     pub joint: bool,
@@ -52,7 +61,7 @@ impl Editable {
 
     /// The agents that may be edited, in order.
     pub fn agents(&self, plan: &Plan) -> Vec<AgentId> {
-        let stateful = plan.stateful().map(|(id, _)| id);
+        let stateful = plan.stateful().filter(|(_, agent)| !agent.is_fixed).map(|(id, _)| id);
         stateful.filter(|id| self.agents.is_empty() || self.agents.contains(id)).collect()
     }
 
@@ -97,26 +106,41 @@ impl AgentRow {
     /// does on its input. Any other agent chooses blind, and has or lacks each action as a whole.
     pub fn reacts(&self, plan: &Plan) -> Result<bool, TooLarge> {
         let entries = self.entries(plan)?;
-        Ok(self.own_part(plan, entries.clone())?.and(&self.answered(plan)?)? != entries)
+        self.own_part(plan, entries.clone())?
+            .and(&self.answered(plan)?)?
+            .without(&entries)?
+            .is_satisfiable()
     }
 
-    /// The entries that have the same target as `action`, and that target, if it has one. In a row
-    /// of the agent's own, only the agent's place in the target means anything.
+    /// The entries that are the same as that of `action` in `state`, if it has one. In a row of
+    /// the agent's own, only the agent's place in the target means anything.
     pub fn edge(
         &self,
         plan: &Plan,
+        state: &JointState,
         action: &JointAction,
-    ) -> Result<Option<(Condition, JointState)>, TooLarge> {
+    ) -> Result<Option<Rule<JointState>>, TooLarge> {
         Ok(match &self.place {
-            Source::Own(state) => {
-                let row = &plan[self.agent].rows[state.index()];
-                let everywhere = |target| plan.iter().map(|_| target).collect();
-                row.get(action).map(|target| (row.guard_of(Some(target)), everywhere(target)))
+            Source::Own(own) => {
+                let row = &plan[self.agent].rows[own.index()];
+                let rule = match row.as_table() {
+                    Some(table) => {
+                        table.get(action).map(|to| Rule::goto(table.guard_of(Some(to)), to))
+                    }
+                    None => row.rules().iter().find(|rule| rule.on.holds(state, action)).cloned(),
+                };
+                rule.map(|Rule { on, target: to, updates }| {
+                    let mut target = state.clone();
+                    target[self.agent] = to;
+                    Rule { on, target, updates }
+                })
             }
             Source::Joint(state) => {
                 let joint = plan.joint_row(state)?;
-                let entry = joint.row.get(action);
-                entry.map(|to| (joint.row.guard_of(Some(to)), joint.targets[to.index()].clone()))
+                let rule = |to: StateId| {
+                    Rule::goto(joint.row.guard_of(Some(to)), joint.targets[to.index()].clone())
+                };
+                joint.row.get(action).map(rule)
             }
         })
     }
@@ -140,26 +164,27 @@ impl AgentRow {
     }
 
     pub fn block(&self, on: Condition) -> Edit {
-        self.edit(
-            Operation::Change { on: on.clone(), entry: None },
-            Operation::Change { on, entry: None },
-        )
+        self.edit(Operation::change(on.clone(), None), Operation::change(on, None))
     }
 
     /// Fills the entries within `on`, which must be empty.
     pub fn fill(&self, on: Condition, target: &JointState) -> Edit {
         self.edit(
-            Operation::Fill { target: target[self.agent], on: on.clone() },
-            Operation::Fill { target: target.clone(), on },
+            Operation::fill(on.clone(), target[self.agent]),
+            Operation::fill(on, target.clone()),
         )
     }
 
     /// Fills the entries of a new `action` by `rules`, whose conditions lie within it.
-    pub fn take_up(&self, action: ActionId, rules: Vec<(Condition, JointState)>) -> Edit {
+    pub fn take_up(&self, action: ActionId, rules: Vec<Rule<JointState>>) -> Edit {
         let agent = self.agent;
-        let own = rules.iter().map(|(on, target)| (on.clone(), target[agent])).collect();
+        let own = |Rule { on, target, updates }: Rule<JointState>| Rule {
+            on,
+            target: target[agent],
+            updates,
+        };
         self.edit(
-            Operation::AddAction { agent, action, rules: own },
+            Operation::AddAction { agent, action, rules: rules.iter().cloned().map(own).collect() },
             Operation::AddAction { agent, action, rules },
         )
     }

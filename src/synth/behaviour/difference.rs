@@ -1,7 +1,9 @@
 //! The step from one plan to another.
 
 use super::AgentRow;
-use crate::model::{Condition, Edit, JointState, Operation, Plan, Row, StateId, Step, TooLarge};
+use crate::model::{
+    Condition, Edit, JointState, Operation, Plan, Row, Rule, StateId, Step, Table, TooLarge,
+};
 
 /// The edits that turn `before` into `after`, which has the same agents, states and actions.
 pub fn difference(before: &Plan, after: &Plan) -> Result<Step, TooLarge> {
@@ -9,7 +11,11 @@ pub fn difference(before: &Plan, after: &Plan) -> Result<Step, TooLarge> {
     for (agent, table) in after.stateful() {
         let rows = table.states.ids().zip(before[agent].rows.iter().zip(&table.rows));
         for (state, (old, new)) in rows.filter(|(_, (old, new))| old != new) {
-            let operations = changes(old, new, |target| target)?;
+            let operations = match old.as_table().zip(new.as_table()) {
+                Some((old, new)) => changes(old, new, |target| target)?.collect(),
+                None => changed_rules(old, new)?,
+            };
+            let operations = operations.into_iter();
             edits.extend(operations.map(|operation| Edit::Agent { agent, state, operation }));
         }
     }
@@ -21,9 +27,11 @@ pub fn difference(before: &Plan, after: &Plan) -> Result<Step, TooLarge> {
     for state in edited {
         let (mut old, new) = (between.joint_row(state)?.into_owned(), after.joint_row(state)?);
         let renumber = |leaf| {
-            Row::leaf(Row::entry_of(leaf).map(|entry| old.entry_for(&new.targets[entry.index()])))
+            Table::leaf(
+                Table::entry_of(leaf).map(|entry| old.entry_for(&new.targets[entry.index()])),
+            )
         };
-        let new = Row::from_diagram(new.row.diagram().map(renumber));
+        let new = Table::from_diagram(new.row.diagram().map(renumber));
         let operations = changes(&old.row, &new, |entry| old.targets[entry.index()].clone())?;
         edits.extend(operations.map(|operation| Edit::Joint { state: state.clone(), operation }));
     }
@@ -51,8 +59,8 @@ pub fn in_one_row(first: &Edit, second: &Edit) -> bool {
 
 /// One `change` for each entry that `new` has where `old` has another.
 fn changes<State>(
-    old: &Row,
-    new: &Row,
+    old: &Table,
+    new: &Table,
     target: impl Fn(StateId) -> State,
 ) -> Result<impl Iterator<Item = Operation<State>>, TooLarge> {
     // A changed entry's leaf is raised by one, to leave 0 for those that stay.
@@ -61,10 +69,27 @@ fn changes<State>(
     let mut values: Vec<u32> = changed.leaves().filter(|&value| value != 0).collect();
     values.sort_unstable();
     values.dedup();
-    Ok(values.into_iter().map(move |value| Operation::Change {
-        on: Condition::where_value(&changed, |other| other == value),
-        entry: Row::entry_of(value - 1).map(&target),
+    Ok(values.into_iter().map(move |value| {
+        let on = Condition::where_value(&changed, |other| other == value);
+        Operation::change(on, Table::entry_of(value - 1).map(&target))
     }))
+}
+
+/// As [`changes`]. Assignments that are written differently count as different.
+fn changed_rules(old: &Row, new: &Row) -> Result<Vec<Operation<StateId>>, TooLarge> {
+    let (old_rules, mut operations) = (old.rules(), Vec::new());
+    let cleared = old.enabled().without(&new.enabled())?;
+    operations.extend(cleared.is_satisfiable()?.then(|| Operation::change(cleared, None)));
+    for Rule { on, target, updates } in new.rules().iter().cloned() {
+        let on = match old_rules.iter().find(|it| (it.target, &it.updates) == (target, &updates)) {
+            Some(same) => on.without(&same.on)?,
+            None => on,
+        };
+        if on.is_satisfiable()? {
+            operations.push(Operation::Change { on, entry: Some(target), updates });
+        }
+    }
+    Ok(operations)
 }
 
 /// Whether, in every row, each agent of `after` answers all that it answered `before`, and chooses

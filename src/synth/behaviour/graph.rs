@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::shares;
 use crate::budget::{Budget, Reservation, Stop};
-use crate::model::{Branch, Condition, JointState, Plan, Row, StateId, TooLarge};
+use crate::model::{Branch, Condition, JointState, Plan, StateId, Table, TooLarge};
 
 /// Why a plan was not explored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +41,7 @@ pub struct Behaviour {
 #[derive(Debug)]
 pub struct Successors {
     /// Its entries are the numbers of joint states.
-    pub row: Row,
+    pub row: Table,
     /// Each next state, in order, with the share of all joint actions that lead there.
     pub edges: Vec<(usize, f64)>,
 }
@@ -58,13 +58,13 @@ impl Successors {
 
     /// The next states under the joint actions within `on`, in order.
     pub fn targets_on(&self, on: &Condition) -> Result<Vec<usize>, TooLarge> {
-        let within = self.row.diagram().zip(on.diagram(), |leaf, within| leaf * within)?;
-        Ok(Row::from_diagram(within).targets().into_iter().map(StateId::index).collect())
+        let within = self.row.diagram().zip(&*on.to_diagram()?, |leaf, within| leaf * within)?;
+        Ok(Table::from_diagram(within).targets().into_iter().map(StateId::index).collect())
     }
 
     /// The joint actions that lead to a state that is `wanted`.
     pub fn leading_to(&self, wanted: impl Fn(usize) -> bool) -> Condition {
-        let is_wanted = |leaf| Row::entry_of(leaf).is_some_and(|target| wanted(target.index()));
+        let is_wanted = |leaf| Table::entry_of(leaf).is_some_and(|target| wanted(target.index()));
         Condition::where_value(self.row.diagram(), is_wanted)
     }
 }
@@ -79,17 +79,18 @@ impl Behaviour {
             successors: Vec::new(),
             reservation: Reservation::default(),
         };
-        let bytes_a_state =
-            2 * size_of::<Successors>() + 64 + plan.agents.len() * size_of::<StateId>();
+        let bytes_a_state = 2 * size_of::<Successors>()
+            + 64
+            + (plan.agents.len() + plan.vars.len()) * size_of::<StateId>();
         let mut bytes_in_successors = 0;
         while !graph.is_whole() && graph.states.len() <= limit {
             let joint = plan.joint_row(&graph.states[graph.successors.len()])?;
             let number = |leaf| {
-                let target = Row::entry_of(leaf).map(|entry| &joint.targets[entry.index()]);
-                Row::leaf(target.map(|target| graph.number(target)))
+                let target = Table::entry_of(leaf).map(|entry| &joint.targets[entry.index()]);
+                Table::leaf(target.map(|target| graph.number(target)))
             };
-            let row = Row::from_diagram(joint.row.diagram().map(number));
-            let edge = |(leaf, share)| Some((Row::entry_of(leaf)?.index(), share));
+            let row = Table::from_diagram(joint.row.diagram().map(number));
+            let edge = |(leaf, share)| Some((Table::entry_of(leaf)?.index(), share));
             let edges: Vec<_> = shares(plan, row.diagram()).into_iter().filter_map(edge).collect();
             bytes_in_successors +=
                 row.diagram().size() * size_of::<Branch>() + size_of_val(&edges[..]);

@@ -1,9 +1,9 @@
 //! Counts joint actions as shares of them all, since their number may pass any integer.
 
-use crate::model::{Branch, Condition, Diagram, NodeRef, Plan};
+use crate::model::{Branch, Condition, Diagram, NodeRef, Plan, TooLarge};
 
-/// Each value of `diagram`, in order, with the share of the joint actions that have it. The
-/// diagram must test no state.
+/// Each value of `diagram`, in order, with the share of the joint actions that have it. A diagram that
+/// reads the state is counted over all situations.
 pub fn shares(plan: &Plan, diagram: &Diagram) -> Vec<(u32, f64)> {
     if let Some(value) = diagram.root().as_leaf() {
         return vec![(value, 1.0)];
@@ -14,7 +14,7 @@ pub fn shares(plan: &Plan, diagram: &Diagram) -> Vec<(u32, f64)> {
     inflow[place(diagram.root())] = 1.0;
     let mut shares = Vec::new();
     for (at, &(_, variable, branches)) in nodes.iter().enumerate().rev() {
-        let count = plan[variable.agent()].actions.len() as u32;
+        let count = plan.count(variable) as u32;
         for (values, link) in Branch::ranges(branches, count) {
             let share = inflow[at] * values.len() as f64 / f64::from(count);
             match link.as_leaf() {
@@ -32,8 +32,8 @@ pub fn shares(plan: &Plan, diagram: &Diagram) -> Vec<(u32, f64)> {
     shares
 }
 
-/// The share of the joint actions that satisfy `condition`, which must mention no state.
-pub fn share(plan: &Plan, condition: &Condition) -> f64 {
-    let shares = shares(plan, condition.diagram());
-    shares.last().filter(|&&(value, _)| value != 0).map_or(0.0, |&(_, share)| share)
+/// The share of the situations that satisfy `condition`.
+pub fn share(plan: &Plan, condition: &Condition) -> Result<f64, TooLarge> {
+    let shares = shares(plan, &*condition.to_diagram()?);
+    Ok(shares.last().filter(|&&(value, _)| value != 0).map_or(0.0, |&(_, share)| share))
 }

@@ -2,7 +2,7 @@
 
 use rand::{Rng, RngExt};
 
-use crate::model::{ActionId, JointAction, JointState, Plan, TooLarge};
+use crate::model::{ActionId, JointAction, JointState, Plan, TooLarge, Var};
 use crate::session::Options;
 
 /// One of `items`, which must not be empty. The draw is the same on every platform.
@@ -18,7 +18,9 @@ pub fn below(count: usize, random: &mut impl Rng) -> usize {
 pub fn initial_state(plan: &Plan, random: &mut impl Rng) -> JointState {
     let start =
         |initial: &[_]| if initial.is_empty() { Default::default() } else { pick(initial, random) };
-    plan.agents.iter().map(|agent| &agent.initial[..]).map(start).collect()
+    let states = plan.agents.iter().map(|agent| &agent.initial[..]).map(start).collect();
+    let number = |var: &Var| var.initial.unwrap_or_else(|| random.random_range(0..var.count));
+    JointState { states, numbers: plan.vars.iter().map(number).collect() }
 }
 
 /// An enabled joint action and where it leads, unless `state` is a dead end.

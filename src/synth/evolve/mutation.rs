@@ -6,7 +6,8 @@ use rand_chacha::ChaCha8Rng;
 use super::chance;
 use crate::model::learn::apply;
 use crate::model::{
-    ActionId, AgentId, Condition, Edit, JointAction, JointState, Plan, StateId, Step, TooLarge,
+    ActionId, AgentId, Condition, Edit, JointAction, JointState, Plan, Rule, Situation, StateId,
+    Step, TooLarge, Variable,
 };
 use crate::synth::behaviour::{AgentRow, Editable, exists};
 
@@ -30,6 +31,7 @@ pub struct Mutator<'a> {
 struct Site<'a> {
     plan: &'a Plan,
     agent_row: AgentRow,
+    state: JointState,
     action: JointAction,
     /// The entries that have the same action of the agent's, and are to be treated alike.
     column: Condition,
@@ -60,17 +62,22 @@ impl Mutator<'_> {
         let entries = agent_row.entries(plan)?;
         let other_action = self.any_action(plan, agent);
         let enabled = chance::step(plan, &state, &mut self.random)?.map(|(action, _)| action);
-        let Some(action) = enabled.or_else(|| entries.example(plan.agents.len())) else {
+        let action = match enabled {
+            None => entries.at(&state).some_action(plan.agents.len())?,
+            enabled => enabled,
+        };
+        let Some(action) = action else {
             state[agent] = self.any_state(plan, agent);
             return Ok(vec![
-                agent_row.take_up(other_action, vec![(plan.does(agent, other_action), state)]),
+                agent_row
+                    .take_up(other_action, vec![Rule::goto(plan.does(agent, other_action), state)]),
             ]);
         };
         let mut column = entries.and(&plan.does(agent, action[agent]))?;
         if agent_row.reacts(self.origin)? {
             column = column.and(&self.cube(plan, &action)?)?;
         }
-        let site = Site { plan, agent_row, action, column };
+        let site = Site { plan, agent_row, state, action, column };
         Ok(match self.random.random_range(0..20_u32) {
             0..9 => Vec::from_iter(self.redirect(&site)?),
             9..12 => Vec::from_iter(site.give_up(&entries)?),
@@ -105,7 +112,7 @@ impl Mutator<'_> {
             state[agent] = stops[(place + 1) % stops.len()];
             edits.extend([
                 agent_row.block(Condition::TRUE),
-                agent_row.take_up(action, vec![(on, state.clone())]),
+                agent_row.take_up(action, vec![Rule::goto(on, state.clone())]),
             ]);
         }
         Ok(edits)
@@ -146,10 +153,12 @@ impl Mutator<'_> {
     /// `move` or `stay`, on a whole edge or a part of it.
     fn redirect(
         &mut self,
-        Site { plan, agent_row, action, .. }: &Site,
+        Site { plan, agent_row, state, action, .. }: &Site,
     ) -> Result<Option<Edit>, TooLarge> {
         let (to, on) = (self.any_state(plan, agent_row.agent), self.cube(plan, action)?);
-        Ok(agent_row.edge(plan, action)?.map(|(_, from)| agent_row.redirect(&from, to, on)))
+        Ok(agent_row
+            .edge(plan, state, action)?
+            .map(|from| agent_row.redirect(&from.target, to, on)))
     }
 
     /// `add action`, which leads where the site's action does, or else to one new state.
@@ -159,12 +168,16 @@ impl Mutator<'_> {
             self.random.random_ratio(1, 2).then(|| self.any_state(plan, agent_row.agent));
         let (entries, mut left, mut rules) =
             (agent_row.entries(plan)?, site.column.clone(), Vec::new());
-        while let Some(action) = left.example(plan.agents.len())
-            && let Some((edge, mut target)) = agent_row.edge(plan, &action)?
+        while let Some(Situation { state, action }) = plan.example(&left)?
+            && let Some(Rule { on: edge, mut target, updates }) =
+                agent_row.edge(plan, &state, &action)?
         {
             let on = site.under(&left.and(&edge)?, new)?.without(&entries)?;
             target[agent_row.agent] = elsewhere.unwrap_or(target[agent_row.agent]);
-            rules.extend((!on.is_false()).then_some((on, target)));
+            // The values are in range only as the old action gives them.
+            let own = Variable::action(agent_row.agent);
+            let updates = updates.restrict(|it| (it == own).then(|| action[agent_row.agent].0));
+            rules.extend((!on.is_false()).then_some(Rule { on, target, updates }));
             left = left.without(&edge)?;
         }
         Ok((!rules.is_empty()).then(|| agent_row.take_up(new, rules)))
@@ -179,7 +192,7 @@ impl Site<'_> {
 
     /// Clears the column as far as `entries` have another answer.
     fn give_up(&self, entries: &Condition) -> Result<Option<Edit>, TooLarge> {
-        let Self { plan, agent_row, action, column } = self;
+        let Self { plan, agent_row, action, column, .. } = self;
         let spare = agent_row.spare(entries, column)?;
         Ok(if spare == entries.and(&plan.does(agent_row.agent, action[agent_row.agent]))? {
             Some(agent_row.give_up(action[agent_row.agent]))

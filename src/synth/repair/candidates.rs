@@ -3,10 +3,12 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::RepairError;
-use super::judge::{Fault, Judge};
+use super::error::{Fault, RepairError};
+use super::judge::Judge;
 use crate::lang::lower::SourceMap;
-use crate::model::{Condition, Edit, JointAction, JointState, Plan, StateId, TooLarge, TraceStep};
+use crate::model::{
+    Condition, Edit, JointAction, JointState, Plan, Rule, StateId, TooLarge, TraceStep,
+};
 use crate::synth::behaviour::{AgentRow, Editable};
 
 /// The most edits that are drawn from one fault.
@@ -69,7 +71,8 @@ fn every_edge(judge: &Judge, plan: &Plan) -> Result<Vec<TraceStep>, RepairError>
             moments.push(TraceStep { state: state.clone(), action: None });
         }
         for target in successors.targets() {
-            let action = successors.leading_to(|other| other == target).example(plan.agents.len());
+            let action =
+                successors.leading_to(|other| other == target).some_action(plan.agents.len())?;
             moments.push(TraceStep { state: state.clone(), action });
         }
     }
@@ -181,7 +184,10 @@ impl Candidates<'_> {
         action: &JointAction,
         guards: Vec<Condition>,
     ) -> Result<(), TooLarge> {
-        let Some((edge, from)) = agent_row.edge(self.plan, action)? else { return Ok(()) };
+        let Some(Rule { on: edge, target: from, .. }) = agent_row.edge(self.plan, state, action)?
+        else {
+            return Ok(());
+        };
         for guard in guards {
             if self.is_new(Kind::Redirect, agent_row, &edge.and(&guard)?) {
                 let targets = self
@@ -208,7 +214,7 @@ impl Candidates<'_> {
                     target[agent_row.agent] = to;
                     let is_whole_action = on == does;
                     self.edits.push(match is_whole_action {
-                        true => agent_row.take_up(own, vec![(on.clone(), target)]),
+                        true => agent_row.take_up(own, vec![Rule::goto(on.clone(), target)]),
                         false => agent_row.fill(on.clone(), &target),
                     });
                 }

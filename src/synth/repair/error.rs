@@ -1,11 +1,22 @@
 //! Why there is no repair.
 
-use super::judge::{Fault, MAX_STATES};
 use crate::budget::Stop;
 use crate::check::engine::StepError;
 use crate::lang::print::TooLong;
-use crate::model::{AgentId, TooLarge};
+use crate::model::{AgentId, TooLarge, Trace};
 use crate::synth::behaviour::Unexplored;
+
+/// The most joint states that are held as an explicit graph.
+pub const MAX_STATES: usize = 1 << 20;
+
+/// A reason why a plan will not do.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    /// `None` for a dead end that the edits have added.
+    pub property: Option<usize>,
+    /// `None` for `possibly`.
+    pub trace: Option<Trace>,
+}
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum RepairError {

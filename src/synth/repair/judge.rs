@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::RepairError;
+use super::error::{Fault, MAX_STATES, RepairError};
 use super::measure::{Loss, SAMPLED_STATES, repertoire};
 use crate::budget::Stop;
 use crate::check::engine::{Engine, Outcome, Verdict};
@@ -12,18 +12,6 @@ use crate::model::{
     Claim, Condition, Edit, Plan, Property, Step, TooLarge, Trace, TraceStep, Variable,
 };
 use crate::synth::behaviour::{Behaviour, changed_entries, difference, in_one_row};
-
-/// The most joint states that are held as an explicit graph.
-pub const MAX_STATES: usize = 1 << 20;
-
-/// A reason why a plan will not do.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fault {
-    /// `None` for a dead end that the edits have added.
-    pub property: Option<usize>,
-    /// `None` for `possibly`.
-    pub trace: Option<Trace>,
-}
 
 /// An edit, and what it was made to prevent.
 #[derive(Clone, Debug)]
@@ -238,13 +226,11 @@ fn new_dead_end(
             let moment = |(place, &state): (usize, &usize)| {
                 let onward =
                     after.successors[state].leading_to(|next| Some(&next) == path.get(place + 1));
-                TraceStep {
-                    state: after.states[state].clone(),
-                    action: onward.example(plan.agents.len()),
-                }
+                let action = onward.some_action(plan.agents.len())?;
+                Ok(TraceStep { state: after.states[state].clone(), action })
             };
             return Ok(Some(Trace {
-                prefix: path.iter().enumerate().map(moment).collect(),
+                prefix: path.iter().enumerate().map(moment).collect::<Result<_, _>>()?,
                 cycle: Vec::new(),
             }));
         }

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use crate::lang::print::possible_values;
-use crate::model::{Automaton, Claim, Plan, Property, Row, TooLarge, Variable, components};
+use crate::model::{Automaton, Claim, Plan, Property, Table, TooLarge, Variable, components};
 use crate::synth::behaviour::{Behaviour, share, shares};
 
 /// Larger plans are compared on the states nearest to the start.
@@ -37,7 +37,7 @@ impl Loss {
                 sums[REMOVED as usize] += old.width();
                 continue;
             };
-            let fate = |old, new| match (Row::entry_of(old), Row::entry_of(new)) {
+            let fate = |old, new| match (Table::entry_of(old), Table::entry_of(new)) {
                 (None, None) => SAME,
                 (Some(_), None) => REMOVED,
                 (Some(old), Some(new))
@@ -60,7 +60,7 @@ impl Loss {
 pub fn repertoire(plan: &Plan, behaviour: &Behaviour) -> BTreeSet<(Variable, usize)> {
     let mut repertoire = BTreeSet::new();
     for (state, successors) in behaviour.iter() {
-        let enabled = successors.row.enabled();
+        let enabled = successors.row.diagram().map(|leaf| u32::from(leaf != 0));
         for (agent, _) in plan.stateful() {
             repertoire.insert((Variable::state(agent), state[agent].index()));
             let actions = possible_values(plan, &enabled, Variable::action(agent)).into_iter();
@@ -79,7 +79,7 @@ pub fn wrongness(plan: &Plan, behaviour: &Behaviour, property: &Property) -> Res
             let steps = behaviour
                 .iter()
                 .map(|(state, successors)| forbidden.at(state).and(&successors.row.enabled()));
-            steps.map(|steps| Ok(share(plan, &steps?))).sum()
+            steps.map(|steps| share(plan, &steps?)).sum()
         }
         (Claim::NeverDeadlock, _) => {
             Ok(behaviour.successors.iter().filter(|successors| successors.edges.is_empty()).count()

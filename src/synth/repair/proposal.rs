@@ -1,7 +1,7 @@
 //! Repairs as the text of steps, with comments that say what each edit prevents.
 
-use super::RepairError;
-use super::judge::{Fault, Judge, Patch, step_of};
+use super::error::{Fault, RepairError};
+use super::judge::{Judge, Patch, step_of};
 use super::search::SMALL_REPAIR;
 use crate::check::engine::Outcome;
 use crate::lang::print;
@@ -110,12 +110,8 @@ fn cut_off(judge: &Judge, patches: &[Patch]) -> Result<Option<Vec<String>>, Repa
     if lost.is_empty() {
         return Ok(None);
     }
-    let name = |&(variable, value): &(Variable, usize)| {
-        let agent = &judge.baseline[variable.agent()];
-        match variable.is_state() {
-            true => format!("{} is {}", quote(&agent.name), quote(&agent.states[value.into()])),
-            false => print::qualified_action(&judge.baseline, variable.agent(), value.into()),
-        }
+    let name = |&(variable, number): &(Variable, usize)| {
+        print::atom(&judge.baseline, None, variable, number as u32)
     };
     let mut phrases = vec!["No longer reachable:".to_owned()];
     for (place, state) in lost.iter().enumerate().take(NAMED) {

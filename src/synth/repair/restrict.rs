@@ -10,8 +10,8 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::RepairError;
-use super::judge::{Fault, Judge, MAX_STATES, Patch};
+use super::error::{Fault, MAX_STATES, RepairError};
+use super::judge::{Judge, Patch};
 use crate::model::learn::apply;
 use crate::model::{
     AgentId, Claim, Condition, Edit, JointAction, Plan, TooLarge, Trace, TraceStep,
@@ -127,11 +127,8 @@ impl Game<'_> {
     /// One of `steps`, a forbidden one by preference.
     fn example(&self, state: usize, steps: &Condition) -> Result<Option<JointAction>, TooLarge> {
         let agents = self.judge.baseline.agents.len();
-        Ok(self
-            .forbidden_steps(state)?
-            .and(steps)?
-            .example(agents)
-            .or_else(|| steps.example(agents)))
+        let forbidden = self.forbidden_steps(state)?.and(steps)?.some_action(agents)?;
+        Ok(forbidden.or(steps.some_action(agents)?))
     }
 
     /// What goes wrong by taking `action` in `state`, or by being stuck there, if anything does.

@@ -8,10 +8,9 @@ use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::RepairError;
 use super::candidates::candidates;
-use super::error::NotFound;
-use super::judge::{Fault, Judge, Patch, Trial};
+use super::error::{Fault, NotFound, RepairError};
+use super::judge::{Judge, Patch, Trial};
 use super::measure::{Loss, rounded, wrongness};
 use super::restrict::{Restriction, restriction};
 use crate::lang::lower::SourceMap;

@@ -292,7 +292,8 @@ fn both_ways_out_are_admitted_and_keep_what_they_can_of_the_step() {
         let Edit::Agent { agent, state, .. } = step.edits[0] else { unreachable!() };
         let entries = |plan: &Plan| {
             Vec::from_iter(
-                plan.joint_actions().map(|action| plan[agent].rows[state.index()].get(&action)),
+                plan.joint_actions()
+                    .map(|action| plan[agent].rows[state.index()].as_table().unwrap().get(&action)),
             )
         };
         let (old, new) = (entries(before), entries(&wanted));
@@ -403,7 +404,7 @@ fn edits_that_would_be_refused_alone_make_one_block() {
                 on: Condition::TRUE,
             },
         },
-        prevents: judge::Fault { property: None, trace: None }.into(),
+        prevents: error::Fault { property: None, trace: None }.into(),
     };
     let detour = proposal::in_order(
         &Judge::of_repairs(session.engine()).unwrap(),

@@ -4,9 +4,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::RepairError;
 use super::candidates::cubes;
-use super::judge::{Fault, Judge, Trial};
+use super::error::{Fault, RepairError};
+use super::judge::{Judge, Trial};
 use super::measure::{Loss, rounded};
 use crate::model::learn::apply;
 use crate::model::{Condition, Edit, JointAction, JointState, Operation, Plan, Step, TooLarge};
@@ -34,9 +34,8 @@ pub fn nearest(judge: &Judge, step: &Step, wanted: &Plan) -> Result<Option<Step>
                 continue;
             }
             let missed = difference(&plan, wanted)?;
-            let distance = rounded(
-                missed.edits.iter().filter_map(changed_entries).map(|on| share(&plan, on)).sum(),
-            );
+            let shares = missed.edits.iter().filter_map(changed_entries).map(|on| share(&plan, on));
+            let distance = rounded(shares.sum::<Result<_, _>>()?);
             let effect = (distance, missed);
             if best.as_ref().is_some_and(|(least, _)| distance >= *least) || seen.contains(&effect)
             {
@@ -130,17 +129,14 @@ fn blamed_actions(plan: &Plan, edit: &Edit, fault: &Fault) -> Result<Vec<JointAc
         let mut after = plan.clone();
         let _ = apply(&mut after, &edit.clone().into());
         let changes = difference(plan, &after)?;
-        return Ok(changes
-            .edits
-            .iter()
-            .filter_map(|edit| changed_entries(edit)?.example(agents))
-            .collect());
+        let changed = changes.edits.iter().filter_map(changed_entries);
+        return changed.filter_map(|on| on.some_action(agents).transpose()).collect();
     };
     let mut actions = Vec::new();
     for moment in trace.moments().filter(|moment| is_at(edit, &moment.state)) {
         actions.extend(match &moment.action {
             Some(action) => Some(action.clone()),
-            None => plan.enabled(&moment.state)?.example(agents),
+            None => plan.enabled(&moment.state)?.some_action(agents)?,
         });
     }
     actions.sort_unstable();
@@ -183,7 +179,9 @@ fn targets<State>(operation: &mut Operation<State>) -> Vec<&mut State> {
         Operation::Fill { target, .. }
         | Operation::Move { to: target, .. }
         | Operation::Change { entry: Some(target), .. } => vec![target],
-        Operation::AddAction { rules, .. } => rules.iter_mut().map(|(_, target)| target).collect(),
+        Operation::AddAction { rules, .. } => {
+            rules.iter_mut().map(|rule| &mut rule.target).collect()
+        }
         _ => Vec::new(),
     }
 }

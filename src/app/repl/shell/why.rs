@@ -112,13 +112,17 @@ impl Why {
         };
         let entry_in = |plan: &Plan| match plan.overlay.get(state) {
             Some(joint) => joint.get(action).map(|next| next[id]),
-            None => plan[id].rows[state[id].index()].get(action),
+            None => plan[id].rows[state[id].index()].target(state, action),
         };
         let entry = entry_in(&self.plan);
         cells.extend(match self.plan.overlay.contains_key(state) {
             true => entry
                 .map(|next| format!("goes to {} by the joint plan", quote(&agent.states[next]))),
-            false => body.rules.into_iter().find(|rule| rule.entry == entry).map(|rule| rule.text),
+            false => body
+                .rules
+                .into_iter()
+                .find(|rule| rule.entry.as_ref().map(|it| it.0) == entry)
+                .map(|rule| rule.text),
         });
         let is_changed = self.before.as_ref().is_some_and(|before| entry_in(before) != entry);
         cells.extend(is_changed.then(|| "<- the refused change".to_owned()));

@@ -27,6 +27,6 @@ fn is_admitted(judgement: &Judgement) -> bool {
 
 /// `agent: change state on guard goto target`, or `block`.
 fn change(agent: usize, state: usize, on: Condition, target: Option<usize>) -> Step {
-    let operation = Operation::Change { on, entry: target.map(Into::into) };
+    let operation = Operation::change(on, target.map(Into::into));
     Edit::Agent { agent: agent.into(), state: state.into(), operation }.into()
 }

@@ -87,7 +87,7 @@ impl Trial {
                 false => dice.joint_state(total.plan()),
             };
             let (state, target) = (state(), state());
-            let operation = Operation::Change { on, entry: dice.chance(0.75).then_some(target) };
+            let operation = Operation::change(on, dice.chance(0.75).then_some(target));
             return vec![Edit::Joint { state, operation }];
         }
         let agent = dice.pick(&narrow.stateful().map(|(id, _)| id).collect::<Vec<_>>());

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::model::random::{Dice, blank_agent};
-use crate::model::{ActionId, AgentId, Row, StateId};
+use crate::model::{ActionId, AgentId, Row, StateId, Table};
 
 const STEP: ActionId = ActionId(0);
 const REST: ActionId = ActionId(1);
@@ -15,10 +15,11 @@ fn clocks(lengths: &[usize]) -> Plan {
     for (agent, &length) in lengths.iter().enumerate() {
         let [step, rest] = [STEP, REST].map(|action| plan.does(agent.into(), action));
         for state in 0..=length {
-            let row = Row::EMPTY
+            let row = Table::EMPTY
                 .rewrite(&step, |_| Some(((state + 1).min(length) % length).into()))
                 .unwrap();
-            plan.agents[agent].rows[state] = row.rewrite(&rest, |_| Some(state.into())).unwrap();
+            plan.agents[agent].rows[state] =
+                row.rewrite(&rest, |_| Some(state.into())).unwrap().into();
         }
     }
     plan

@@ -19,7 +19,7 @@ pub use pages::Pages;
 pub use state_set::StateSet;
 
 use crate::budget::{Budget, List, Meter, Stop};
-use crate::model::learn::RowId;
+use crate::model::learn::{Change, RowId};
 use crate::model::{AgentId, Condition, JointAction, JointState, Plan};
 
 /// The number of a joint state in one product. It has at most [`MAX_ID_BITS`] bits.
@@ -52,6 +52,11 @@ pub trait Product: Clone + Send + Sync {
 
     /// How many joint states take up memory here.
     fn stored_states(&self) -> usize;
+
+    /// Whether it can be updated with the rows that `change` writes.
+    fn can_hold(&self, _change: &Change) -> bool {
+        true
+    }
 
     /// Reads the row at `place` from `plan` again.
     fn update(&mut self, plan: &Plan, place: RowId<'_>) -> Self::Gain;

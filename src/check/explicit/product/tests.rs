@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 
 use super::*;
 use crate::model::random::{Dice, blank_agent};
-use crate::model::{ActionId, Row, StateId};
+use crate::model::{ActionId, Row, StateId, Table};
 
 fn collect(fill: impl FnOnce(&mut List<Id>) -> Result<(), Stop>) -> BTreeSet<Id> {
     let mut out = List::default();
@@ -140,8 +140,8 @@ fn successors_of_the_start(plan: &Plan) -> BTreeSet<JointState> {
 }
 
 fn row(on: &Condition, target: u32, otherwise: Option<u32>) -> Row {
-    let filled = Row::EMPTY.rewrite(&Condition::TRUE, |_| otherwise.map(StateId)).unwrap();
-    filled.rewrite(on, |_| Some(StateId(target))).unwrap()
+    let filled = Table::EMPTY.rewrite(&Condition::TRUE, |_| otherwise.map(StateId)).unwrap();
+    filled.rewrite(on, |_| Some(StateId(target))).unwrap().into()
 }
 
 #[test]
@@ -183,8 +183,12 @@ fn remembering_situations_loses_no_successor() {
             let late =
                 plan.does(AgentId(0), ActionId(1)).and(&dice.condition(&plan, 2, 0.0)).unwrap();
             let parity = row(&odd, 1, dice.chance(0.6).then_some(0));
-            plan.agents[agent].rows[0] =
-                parity.rewrite(&late, |old| old.map(|_| StateId(2))).unwrap();
+            plan.agents[agent].rows[0] = parity
+                .as_table()
+                .unwrap()
+                .rewrite(&late, |old| old.map(|_| StateId(2)))
+                .unwrap()
+                .into();
         }
         let start = plan.initial_states().next().unwrap();
         let expected =

@@ -159,8 +159,9 @@ impl Dialect for Writer<'_> {
     const CONSTANTS: [&'static str; 2] = ["FALSE", "TRUE"];
 
     fn test(&mut self, variable: Variable, value: u32, has: bool) -> String {
-        let Variables { state, action, .. } = &self.variables[variable.agent().index()];
-        let name = if variable.is_state() { state } else { action };
+        let Variables { state, action, .. } =
+            &self.variables[crate::formats::export::owner(variable).index()];
+        let name = if variable.as_action().is_none() { state } else { action };
         let constant = &self.constants.of(variable)[value as usize];
         format!("{name} {} {constant}", if has { "=" } else { "!=" })
     }

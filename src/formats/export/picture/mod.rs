@@ -123,7 +123,7 @@ fn agent_graph(plan: &Plan, id: AgentId) -> Result<Graph, ExportError> {
     let mut graph = Graph::titled(format!("agent {}", printable(&agent.name)));
     for ((state, name), row) in agent.states.iter().zip(&agent.rows) {
         let enabled = row.enabled();
-        let possible = print::possible_values(plan, &enabled, Variable::action(id));
+        let possible = print::possible_values(plan, &*enabled.to_diagram()?, Variable::action(id));
         let allowed: Vec<_> =
             agent.actions.ids().filter(|action| possible[action.index()]).collect();
         let names: Vec<_> = allowed.iter().map(|&action| &agent.actions[action]).collect();

@@ -36,20 +36,20 @@ fn a_flat_disjunction_is_joined_in_balanced_order() {
     );
     let plan = clean(lower_text(&text)).plan;
     for (column, action) in plan.joint_actions().enumerate() {
-        assert_eq!(plan.agents[0].rows[0].get(&action), (column % 2 == 0).then_some(StateId(0)));
+        assert_eq!(
+            plan.agents[0].rows[0].as_table().unwrap().get(&action),
+            (column % 2 == 0).then_some(StateId(0))
+        );
     }
 }
 
 #[test]
-fn the_size_of_a_guard_follows_the_order_of_its_agents() {
+fn a_guard_is_lowered_whatever_the_order_of_its_agents() {
     let guard = joined(20, " | ", |n| format!("P{n}.a & Q{n}.a"));
     let environment = |name: String| format!("agent {name} {{ actions a, b; }}");
     let watch = |agents: String| with_agents(&format!("{agents} learn A: add S -> T on {guard};"));
     clean(watch(joined(40, "", |n| environment(format!("{}{}", ["P", "Q"][n % 2], n / 2)))));
-
-    let apart = watch(joined(40, "", |n| environment(format!("{}{}", ["P", "Q"][n / 20], n % 20))));
-    assert_eq!(apart.summary(), [format!("table-too-large: {guard}")]);
-    assert!(apart.diagnostics[0].message.contains("1048576"));
+    clean(watch(joined(40, "", |n| environment(format!("{}{}", ["P", "Q"][n / 20], n % 20)))));
 }
 
 #[test]

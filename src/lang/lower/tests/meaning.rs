@@ -27,7 +27,8 @@ fn the_lander_has_the_papers_table_1() {
     let lander = &plan[plan.find_agent("L").unwrap()];
     let columns = "crt crr crp cdt cdr cdp drt drr drp ddt ddr ddp".split(' ');
     let row = |row: &crate::model::Row| -> String {
-        let entries = columns.clone().map(|column| row.get(&by_initials(&plan, column)));
+        let entries =
+            columns.clone().map(|column| row.as_table().unwrap().get(&by_initials(&plan, column)));
         entries.map(|entry| entry.map_or("0", |state| &lander.states[state][..1])).collect()
     };
     let table: Vec<_> = lander.rows.iter().map(row).collect();
@@ -145,17 +146,21 @@ fn each_edit_becomes_its_operation() {
     for (text, expected) in [
         ("delete S -> T;", on_s(Operation::Clear { target: t, on: all() })),
         ("specialize S -> T without rain;", on_s(Operation::Clear { target: t, on: rain() })),
-        ("add S -> T on rain;", on_s(Operation::Fill { target: t, on: rain() })),
-        ("generalize S -> T with rain;", on_s(Operation::Fill { target: t, on: rain() })),
+        ("add S -> T on rain;", on_s(Operation::fill(rain(), t))),
+        ("generalize S -> T with rain;", on_s(Operation::fill(rain(), t))),
         ("move S -> S to T;", on_s(Operation::Move { from: s, to: t, on: all() })),
         ("stay S -> T on rain;", on_s(Operation::Move { from: t, to: s, on: rain() })),
-        ("change S on rain goto T;", on_s(Operation::Change { on: rain(), entry: Some(t) })),
-        ("change S on rain block;", on_s(Operation::Change { on: rain(), entry: None })),
+        ("change S on rain goto T;", on_s(Operation::change(rain(), Some(t)))),
+        ("change S on rain block;", on_s(Operation::change(rain(), None))),
         ("delete action work in S;", on_s(Operation::DeleteAction { agent: A, action: work })),
         ("delete action A.work;", Edit::DeleteActionEverywhere { agent: A, action: work }),
         (
             "add action work in S { on rain goto S; on snow block; else goto T; }",
-            on_s(Operation::AddAction { agent: A, action: work, rules: added }),
+            on_s(Operation::AddAction {
+                agent: A,
+                action: work,
+                rules: added.into_iter().map(|(on, to)| crate::model::Rule::goto(on, to)).collect(),
+            }),
         ),
     ] {
         let lowered = clean(with_agents(&format!("learn A: {text}")));
@@ -167,8 +172,8 @@ fn each_edit_becomes_its_operation() {
 fn a_tuple_skips_environments() {
     let lowered =
         clean(with_agents("learn joint: add action B.wait in (T, U) { else goto (S, V); }"));
-    let joint = |states: [u32; 3]| states.into_iter().map(StateId).collect::<JointState>();
-    let rules = vec![(condition("wait"), joint([0, 0, 1]))];
+    let joint = |states: [u32; 3]| JointState::of_states(states.map(StateId));
+    let rules = vec![crate::model::Rule::goto(condition("wait"), joint([0, 0, 1]))];
     let operation = Operation::AddAction { agent: B, action: ActionId(1), rules };
     assert_eq!(lowered.steps[0].step.edits, [Edit::Joint { state: joint([1, 0, 0]), operation }]);
 }

@@ -100,7 +100,11 @@ fn a_state_lowers_to_what_its_guards_say() {
         let (agent, state) = (AgentId(1), StateId(0));
         for (column, action) in plan.joint_actions().enumerate() {
             let rule = rules.iter().position(|(set, _)| set >> column & 1 == 1);
-            assert_eq!(plan[agent].rows[0].get(&action), rule.and_then(|at| rules[at].1), "{text}");
+            assert_eq!(
+                plan[agent].rows[0].as_table().unwrap().get(&action),
+                rule.and_then(|at| rules[at].1),
+                "{text}"
+            );
             let span = rule.map(|at| map.state(agent, state).rules[at]);
             assert_eq!(map.rule_for(agent, state, &action), span, "{text}");
         }

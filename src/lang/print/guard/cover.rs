@@ -1,8 +1,7 @@
 //! A condition as a few cubes, each grown from one case until it would meet a case to be left out.
 
-use super::expression::{Connective, Expression, Literal, marked};
-use super::value_count;
-use crate::model::{ActionId, Branch, Condition, NodeRef, Plan, StateId, TooLarge, Variable, View};
+use super::formula::{Connective, Formula, Literal, marked};
+use crate::model::{Branch, Condition, Diagram, NodeRef, Plan, TooLarge, Variable, View};
 
 /// A longer disjunction is no easier to read than the diagram's own shape.
 const MAX_CUBES: usize = 24;
@@ -21,18 +20,19 @@ pub struct Cover {
 impl Cover {
     /// Covers `on` and avoids `off`, neither of which is false, if a few cubes can.
     pub fn find(plan: &Plan, on: &Condition, off: &Condition) -> Option<Self> {
-        let nodes = on.diagram().nodes().chain(off.diagram().nodes());
-        let mut variables: Vec<_> = nodes.map(|(_, variable, _)| variable).collect();
+        let mut variables: Vec<_> =
+            on.as_diagram()?.variables().chain(off.as_diagram()?.variables()).collect();
         variables.sort_unstable();
         variables.dedup();
-        let work_for_a_cube = variables.len() * (on.diagram().size() + off.diagram().size());
+        let work_for_a_cube = variables.len() * (on.size() + off.size());
         let most_cubes = MAX_CUBES.min(MAX_WORK / work_for_a_cube);
         let (mut cubes, mut uncovered) = (Vec::new(), on.clone());
         while !uncovered.is_false() {
             if cubes.len() == most_cubes {
                 return None;
             }
-            let cube = grow(plan, first_case(plan, &uncovered, &variables), off).ok()?;
+            let cube =
+                grow(plan, first_case(plan, uncovered.as_diagram()?, &variables), off).ok()?;
             uncovered = uncovered.without(&condition_of(&cube).ok()?).ok()?;
             cubes.push(cube);
         }
@@ -52,7 +52,7 @@ impl Cover {
             }
             let mut literals = Vec::new();
             for (variable, values) in &mut cube {
-                let needed = possible_values(plan, &own_part, *variable);
+                let needed = possible_values(plan, &*own_part.to_diagram()?, *variable);
                 let (inside, outside) = (marked(&needed, true), marked(values, false));
                 literals.push(Literal { variable: *variable, inside, outside });
                 // Later cubes may count only on what is covered however the literal is written.
@@ -69,28 +69,28 @@ impl Cover {
         &self.condition
     }
 
-    pub fn into_expression(mut self) -> Expression {
+    pub fn into_formula(mut self) -> Formula {
         self.cubes
             .sort_by_key(|cube| cube.iter().map(|literal| literal.variable).collect::<Vec<_>>());
         let conjunction = |cube: Vec<Literal>| {
-            Expression::join(Connective::And, cube.into_iter().map(Expression::Literal))
+            Formula::join(Connective::And, cube.into_iter().map(Formula::Literal))
         };
-        Expression::join(Connective::Or, self.cubes.into_iter().map(conjunction))
+        Formula::join(Connective::Or, self.cubes.into_iter().map(conjunction))
     }
 }
 
 /// The cube of the first case of `variables` that satisfies `condition`.
-fn first_case(plan: &Plan, condition: &Condition, variables: &[Variable]) -> Cube {
-    let mut link = condition.diagram().root();
+fn first_case(plan: &Plan, condition: &Diagram, variables: &[Variable]) -> Cube {
+    let mut link = condition.root();
     let choose = |&variable: &Variable| {
         let mut chosen = 0;
-        if let View::Test(tested, branches) = condition.diagram().view(link)
+        if let View::Test(tested, branches) = condition.view(link)
             && tested == variable
             && let Some(branch) = branches.iter().find(|branch| branch.link != NodeRef::leaf(0))
         {
             (chosen, link) = (branch.first as usize, branch.link);
         }
-        (variable, (0..value_count(plan, variable)).map(|value| value == chosen).collect())
+        (variable, (0..plan.count(variable)).map(|value| value == chosen).collect())
     };
     variables.iter().map(choose).collect()
 }
@@ -107,7 +107,7 @@ fn grow(plan: &Plan, mut cube: Cube, off: &Condition) -> Result<Cube, TooLarge> 
         for (place, (variable, values)) in cube.iter_mut().enumerate() {
             let in_the_way = off_so_far.and(&after[place + 1])?;
             if in_the_way.is_false() || !only_whole {
-                let taken = possible_values(plan, &in_the_way, *variable);
+                let taken = possible_values(plan, &*in_the_way.to_diagram()?, *variable);
                 *values = taken.into_iter().map(|taken| !taken).collect();
             }
             off_so_far = off_so_far.and(&indicator(*variable, values))?;
@@ -117,9 +117,9 @@ fn grow(plan: &Plan, mut cube: Cube, off: &Condition) -> Result<Cube, TooLarge> 
     Ok(cube)
 }
 
-/// Marks each value of `variable` with which `condition` can hold.
-pub fn possible_values(plan: &Plan, condition: &Condition, variable: Variable) -> Vec<bool> {
-    let (diagram, count) = (condition.diagram(), value_count(plan, variable));
+/// Marks each value of `variable` with which `diagram` can be true.
+pub fn possible_values(plan: &Plan, diagram: &Diagram, variable: Variable) -> Vec<bool> {
+    let count = plan.count(variable);
     let skips_variable = |link| match diagram.view(link) {
         View::Leaf(value) => value != 0,
         View::Test(tested, _) => tested > variable,
@@ -143,10 +143,5 @@ fn condition_of(cube: &[(Variable, Vec<bool>)]) -> Result<Condition, TooLarge> {
 }
 
 fn indicator(variable: Variable, values: &[bool]) -> Condition {
-    let chosen = marked(values, true).into_iter();
-    if variable.is_state() {
-        Condition::is_in(variable.agent(), values.len(), chosen.map(StateId))
-    } else {
-        Condition::does(variable.agent(), values.len(), chosen.map(ActionId))
-    }
+    Condition::among(variable, values.len(), marked(values, true).into_iter())
 }

@@ -6,13 +6,17 @@
 //! be exponential.
 
 mod cover;
-mod expression;
+mod formula;
 mod shape;
 
 use super::TooLong;
-use crate::model::{AgentId, Condition, Plan, Variable};
+use super::expression::truth_value;
+use crate::model::{AgentId, Condition, Plan, Variable, VariableKind};
 use cover::Cover;
 pub use cover::possible_values;
+
+/// Cubes and shapes mark each value of a variable.
+const MAX_VALUES_LISTED: u32 = 4096;
 
 /// A formula for `condition`. The actions of `speaker` are written without its name.
 pub fn guard(
@@ -34,19 +38,23 @@ pub fn guard_within(
     if on.is_false() || off.is_false() {
         return Ok((!on.is_false()).to_string());
     }
+    let written = condition.as_expression().map(|written| truth_value(plan, speaker, written));
+    let is_wide = |it: &Condition| {
+        let is_large_var = |variable: Variable| matches!(variable.kind(), VariableKind::Var(var) if plan[var].count > MAX_VALUES_LISTED);
+        it.as_diagram().is_none() || it.variables().any(is_large_var)
+    };
+    if [condition, &on, &off].into_iter().any(is_wide) {
+        return written.unwrap_or_else(|| truth_value(plan, speaker, &condition.to_expression()));
+    }
     let (direct, opposite) = (Cover::find(plan, &on, &off), Cover::find(plan, &off, &on));
     let shaped = shape::follow(plan, direct.as_ref().map_or(condition, Cover::condition));
     let candidates = [
-        direct.map(Cover::into_expression),
-        opposite.map(|cover| cover.into_expression().negated()),
+        direct.map(Cover::into_formula),
+        opposite.map(|cover| cover.into_formula().negated()),
         shaped,
     ];
     let shortest = candidates.into_iter().flatten().min_by_key(|candidate| candidate.cost());
-    Ok(shortest.ok_or(TooLong)?.write(plan, speaker))
-}
-
-/// How many values `variable` has.
-pub fn value_count(plan: &Plan, variable: Variable) -> usize {
-    let agent = &plan[variable.agent()];
-    if variable.is_state() { agent.states.len() } else { agent.actions.len() }
+    let texts =
+        shortest.map(|it| it.write(plan, speaker)).into_iter().chain(written.and_then(Result::ok));
+    texts.min_by_key(String::len).ok_or(TooLong)
 }

@@ -9,11 +9,10 @@ use std::collections::BTreeSet;
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use super::expression::{Connective, Expression, Literal};
-use super::value_count;
+use super::formula::{Connective, Formula, Literal};
 use crate::model::{Branch, Condition, Diagram, NodeRef, Plan, Variable, View};
 
-/// Bounds the recursion here and in [`Expression`], and keeps the text within the parser's nesting.
+/// Bounds the recursion here and in [`Formula`], and keeps the text within the parser's nesting.
 const MAX_DEPTH: usize = 120;
 /// The branches and values that may be looked at, which also bounds the length of the text.
 const MAX_WORK: usize = 1 << 19;
@@ -21,8 +20,8 @@ const MAX_WORK: usize = 1 << 19;
 const MAX_COMPARED_CASES: usize = 8;
 
 /// A formula for `condition`, which is not constant, unless it would be too long or too deep.
-pub fn follow(plan: &Plan, condition: &Condition) -> Option<Expression> {
-    let diagram = condition.diagram();
+pub fn follow(plan: &Plan, condition: &Condition) -> Option<Formula> {
+    let diagram = condition.as_diagram()?;
     let ends = Ends { yes: NodeRef::leaf(1), no: NodeRef::leaf(0) };
     Walk { plan, diagram, work_left: MAX_WORK }.formula(diagram.root(), ends, 0)
 }
@@ -52,7 +51,7 @@ struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     /// When the path from `node` arrives at `ends.yes`.
-    fn formula(&mut self, node: NodeRef, ends: Ends, depth: usize) -> Option<Expression> {
+    fn formula(&mut self, node: NodeRef, ends: Ends, depth: usize) -> Option<Formula> {
         if depth == MAX_DEPTH {
             return None;
         }
@@ -66,7 +65,7 @@ impl<'a> Walk<'a> {
                         if connective == Connective::And { stretch } else { stretch.swapped() };
                     self.formula(gate, ends, depth + 1)
                 });
-                return Some(Expression::join(connective, parts.collect::<Option<Vec<_>>>()?));
+                return Some(Formula::join(connective, parts.collect::<Option<Vec<_>>>()?));
             }
         }
         self.cases(node, ends, depth)
@@ -91,7 +90,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Lists what must follow each value of the variable that `node` tests.
-    fn cases(&mut self, node: NodeRef, ends: Ends, depth: usize) -> Option<Expression> {
+    fn cases(&mut self, node: NodeRef, ends: Ends, depth: usize) -> Option<Formula> {
         let (variable, branches) = self.test(node)?;
         let children: IndexSet<NodeRef> = branches.iter().map(|branch| branch.link).collect();
         if let [first, second] = children.iter().copied().collect::<Vec<_>>()[..]
@@ -101,7 +100,7 @@ impl<'a> Walk<'a> {
         {
             let test = self.literal(variable, branches, &[first])?;
             let rest = self.formula(first, ends, depth + 1)?;
-            return Some(Expression::join(Connective::Iff, [test, rest]));
+            return Some(Formula::join(Connective::Iff, [test, rest]));
         }
         let mut terms = Vec::new();
         for &child in children.iter().filter(|&&child| child != ends.no) {
@@ -121,10 +120,10 @@ impl<'a> Walk<'a> {
             if child != ends.yes {
                 factors.push(self.formula(child, ends, depth + 1)?);
             }
-            terms.push((weaker.len(), Expression::join(Connective::And, factors)));
+            terms.push((weaker.len(), Formula::join(Connective::And, factors)));
         }
         terms.sort_by_key(|&(width, _)| width);
-        Some(Expression::join(Connective::Or, terms.into_iter().map(|(_, term)| term)))
+        Some(Formula::join(Connective::Or, terms.into_iter().map(|(_, term)| term)))
     }
 
     /// That `variable` has a value whose branch leads to one of `children`.
@@ -133,12 +132,12 @@ impl<'a> Walk<'a> {
         variable: Variable,
         branches: &[Branch],
         children: &[NodeRef],
-    ) -> Option<Expression> {
-        let count = value_count(self.plan, variable);
+    ) -> Option<Formula> {
+        let count = self.plan.count(variable);
         self.work_left = self.work_left.checked_sub(count)?;
         let leads_there = |value| children.contains(&Branch::follow(branches, value));
         let values: Vec<_> = (0..count as u32).map(leads_there).collect();
-        Some(Expression::Literal(Literal::exactly(variable, &values)))
+        Some(Formula::Literal(Literal::exactly(variable, &values)))
     }
 
     /// Whether some one case takes both of `starts` to their `goals`, which are among `ends`.

@@ -86,7 +86,7 @@ fn step_reward(
     }
     let (enabled, width) = (successors.row.enabled(), successors.width());
     let paid = |reward: &Reward| {
-        Ok(reward.amount * (share(plan, &reward.when.at(state).and(&enabled)?) / width))
+        Ok(reward.amount * (share(plan, &reward.when.at(state).and(&enabled)?)? / width))
     };
     rewards.iter().map(paid).sum()
 }

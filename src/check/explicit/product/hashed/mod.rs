@@ -5,6 +5,8 @@ mod sources;
 mod store;
 mod walker;
 
+use std::borrow::Cow;
+
 use smallvec::SmallVec;
 
 use self::sources::Sources;
@@ -43,21 +45,27 @@ impl HashedProduct {
         let budget = meter.budget();
         let Self { plan, store, walker, last_walk, walks, .. } = self;
         let (layout, key) = (store.layout.clone(), Key::from_slice(store.key(from)));
-        let joint =
-            (!plan.overlay.is_empty()).then(|| plan.overlay.get(&layout.unpack(&key))).flatten();
-        let own_row = |&agent| plan[agent].rows[layout.read(&key, agent).index()].diagram();
-        let mut diagrams: SmallVec<[&Diagram; 16]> = SmallVec::from_slice(&[guard.diagram()]);
-        match joint {
+        let state = |variable: Variable| layout.number(&key, variable);
+        let own_row =
+            |&agent: &AgentId| plan[agent].rows[layout.read(&key, agent).index()].as_table();
+        let tables: Option<SmallVec<[_; 16]>> = layout.order.iter().map(own_row).collect();
+        let joint = match tables.is_some() && plan.vars.is_empty() {
+            true if plan.overlay.is_empty() => None,
+            true => plan.overlay.get(&layout.unpack(&key)).map(|row| Cow::Borrowed(&**row)),
+            false => Some(plan.joint_row(&layout.unpack(&key)).map_err(|_| Stop::Memory)?),
+        };
+        let here = guard.as_diagram().is_none().then(|| guard.restrict(state));
+        let guard = here.as_ref().unwrap_or(guard).to_diagram().map_err(|_| Stop::Memory)?;
+        let mut diagrams: SmallVec<[&Diagram; 16]> = SmallVec::from_slice(&[&*guard]);
+        match &joint {
             Some(joint) => diagrams.push(joint.row.diagram()),
-            None => diagrams.extend(layout.order.iter().map(own_row)),
+            None => diagrams.extend(tables.into_iter().flatten().map(|table| table.diagram())),
         }
-        let state =
-            |variable: Variable| variable.is_state().then(|| layout.read(&key, variable.agent()).0);
         let mut next = key.clone();
         *walks += 1;
         walker.walk(&diagrams, plan.agents.len(), state, meter, |walker| {
             let entries = walker.leaves()[1..].iter().map(|leaf| leaf - 1);
-            match joint {
+            match &joint {
                 Some(joint) => {
                     entries.for_each(|at| layout.pack(&joint.targets[at as usize], &mut next))
                 }

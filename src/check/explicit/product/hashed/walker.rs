@@ -143,7 +143,7 @@ impl Walker {
                 leaf != 0
             }
             View::Test(variable, _) => {
-                let agent = variable.agent();
+                let agent = variable.actor();
                 let earlier =
                     std::mem::replace(&mut self.latest[agent.index()], self.cursors.len() as u32);
                 self.cursors.push(Cursor { diagram: index, link, agent: agent.0, earlier });

@@ -18,7 +18,7 @@ use super::layout::Layout;
 use super::state_set::PAGE_BITS;
 use super::{Frontier, Id, MAX_ID_BITS, Move, Product, StateSet};
 use crate::budget::{Budget, List, Meter, Reservation, Stop};
-use crate::model::learn::RowId;
+use crate::model::learn::{Change, RowChange, RowId};
 use crate::model::{AgentId, Condition, JointAction, JointState, Plan, Variable};
 
 const MAX_COLUMNS: usize = 1024;
@@ -48,8 +48,11 @@ pub struct PackedProduct {
 }
 
 impl PackedProduct {
-    /// The flat product of `plan`, if that suits it.
+    /// The packed product of `plan`, if that suits it.
     pub fn new(plan: &Plan, budget: &Budget) -> Option<Self> {
+        if !plan.is_tabular() {
+            return None;
+        }
         let (layout, columns) = (Layout::new(plan), plan.joint_action_count());
         let cells =
             plan.agents.iter().map(|agent| agent.rows.len()).sum::<usize>().saturating_mul(columns);
@@ -115,17 +118,14 @@ impl PackedProduct {
     }
 
     fn known_state(&self, at: Id) -> impl Fn(Variable) -> Option<u32> {
-        move |variable| variable.is_state().then(|| self.layout.read(&[at], variable.agent()).0)
+        move |variable| self.layout.number(&[at], variable)
     }
 
     #[inline]
     fn satisfies(&self, guard: &PackedGuard, from: Id, column: usize) -> bool {
         let Some(condition) = &guard.by_state else { return columns::has(&guard.columns, column) };
         let (state, action) = (self.known_state(from), &self.actions[column]);
-        condition
-            .diagram()
-            .evaluate(|variable| state(variable).unwrap_or(action[variable.agent()].0))
-            != 0
+        condition.evaluate(|variable| state(variable).unwrap_or_else(|| action[variable.actor()].0))
     }
 
     /// Visits the columns that are enabled in `from` and satisfy `guard`, up to the first `Err`.
@@ -138,7 +138,7 @@ impl PackedProduct {
     ) -> Result<(), E> {
         // The state alone often decides a condition that mentions it.
         let leaf = guard.by_state.as_ref().map_or(Some(1), |condition| {
-            let diagram = condition.diagram();
+            let diagram = condition.as_diagram()?;
             diagram.descend(diagram.root(), self.known_state(from)).as_leaf()
         });
         if leaf != Some(0) {
@@ -198,9 +198,8 @@ impl Product for PackedProduct {
         if condition.mentions_states() {
             return PackedGuard { by_state: Some(condition.clone()), ..self.anything.clone() };
         }
-        let holds = |action: &JointAction| {
-            condition.diagram().evaluate(|variable| action[variable.agent()].0) != 0
-        };
+        let holds =
+            |action: &JointAction| condition.evaluate(|variable| action[variable.actor()].0);
         PackedGuard { columns: columns::collect(self.actions.iter().map(holds)), by_state: None }
     }
 
@@ -219,6 +218,13 @@ impl Product for PackedProduct {
 
     fn stored_states(&self) -> usize {
         0
+    }
+
+    fn can_hold(&self, change: &Change) -> bool {
+        change.rows.iter().all(|row| match row {
+            RowChange::Agent { after, .. } => after.as_table().is_some(),
+            RowChange::Joint { .. } => true,
+        })
     }
 
     fn update(&mut self, plan: &Plan, place: RowId<'_>) -> Columns {

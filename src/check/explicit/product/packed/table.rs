@@ -76,6 +76,7 @@ impl Table {
 
     /// Stores `row`, and returns the columns that have a new target.
     pub fn set_row(&mut self, state: StateId, row: &Row, actions: &[JointAction]) -> Columns {
+        let row = row.as_table().expect("only a tabular plan is packed");
         let (height, mut gain) =
             (self.field.values(), Columns::from_elem(0, actions.len().div_ceil(64)));
         for (column, action) in actions.iter().enumerate() {

@@ -140,8 +140,8 @@ impl Dialect for Writer<'_> {
     const CONSTANTS: [&'static str; 2] = ["false", "true"];
 
     fn test(&mut self, variable: Variable, value: u32, has: bool) -> String {
-        let array = if variable.is_state() { "plan_state" } else { "plan_action" };
-        let agent = &self.agents[variable.agent().index()];
+        let array = if variable.as_action().is_none() { "plan_state" } else { "plan_action" };
+        let agent = &self.agents[crate::formats::export::owner(variable).index()];
         let constant = &self.constants.of(variable)[value as usize];
         format!("{array}[{agent}] {} {constant}", if has { "==" } else { "!=" })
     }

@@ -1,8 +1,9 @@
 //! Propositional formulas on their way to text. Their makers bound their depth.
 
-use crate::lang::print::qualified_action;
-use crate::lang::syntax::{quote, quote_bare};
-use crate::model::{ActionId, AgentId, Plan, StateId, Variable};
+use std::ops::Range;
+
+use crate::lang::print::names::{atom, in_range};
+use crate::model::{AgentId, Plan, Variable, VariableKind};
 
 /// A test of one variable, which can be written by the values it lets in or by those it keeps out.
 /// A value in neither list does not matter.
@@ -24,6 +25,21 @@ impl Literal {
         let negated = self.outside.len() < self.inside.len();
         (negated, if negated { &self.outside } else { &self.inside })
     }
+
+    /// For a `var`: the stretches between the values that are kept out, if they let one in.
+    fn ranges(&self) -> impl Iterator<Item = Range<u32>> {
+        let starts = [0].into_iter().chain(self.outside.iter().map(|&out| out + 1));
+        let ends = self.outside.iter().copied().chain([u32::MAX]);
+        let lets_in = |range: &Range<u32>| {
+            let first = self.inside.partition_point(|&value| value < range.start);
+            self.inside.get(first).is_some_and(|value| range.contains(value))
+        };
+        starts.zip(ends).map(|(start, end)| start..end).filter(lets_in)
+    }
+
+    fn is_var(&self) -> bool {
+        matches!(self.variable.kind(), VariableKind::Var(_))
+    }
 }
 
 /// The places in `values` that hold `mark`.
@@ -40,13 +56,13 @@ pub enum Connective {
 }
 
 #[derive(Clone, Debug)]
-pub enum Expression {
+pub enum Formula {
     Literal(Literal),
     /// At least two parts, none of them joined by the same connective.
-    Joined(Connective, Vec<Expression>),
+    Joined(Connective, Vec<Formula>),
 }
 
-impl Expression {
+impl Formula {
     /// Joins one or more parts.
     pub fn join(connective: Connective, parts: impl IntoIterator<Item = Self>) -> Self {
         let mut flat = Vec::new();
@@ -81,6 +97,9 @@ impl Expression {
     /// How hard this is to read: a name counts for more than a negation.
     pub fn cost(&self) -> usize {
         match self {
+            Self::Literal(literal) if literal.is_var() => {
+                4 * literal.ranges().count().min(literal.outside.len())
+            }
             Self::Literal(literal) => {
                 let (negated, values) = literal.written();
                 4 * values.len() + usize::from(negated)
@@ -97,6 +116,13 @@ impl Expression {
 
     fn write_inside(&self, outer: Connective, plan: &Plan, speaker: Option<AgentId>) -> String {
         let (negated, connective, parts): (_, _, Vec<_>) = match self {
+            Self::Literal(literal) if let VariableKind::Var(var) = literal.variable.kind() => {
+                if let ([only], 2) = (&literal.outside[..], literal.ranges().count()) {
+                    return in_range(plan, speaker, var, *only..only + 1, false);
+                }
+                let tests = literal.ranges().map(|range| in_range(plan, speaker, var, range, true));
+                (false, Connective::Or, tests.collect())
+            }
             Self::Literal(literal) => {
                 let (negated, values) = literal.written();
                 let atoms =
@@ -119,16 +145,5 @@ impl Expression {
         } else {
             format!("{sign}{text}")
         }
-    }
-}
-
-fn atom(plan: &Plan, speaker: Option<AgentId>, variable: Variable, value: u32) -> String {
-    let agent = &plan[variable.agent()];
-    if variable.is_state() {
-        format!("{} is {}", quote(&agent.name), quote(&agent.states[StateId(value)]))
-    } else if speaker == Some(variable.agent()) {
-        quote_bare(&agent.actions[ActionId(value)]).into()
-    } else {
-        qualified_action(plan, variable.agent(), ActionId(value))
     }
 }

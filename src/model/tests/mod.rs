@@ -1,3 +1,6 @@
+mod expressions;
+mod rules;
+
 use rustc_hash::FxHashMap;
 
 use super::random::{Dice, blank_agent};
@@ -36,7 +39,7 @@ fn conditions_agree_with_truth_tables_and_are_canonical() {
         let here = result.at(&state);
         assert!(!here.mentions_states());
         assert_eq!(
-            here.example(3),
+            here.some_action(3).unwrap(),
             plan.joint_actions().find(|action| result.holds(&state, action))
         );
     }
@@ -44,11 +47,15 @@ fn conditions_agree_with_truth_tables_and_are_canonical() {
 }
 
 #[test]
-fn a_condition_that_explodes_is_an_error() {
+fn a_condition_with_no_small_diagram_is_an_expression() {
     let plan = Plan::new(vec![blank_agent(0, 2); 60]);
     let does = |agent: usize| plan.does(agent.into(), ActionId(0));
     let pairs = (0..30).map(|agent| does(agent).and(&does(agent + 30)).unwrap());
-    assert_eq!(Condition::any(pairs.collect()), Err(TooLarge));
+    let condition = Condition::any(pairs.collect()).unwrap();
+    assert_eq!(condition.to_diagram(), Err(TooLarge));
+    let found = plan.example(&condition).unwrap().unwrap();
+    assert!(condition.holds(&found.state, &found.action));
+    assert!(!condition.is_true());
 }
 
 #[test]
@@ -90,7 +97,7 @@ fn components_are_the_classes_of_mutual_reachability() {
 fn shortening_keeps_the_run_and_leaves_nothing_to_cut() {
     let moments = |states: &[u32]| {
         let moment =
-            |&state| TraceStep { state: [StateId(state)].into_iter().collect(), action: None };
+            |&state| TraceStep { state: JointState::of_states([StateId(state)]), action: None };
         states.iter().map(moment).collect::<Vec<_>>()
     };
     let mut trace =
