@@ -35,7 +35,7 @@
 
 pub use api::{
     Counterexample, Diagnostic, Edit, Error, Evolution, Guard, Joint, Judgement, Loader, Moment,
-    Outcome, Property, Session, State, Step,
+    Outcome, Property, Repair, Session, State, Step, WaysOut,
 };
 pub use budget::{Budget, Stop};
 pub use check::engine::{Method, Mode, Verdict};

@@ -29,7 +29,7 @@ pub enum Error {
     /// The [`Budget`](crate::Budget) ran out before there was a verdict.
     #[error("no verdict: {0}")]
     Stopped(Stop),
-    /// The plan to evolve violates a property, and no repair was found.
+    /// The plan to repair or evolve violates a property, and no repair was found.
     #[error("the plan violates a property, and no repair was found")]
     Broken,
     /// No step is kept.

@@ -7,6 +7,7 @@ mod error;
 mod guard;
 mod joint;
 mod loader;
+mod repair;
 mod results;
 mod search;
 
@@ -15,10 +16,12 @@ pub use error::{Diagnostic, Error};
 pub use guard::Guard;
 pub use joint::Joint;
 pub use loader::Loader;
+pub use repair::{Repair, WaysOut};
 pub use results::{Counterexample, Judgement, Moment, Outcome, Property};
 pub use search::Evolution;
 
 use crate::budget::Budget;
+use crate::lang::lower::WrittenStep;
 use crate::lang::source::Source;
 use crate::session::{self, Options};
 use edit::Form;
@@ -142,19 +145,23 @@ impl Session {
     }
 
     fn judge(&mut self, step: Step, keep: bool) -> Result<Judgement, Error> {
-        let inner = &mut self.inner;
         let judgement = match step.0 {
             Form::Text(text) => {
-                let read = inner.read_step(Source::new("<step>", text));
-                let (written, _) =
-                    read.map_err(|faults| Error::invalid(faults, inner.sources()))?;
-                if keep { inner.judge(&written) } else { inner.try_step(&written.step) }
+                let written = self.read(text)?;
+                if keep { self.inner.judge(&written) } else { self.inner.try_step(&written.step) }
             }
             Form::Edits(edits) => {
-                let step = edit::resolve(inner.plan(), &edits)?;
-                if keep { inner.learn(&step) } else { inner.try_step(&step) }
+                let step = edit::resolve(self.inner.plan(), &edits)?;
+                if keep { self.inner.learn(&step) } else { self.inner.try_step(&step) }
             }
         };
-        Ok(Judgement::new(inner.engine(), judgement?))
+        Ok(Judgement::new(self.inner.engine(), judgement?))
+    }
+
+    fn read(&mut self, text: String) -> Result<WrittenStep, Error> {
+        match self.inner.read_step(Source::new("<step>", text)) {
+            Ok((written, _)) => Ok(written),
+            Err(faults) => Err(Error::invalid(faults, self.inner.sources())),
+        }
     }
 }

@@ -3,8 +3,8 @@
 use std::time::Instant;
 
 use asimovian::{
-    Budget, Class, Edit, Error, Guard, Joint, Loader, Method, Mode, Outcome, Session, Step, Stop,
-    Verdict,
+    Budget, Class, Edit, Error, Guard, Joint, Loader, Method, Mode, Outcome, Repair, Session, Step,
+    Stop, Verdict,
 };
 
 use crate::{CLOSE_THE_DOOR, DAWDLE, ERRAND, ROVERS};
@@ -164,4 +164,21 @@ fn the_mode_decides_how_much_work_a_step_is() {
     let (incremental, total) = (deletion(Mode::Incremental), deletion(Mode::Total));
     assert_eq!((incremental.methods[0].1, incremental.visited), (Method::APriori, 0));
     assert!(total.methods[0].1 == Method::Total && total.visited > 0);
+}
+
+#[test]
+fn what_repair_offers_can_be_learned() {
+    let mut session = Session::load(ERRAND).unwrap();
+    assert!(session.repair(&Repair::new()).unwrap().is_empty());
+    let ways = session.ways_out(Edit::stay("A", "AWAY", "HOME"), &Repair::new()).unwrap();
+    assert!(session.learn(ways.repaired.unwrap()).unwrap().is_admitted());
+
+    let mut session = Session::load(&format!("{ERRAND}property Lazy: never walk;")).unwrap();
+    assert!(matches!(session.repair(&Repair::new().agent("B")), Err(Error::Mismatch(_))));
+    for step in session.repair(&Repair::new().agent("A").restrict()).unwrap() {
+        session.learn(step).unwrap();
+    }
+    assert!(session.holds());
+    let hopeless = Session::load(&format!("{ERRAND}property Out: never A is HOME;")).unwrap();
+    assert!(matches!(hopeless.repair(&Repair::new()), Err(Error::Broken)));
 }
