@@ -56,10 +56,11 @@ fn output_goes_to_a_file_only_if_it_can_be_written_whole() {
 #[cfg(unix)]
 mod unix {
     use std::fs::{self, Permissions};
-    use std::os::unix::fs::{PermissionsExt, symlink};
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
     use std::process::Command;
 
-    use crate::common::{BINARY, Folder, finish};
+    use crate::OVEN;
+    use crate::common::{BINARY, Folder, Run, finish};
 
     #[test]
     fn a_replaced_file_keeps_its_permissions_and_its_links() {
@@ -99,5 +100,52 @@ mod unix {
         assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 1);
         let error = limited("> printed").stderr;
         assert_eq!(error, "error: cannot write to standard output: file too large\n");
+    }
+
+    /// Runs a shell `script` in which `$0` is the binary.
+    fn in_shell(folder: &Folder, script: &str) -> Run {
+        finish(Command::new("sh").args(["-c", script, BINARY]).current_dir(folder.path("")), b"")
+    }
+
+    #[test]
+    fn an_open_stream_is_written_where_it_stands() {
+        for (name, number) in
+            [("/dev/stdout", 1), ("/dev/stderr", 2), ("/dev/fd/7", 7), ("link", 1)]
+        {
+            let folder = Folder::with("log", "earlier\n");
+            folder.write("a.plan", OVEN);
+            symlink("/dev/stdout", folder.path("link")).unwrap();
+            in_shell(&folder, &format!("\"$0\" apply a.plan -o {name} {number}>>log")).exits(0);
+            assert_eq!(folder.read("log"), format!("earlier\n{OVEN}"), "{name}");
+        }
+    }
+
+    #[test]
+    fn a_file_keeps_its_other_names_and_its_owner() {
+        let folder = Folder::with("a.plan", format!("\n\n\n\n{OVEN}"));
+        fs::hard_link(folder.path("a.plan"), folder.path("twin.plan")).unwrap();
+        fs::copy(folder.path("a.plan"), folder.path("theirs.plan")).unwrap();
+        // Only the superuser can give a file away.
+        let _ = chown(folder.path("theirs.plan"), Some(1234), Some(5678));
+        let owner =
+            || fs::metadata(folder.path("theirs.plan")).map(|it| (it.uid(), it.gid())).unwrap();
+        let before = owner();
+        folder.run(&["fmt", "a.plan", "theirs.plan"]).exits(0);
+        assert_eq!([folder.read("twin.plan"), folder.read("theirs.plan")], [OVEN; 2]);
+        assert_eq!(owner(), before);
+
+        let script = "trap '' XFSZ; ulimit -f 1; exec \"$0\" completions bash -o a.plan";
+        in_shell(&folder, script).exits(2);
+        folder.run(&["repair", "a.plan", "-o", "twin.plan"]).exits(2);
+        assert_eq!(folder.read("twin.plan"), OVEN);
+    }
+
+    #[test]
+    fn an_interrupt_that_the_parent_ignores_stays_ignored() {
+        let folder = Folder::with("a.plan", OVEN);
+        let script = r#"trap '' INT; mkfifo in out; "$0" serve a.plan <in >out &
+            exec 3>in 4<out; ask() { echo '{"op": "check"}' >&3; read -r reply <&4; }
+            ask; kill -INT $!; sleep 0.2; ask; exec 3>&-; wait $!"#;
+        in_shell(&folder, script).exits(0);
     }
 }

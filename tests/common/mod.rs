@@ -54,10 +54,18 @@ impl Run {
 
 /// The binary with `args`, in the repository's root, and with no say from the caller on colour.
 pub fn command(args: &[&str]) -> Command {
+    heed_interrupts();
     let mut command = Command::new(BINARY);
     command.args(args).current_dir(root());
     command.env_remove("NO_COLOR").env_remove("CLICOLOR").env_remove("CLICOLOR_FORCE");
     command
+}
+
+/// A child inherits an ignored signal, but not a handler. So with one here the binary gets Ctrl-C
+/// even if the tests were started in the background.
+fn heed_interrupts() {
+    // All calls but the first fail.
+    let _ = ctrlc::set_handler(|| std::process::exit(130));
 }
 
 pub fn run(args: &[&str]) -> Run {

@@ -1,19 +1,15 @@
 //! Reading a file, and writing one whole or not at all.
 
-use std::fs::{self, File};
-use std::io::{self, IsTerminal, Read, Write};
-use std::path::{Path, PathBuf};
-
-use tempfile::NamedTempFile;
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
+use std::path::{Component, Path, PathBuf};
 
 use super::exit::reason;
+use super::replace::{create, descriptor, is_same_file, refuse_folder, replace};
 use super::{Failure, print, stream, while_idle};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::{MAX_SOURCE_BYTES, Source};
 use crate::report::{codes, file_name, printable_lines};
-
-/// As many as Linux follows.
-const MAX_LINKS: usize = 40;
 
 /// Whether `path` is `-`, which stands for standard input or output.
 pub fn is_standard_stream(path: &Path) -> bool {
@@ -49,11 +45,6 @@ fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Systems differ in whether and how they refuse to open a folder.
-fn refuse_folder(path: &Path) -> io::Result<()> {
-    if path.is_dir() { Err(io::Error::other("it is a folder")) } else { Ok(()) }
-}
-
 /// The `-o FILE` option of a command that prints a file.
 #[derive(clap::Args, Clone, Debug)]
 pub struct Output {
@@ -85,7 +76,8 @@ impl Output {
     }
 
     fn deliver(&self, text: &str, bytes: &[u8]) -> Result<(), Failure> {
-        match self.path.as_deref().filter(|path| !is_standard_stream(path)) {
+        let is_stdout = |path| is_standard_stream(path) || descriptor(path) == Some(1);
+        match self.path.as_deref().filter(|path| !is_stdout(path)) {
             Some(path) => write_file(path, bytes),
             None if io::stdout().is_terminal() => print(&printable_lines(text)),
             None => stream(|out| out.write_all(bytes)),
@@ -96,8 +88,7 @@ impl Output {
 /// Refuses to write to `output` if that would replace `input` with something else than a new
 /// version of it.
 pub fn spare(input: &Path, output: Option<&Path>) -> Result<(), Failure> {
-    let real = |path: &Path| fs::canonicalize(path).ok().filter(|real| real.is_file());
-    if real(input).is_some() && real(input) == output.and_then(real) {
+    if output.is_some_and(|output| descriptor(output).is_none() && is_same_file(input, output)) {
         let input = input.display();
         return Err(Failure::bad_input(format!(
             "the output would replace `{input}`, which is an input; name another file"
@@ -106,65 +97,18 @@ pub fn spare(input: &Path, output: Option<&Path>) -> Result<(), Failure> {
     Ok(())
 }
 
-/// Creates or replaces a file atomically. A replaced file keeps its permissions, and a link to it
-/// stays a link.
+/// Creates or replaces a file atomically. A replaced file keeps all but its content.
 pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
     replace(path, bytes).map_err(|error| cannot_write(path, &error))
 }
 
 /// Creates a file atomically, unless there is one.
 pub fn create_file(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
-    let create = || -> io::Result<File> {
-        refuse_folder(path)?;
-        Ok(draft(path, None, bytes)?.persist_noclobber(path)?)
-    };
-    create().map(drop).map_err(|error| cannot_write(path, &error))
+    create(path, bytes).map_err(|error| cannot_write(path, &error))
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> Failure {
     Failure::cannot(&format!("write `{}`", path.display()), error)
-}
-
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    refuse_folder(path)?;
-    let permissions = match fs::metadata(path) {
-        // A device or a pipe is written to, never replaced.
-        Ok(old) if !old.is_file() => return fs::write(path, bytes),
-        // Renaming asks only the folder, and would get round the file's own protection.
-        Ok(old) if old.permissions().readonly() => return Err(io::Error::other("it is read-only")),
-        Ok(old) => Some(old.permissions()),
-        Err(error) if error.kind() == io::ErrorKind::NotFound => None,
-        Err(error) => return Err(error),
-    };
-    let target = follow_links(path);
-    draft(&target, permissions, bytes)?.persist(&target)?;
-    Ok(())
-}
-
-/// Where `path` leads, even if nothing is there yet.
-fn follow_links(path: &Path) -> PathBuf {
-    let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
-    let chain = std::iter::successors(Some(path.to_owned()), follow);
-    chain.take(MAX_LINKS).last().unwrap_or_default()
-}
-
-/// `bytes`, on the disk, in a file beside `target` that is removed unless it is kept.
-fn draft(
-    target: &Path,
-    permissions: Option<fs::Permissions>,
-    bytes: &[u8],
-) -> io::Result<NamedTempFile> {
-    let folder = target.parent().unwrap_or(Path::new("."));
-    // Opened by us, since a plain temporary file would be private to its owner.
-    let open = |path: &Path| File::create_new(path);
-    let mut draft = tempfile::Builder::new().prefix(".asimovian-").make_in(folder, open)?;
-    let file = draft.as_file_mut();
-    if let Some(permissions) = permissions {
-        file.set_permissions(permissions)?;
-    }
-    file.write_all(bytes)?;
-    file.sync_all()?;
-    Ok(draft)
 }
 
 /// Like [`write_file`], for a command that has other uses for standard output and goes on after a
@@ -175,4 +119,14 @@ pub fn save(path: &Path, bytes: &[u8]) -> Result<(), String> {
     }
     replace(path, bytes)
         .map_err(|error| format!("cannot write `{}`: {}", path.display(), reason(&error)))
+}
+
+/// Another name for `path` that has no `..`, and is relative if the file is under the working folder.
+pub fn without_parent_steps(path: &Path) -> PathBuf {
+    let resolve = || {
+        let (real, here) = (path.canonicalize().ok()?, Path::new(".").canonicalize().ok()?);
+        Some(real.strip_prefix(here).unwrap_or(&real).to_owned())
+    };
+    let climbs = path.components().any(|part| part == Component::ParentDir);
+    climbs.then(resolve).flatten().unwrap_or_else(|| path.to_owned())
 }

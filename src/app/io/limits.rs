@@ -48,8 +48,8 @@ pub fn while_idle<T>(wait: impl FnOnce() -> T) -> T {
 fn watch_for_ctrl_c() -> Budget {
     let budget = Budget::unlimited().with_system_clock();
     let watched = budget.clone();
-    // Without the handler, Ctrl-C still ends the process, in the system's way.
-    let _ = ctrlc::set_handler(move || {
+    // This fails if the signal is ignored, as a shell arranges for a job in the background.
+    let _ = ctrlc::try_set_handler(move || {
         if IDLE.load(Relaxed) || watched.check() == Err(Stop::Interrupted) {
             Failure::from(Stop::Interrupted).report();
             std::process::exit(Exit::NoVerdict as i32);

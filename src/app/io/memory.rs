@@ -1,6 +1,8 @@
 //! How much memory the process can take without being killed for it.
 
-use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
+use sysinfo::System;
+
+use super::cgroup;
 
 /// The default of `--max-memory`. The rest is left for the plan, the allocator and other programs.
 pub fn safe_share() -> usize {
@@ -20,15 +22,7 @@ fn free_memory() -> Option<u64> {
     let mut system = System::new().ok()?;
     system.refresh_memory();
     let machine = Some(system.available_memory()).filter(|&free| free > 0);
-    let own_group = sysinfo::get_current_pid().ok().and_then(|pid| {
-        let nothing = ProcessRefreshKind::nothing().without_tasks();
-        system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, nothing);
-        system.process(pid)?.cgroup_limits()
-    });
-    // A group's own count of what is free leaves out the page cache, which it would give back.
-    let group = own_group.or_else(|| system.cgroup_limits());
-    let in_group = group.map(|group| group.total_memory.saturating_sub(group.rss));
-    machine.into_iter().chain(in_group).min()
+    machine.into_iter().chain(cgroup::free_memory()).min()
 }
 
 /// The lesser of `ulimit -v` and `ulimit -d`.

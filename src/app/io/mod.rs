@@ -2,17 +2,22 @@
 //!
 //! Nothing here panics on a failed read or write, as `println!` would.
 
+mod cgroup;
 mod exit;
 mod files;
 mod limits;
 mod load;
 mod memory;
 mod progress;
+mod replace;
 mod stderr;
 mod stdout;
 
 pub use exit::{Exit, Failure};
-pub use files::{Output, create_file, is_standard_stream, read_source, save, spare, write_file};
+pub use files::{
+    Output, create_file, is_standard_stream, read_source, save, spare, without_parent_steps,
+    write_file,
+};
 pub use limits::{Limits, parse_seconds, parse_size, while_idle};
 pub use load::{Reverify, final_plan, load, load_in, read_document};
 pub use progress::Progress;
