@@ -1,6 +1,6 @@
 //! `check --format sarif`.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::common::Folder;
 use crate::{OVEN, each};
@@ -37,4 +37,43 @@ fn all_files_go_into_one_log() {
 fn a_clean_file_has_an_empty_list_of_results() {
     let log = Folder::with("a.plan", OVEN).run(&["check", "--format", "sarif", "a.plan"]);
     assert_eq!(log.exits(0).json()["runs"][0]["results"], json!([]));
+}
+
+fn run_on(folder: &Folder, file: &str) -> Value {
+    folder.run(&["check", "--format", "sarif", file]).json()["runs"][0].take()
+}
+
+#[test]
+fn only_a_check_that_came_to_its_end_is_successful() {
+    let folder = Folder::with("violated.plan", format!("{OVEN}property P: never bake;"));
+    folder.write("broken.plan", "agent A {");
+    for (file, expected) in
+        [("violated.plan", true), ("broken.plan", false), ("missing.plan", false)]
+    {
+        assert_eq!(run_on(&folder, file)["invocations"][0]["executionSuccessful"], expected);
+    }
+    let rule = &run_on(&folder, "broken.plan")["tool"]["driver"]["rules"][0];
+    assert!(rule["help"]["text"].as_str().unwrap().contains("`{{`"), "{rule}");
+}
+
+#[test]
+fn a_fix_has_the_line_ends_of_its_file_and_a_path_no_dots() {
+    let plan =
+        "agent A {\n    actions a, b;\n    initial state S {\n        on a goto S;\n    }\n}\n";
+    let folder = Folder::with("a.plan", plan.replace('\n', "\r\n"));
+    std::fs::create_dir(folder.path("sub")).unwrap();
+    let run = run_on(&folder, ".//sub/./../a.plan");
+    let change = &run["results"][0]["fixes"][0]["artifactChanges"][0];
+    assert_eq!(change["artifactLocation"]["uri"], "a.plan");
+    let text = change["replacements"][0]["insertedContent"]["text"].as_str().unwrap();
+    assert!(text.contains("\r\n") && !text.replace("\r\n", "").contains('\n'), "{text:?}");
+}
+
+#[test]
+fn a_flood_is_cut_to_what_a_host_takes_and_keeps_its_errors() {
+    let plan = format!("{OVEN}{}property P: never bunr;", "learn {}\n".repeat(25_001));
+    let run = run_on(&Folder::with("a.plan", plan), "a.plan");
+    assert_eq!(run["results"].as_array().unwrap().len(), 25_000);
+    assert_eq!(run["results"][0]["ruleId"], "unknown-name");
+    assert!(run["invocations"].to_string().contains("2 are left out"));
 }

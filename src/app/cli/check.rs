@@ -52,7 +52,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let mode = args.reverify.into();
     let options = Options { mode, stats: args.stats, deny_warnings: args.deny_warnings };
     let budget = args.limits.budget();
-    let (mut exit, mut log) = (Exit::Success, sarif::Log::default());
+    let (mut exit, mut log) = (Exit::Success, sarif::Log::new(io::without_parent_steps));
     for (place, file) in args.files.iter().enumerate() {
         let report = check_file(file, options, &budget);
         exit = exit.max(exit_for(report.status()));

@@ -40,6 +40,10 @@ impl Form {
         self.encoding == Encoding::Windows1252
     }
 
+    pub fn line_end(self) -> &'static str {
+        self.line_end
+    }
+
     pub fn encode(self, text: &str) -> Vec<u8> {
         // If the new text has a character that the old encoding lacks, losing it is worse.
         let text = String::from_iter(self.has_mark.then_some(BYTE_ORDER_MARK)) + text;

@@ -57,6 +57,11 @@ impl Source {
         self.form.encode_more(text)
     }
 
+    /// `text` with this source's line ends.
+    pub fn with_line_ends(&self, text: &str) -> String {
+        text.replace('\n', self.form.line_end())
+    }
+
     /// Whether the bytes were not Unicode, so that reading them as Windows-1252 was a guess.
     pub fn is_windows_1252(&self) -> bool {
         self.form.is_windows_1252()

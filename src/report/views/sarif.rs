@@ -1,46 +1,72 @@
 //! The diagnostics of any number of files as one SARIF 2.1.0 log, for a code host.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::ffi::OsStr;
+use std::path::{Component, Path, PathBuf, Prefix};
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use serde_json::{Value, json};
 
 use super::places::Places;
 use super::severity_name;
-use crate::lang::diagnostic::{Code, Diagnostic, Fix, Label};
-use crate::lang::source::Span;
+use crate::lang::diagnostic::{Code, Diagnostic, Fix, Label, Severity};
+use crate::lang::source::{Sources, Span};
 use crate::report::{Report, Status};
 
 const SCHEMA: &str = "https://json.schemastore.org/sarif-2.1.0.json";
-const ESCAPED_IN_PATH: &AsciiSet =
-    &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+const ESCAPED_IN_SEGMENT: &AsciiSet =
+    &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+/// GitHub rejects a whole log that passes either.
+const MAX_RESULTS: usize = 25_000;
+const MAX_LOCATIONS: usize = 1_000;
 
-#[derive(Default)]
 pub struct Log {
+    locate: fn(&Path) -> PathBuf,
     rules: BTreeMap<&'static str, &'static Code>,
-    results: Vec<Value>,
-    was_stopped: bool,
+    results: Vec<(Severity, Value)>,
+    /// The files that were not checked to the end.
+    unfinished: Vec<String>,
 }
 
 impl Log {
-    pub fn add(&mut self, report: &Report) {
-        let places = Places::of(&report.diagnostics, &report.sources);
-        let artifact = Artifact { location: json!({"uri": uri(&report.file)}), places };
-        for diagnostic in &report.diagnostics {
-            self.rules.insert(diagnostic.code.name, diagnostic.code);
-            self.results.push(artifact.result(diagnostic));
-        }
-        self.was_stopped |= matches!(report.status(), Status::Stopped(_));
+    /// `locate` gives a path with no `..`, which a host may reject and only the file system can resolve.
+    pub fn new(locate: fn(&Path) -> PathBuf) -> Self {
+        Self { locate, rules: BTreeMap::new(), results: Vec::new(), unfinished: Vec::new() }
     }
 
-    pub fn finish(self) -> Value {
+    pub fn add(&mut self, report: &Report) {
+        let places = Places::of(&report.diagnostics, &report.sources);
+        let writer =
+            Writer { locate: self.locate, file: &report.file, sources: &report.sources, places };
+        for diagnostic in &report.diagnostics {
+            self.rules.insert(diagnostic.code.name, diagnostic.code);
+            self.results.push((diagnostic.severity, writer.result(diagnostic)));
+        }
+        if matches!(report.status(), Status::Invalid | Status::Stopped(_)) {
+            self.unfinished.push(report.file.clone());
+        }
+    }
+
+    pub fn finish(mut self) -> Value {
+        let notification = |level, text: String| json!({"level": level, "message": message(&text)});
+        let unfinished =
+            |file| notification("error", format!("`{file}` was not checked to the end"));
+        let mut notifications: Vec<_> = self.unfinished.iter().map(unfinished).collect();
+        if let left_out @ 1.. = self.results.len().saturating_sub(MAX_RESULTS) {
+            self.results.sort_by_key(|&(severity, _)| Reverse(severity));
+            self.results.truncate(MAX_RESULTS);
+            let text = format!(
+                "only {MAX_RESULTS} results are listed, errors first; {left_out} are left out"
+            );
+            notifications.push(notification("warning", text));
+        }
         let rule = |code: &Code| {
             json!({
                 "id": code.name,
-                "shortDescription": {"text": code.name.replace('-', " ")},
-                "fullDescription": {"text": code.explanation},
-                "help": {"text": code.explanation},
+                "shortDescription": message(&code.name.replace('-', " ")),
+                "fullDescription": message(code.explanation),
+                "help": message(code.explanation),
             })
         };
         let driver = json!({
@@ -48,37 +74,47 @@ impl Log {
             "version": env!("CARGO_PKG_VERSION"),
             "rules": self.rules.into_values().map(rule).collect::<Value>(),
         });
+        let invocation = json!({
+            "executionSuccessful": self.unfinished.is_empty(),
+            "toolExecutionNotifications": notifications,
+        });
         let mut log = json!({
             "$schema": SCHEMA,
             "version": "2.1.0",
             "runs": [{
                 "tool": {"driver": driver},
-                "invocations": [{"executionSuccessful": !self.was_stopped}],
+                "invocations": [invocation],
                 "columnKind": "unicodeCodePoints",
                 "newlineSequences": ["\r\n", "\n", "\r"],
             }],
         });
         // Moved in, since the macro would copy them.
-        log["runs"][0]["results"] = self.results.into();
+        log["runs"][0]["results"] = self.results.into_iter().map(|(_, result)| result).collect();
         log
     }
 }
 
-/// One file.
-struct Artifact {
-    location: Value,
+/// Writes the results of one report.
+struct Writer<'a> {
+    locate: fn(&Path) -> PathBuf,
+    file: &'a str,
+    sources: &'a Sources,
     places: Places,
 }
 
-impl Artifact {
+impl Writer<'_> {
     fn result(&self, diagnostic: &Diagnostic) -> Value {
         let help = diagnostic.help.iter().map(|help| format!("help: {help}"));
         let said = [&diagnostic.message].into_iter().chain(&diagnostic.notes).cloned();
         let mut labels: Vec<_> = diagnostic.labels.iter().collect();
         labels.sort_by_key(|label| !label.primary);
+        labels.truncate(MAX_LOCATIONS);
         // A host drops a result that has no region, so a fault of the whole file gets line 1.
-        let line_1 = json!({"artifactLocation": self.location, "region": {"startLine": 1}});
-        let whole_file = || json!({"physicalLocation": line_1});
+        let whole_file = || {
+            let line_1 =
+                json!({"artifactLocation": self.artifact(self.file), "region": {"startLine": 1}});
+            json!({"physicalLocation": line_1})
+        };
         let related = labels.iter().enumerate().skip(1).map(|(id, label)| self.label(id, label));
         json!({
             "ruleId": diagnostic.code.name,
@@ -86,12 +122,13 @@ impl Artifact {
             "message": message(&said.chain(help).collect::<Vec<_>>().join("\n")),
             "locations": [labels.first().map_or_else(whole_file, |label| self.label(0, label))],
             "relatedLocations": related.collect::<Value>(),
-            "fixes": diagnostic.fix.iter().map(|fix| self.fix(fix)).collect::<Value>(),
+            "fixes": diagnostic.fix.iter().filter_map(|fix| self.fix(fix)).collect::<Value>(),
         })
     }
 
     fn label(&self, id: usize, label: &Label) -> Value {
-        let place = json!({"artifactLocation": self.location, "region": self.region(label.span)});
+        let artifact = self.artifact(self.sources[label.span.source].name());
+        let place = json!({"artifactLocation": artifact, "region": self.region(label.span)});
         let mut location = json!({"id": id, "physicalLocation": place});
         if !label.message.is_empty() {
             location["message"] = message(&label.message);
@@ -99,16 +136,24 @@ impl Artifact {
         location
     }
 
-    fn fix(&self, fix: &Fix) -> Value {
+    /// A fix changes one file.
+    fn fix(&self, fix: &Fix) -> Option<Value> {
+        let source = &self.sources[fix.replacements.first()?.span.source];
         let replacements = fix.replacements.iter().map(|replacement| {
-            let region = self.region(replacement.span);
-            json!({"deletedRegion": region, "insertedContent": {"text": replacement.text}})
+            let (region, text) =
+                (self.region(replacement.span), source.with_line_ends(&replacement.text));
+            json!({"deletedRegion": region, "insertedContent": {"text": text}})
         });
-        let replacements: Value = replacements.collect();
-        json!({
+        let (artifact, replacements): (_, Value) =
+            (self.artifact(source.name()), replacements.collect());
+        Some(json!({
             "description": message(&fix.title),
-            "artifactChanges": [{"artifactLocation": self.location, "replacements": replacements}],
-        })
+            "artifactChanges": [{"artifactLocation": artifact, "replacements": replacements}],
+        }))
+    }
+
+    fn artifact(&self, name: &str) -> Value {
+        json!({"uri": uri(&(self.locate)(Path::new(name)))})
     }
 
     fn region(&self, span: Span) -> Value {
@@ -124,18 +169,36 @@ impl Artifact {
 
 /// In a message `[a](b)` would be a link, and `{0}` a placeholder.
 fn message(text: &str) -> Value {
-    let text = text.replace('[', "\\[").replace(']', "\\]").replace('{', "{{").replace('}', "}}");
-    json!({"text": text})
+    let text = text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]");
+    json!({"text": text.replace('{', "{{").replace('}', "}}")})
 }
 
 /// A relative path stays relative, which is how a host finds the file in its repository.
-fn uri(path: &str) -> String {
-    let slashed = path.replace(std::path::MAIN_SEPARATOR, "/");
+fn uri(path: &Path) -> String {
     let escaped =
-        utf8_percent_encode(slashed.trim_start_matches("./"), ESCAPED_IN_PATH).to_string();
-    if Path::new(path).is_absolute() {
-        format!("file:///{}", escaped.trim_start_matches('/'))
+        |name: &OsStr| percent_encode(name.as_encoded_bytes(), ESCAPED_IN_SEGMENT).to_string();
+    let (mut host, mut segments) = (String::new(), Vec::new());
+    for component in path.components() {
+        match component {
+            Component::Prefix(prefix) => match prefix.kind() {
+                Prefix::Disk(drive) | Prefix::VerbatimDisk(drive) => {
+                    segments.push(format!("{}:", char::from(drive)));
+                }
+                Prefix::UNC(server, share) | Prefix::VerbatimUNC(server, share) => {
+                    host = escaped(server);
+                    segments.push(escaped(share));
+                }
+                _ => segments.push(escaped(prefix.as_os_str())),
+            },
+            Component::RootDir | Component::CurDir => {}
+            Component::ParentDir | Component::Normal(_) => {
+                segments.push(escaped(component.as_os_str()))
+            }
+        }
+    }
+    if path.is_absolute() {
+        format!("file://{host}/{}", segments.join("/"))
     } else {
-        escaped
+        segments.join("/")
     }
 }
