@@ -13,9 +13,11 @@ pub enum Paint {
     Color,
 }
 
-/// Whether a terminal would obey `c` instead of showing it. Bidirectional controls reorder a line.
+/// Whether a terminal would obey `c` instead of showing it. Bidirectional controls and marks reorder
+/// a line, and U+FFFE and U+FFFF are no characters.
 pub fn is_unprintable(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    let is_mark = matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{fffe}' | '\u{ffff}');
+    c.is_control() || is_mark || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// `text` on one line, with its control characters written as escapes.
@@ -86,6 +88,7 @@ mod tests {
     #[test]
     fn a_terminal_is_given_nothing_to_obey() {
         assert_eq!(printable("a\x1b[2J\n\u{9b}\u{202e}é"), r"a\u{1b}[2J\n\u{9b}\u{202e}é");
+        assert_eq!(printable("\u{200f}\u{61c}\u{fffe}"), r"\u{200f}\u{61c}\u{fffe}");
         assert_eq!(printable_lines("a\tb\r\n"), "a\tb\\r\n");
     }
 

@@ -1,7 +1,5 @@
 //! Starting and ending, wrong messages, and files that are half typed.
 
-use std::io::Write;
-
 use serde_json::{Value, json};
 
 use crate::editor::{Editor, URI};
@@ -14,7 +12,7 @@ fn the_exit_code_tells_whether_shutdown_came_first() {
     assert_eq!(editor.request("shutdown", Value::Null).unwrap_err().code, -32600);
     assert_eq!(editor.exit(), 0);
     assert_eq!(Editor::open(DOOR).exit(), 1);
-    assert_eq!(common::run(&["lsp", "--stdio"]).exits(1).stdout, "");
+    assert_eq!(common::run(&["lsp", "--stdio", "--clientProcessId=12"]).exits(1).stdout, "");
 }
 
 #[test]
@@ -22,7 +20,6 @@ fn a_wrong_message_gets_an_error_and_changes_nothing() {
     assert_eq!(Editor::spawn(&[]).request("shutdown", Value::Null).unwrap_err().code, -32002);
 
     let mut editor = Editor::open(DOOR);
-    editor.input.write_all(b"Content-Length: 5\r\n\r\n{nope").unwrap();
     editor.notify("textDocument/didChange", json!({ "textDocument": 7 }));
     editor.notify("$/cancelRequest", json!([]));
     let (file, other) = (json!({ "uri": URI }), json!({ "uri": "file:///other.plan" }));
@@ -38,6 +35,35 @@ fn a_wrong_message_gets_an_error_and_changes_nothing() {
     let nowhere = json!({ "position": { "line": 4000, "character": u32::MAX } });
     assert_eq!(editor.ask("definition", nowhere), Value::Null);
     assert_eq!(editor.hints(), ["holds"]);
+}
+
+#[test]
+fn what_is_no_message_gets_an_error_and_the_next_is_still_read() {
+    let framed = |body: &str| format!("Content-Length: {}\r\n\r\n{body}", body.len());
+    let wrong = [
+        (framed("{oops"), json!(null), -32700),
+        (framed("[]"), json!(null), -32600),
+        (framed(r#"{"id": 7}"#), json!(7), -32600),
+        (framed(r#"{"id": 4294967296, "method": "shutdown"}"#), json!(4294967296_u64), -32600),
+        ("Content-Length: 99999999999999\r\n\r\n{}".into(), json!(null), -32600),
+        (format!("Content-Length: -1\r\n\r\n{}", "x".repeat(5000)), json!(null), -32600),
+        (framed(r#"{"id": 1, "method": "shutdown"}"#), json!(1), -32002),
+    ];
+    let input: String = wrong.iter().map(|(text, ..)| &**text).collect();
+    let output = common::run_with_input(&["lsp"], input).exits(1).stdout;
+    let bodies = output.split("Content-Length: ").filter_map(|it| it.split_once("\r\n\r\n"));
+    let replies = bodies.map(|(_, body)| serde_json::from_str::<Value>(body).unwrap());
+    let found: Vec<_> = replies.map(|it| (it["id"].clone(), it["error"]["code"].clone())).collect();
+    assert_eq!(found, wrong.map(|(_, id, code)| (id, json!(code))));
+    assert!(output.contains("up to 268435456"));
+}
+
+#[test]
+fn a_name_puts_no_markup_into_a_hover() {
+    let name = "` ![x](y) `";
+    let mut editor = Editor::open(&format!("{DOOR}property \"{name}\": never false;"));
+    let hover = editor.ask_at("hover", "never fa‸lse");
+    assert!(hover["contents"]["value"].as_str().unwrap().starts_with(&format!("`` {name} ``")));
 }
 
 #[test]

@@ -20,6 +20,9 @@ pub struct Args {
     /// Has no effect, but many editors pass it
     #[arg(long, hide = true)]
     stdio: bool,
+    /// Has no effect either: the server ends with its input
+    #[arg(long = "clientProcessId", value_name = "PID", hide = true)]
+    client_process_id: Option<String>,
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {

@@ -69,8 +69,7 @@ impl Analysis {
 
     /// Puts `text`, with the file's own line ends, in place of `span`.
     pub fn edit(&self, span: Span, text: &str) -> TextEdit {
-        let new_text = String::from_utf8_lossy(&self.source().encode(text)).into_owned();
-        TextEdit { range: self.range(span), new_text }
+        TextEdit { range: self.range(span), new_text: self.source().with_line_ends(text) }
     }
 
     /// The name that a cursor at `position` is in or beside.

@@ -4,6 +4,7 @@ use std::io;
 use std::sync::mpsc::{self, Sender};
 use std::time::{Duration, Instant};
 
+use super::markdown::{inline, plain};
 use super::repairs::{self, Repair};
 use crate::budget::Budget;
 use crate::check::engine::{Outcome, Verdict};
@@ -115,7 +116,8 @@ fn findings(checked: &Checked) -> Vec<Finding> {
         } else {
             format!("{last} ({initial} before the steps)")
         };
-        let detail = format!("`{}`, {}: **{hint}**", property.name, property.claim.class().name());
+        let detail =
+            format!("{}, {}: **{hint}**", inline(&property.name), property.claim.class().name());
         Finding { span: spans.span, hint, detail, is_fault: verdicts.last == Verdict::Violated }
     });
     let of_steps = checked.steps().map(|(step, judged)| {
@@ -128,11 +130,11 @@ fn findings(checked: &Checked) -> Vec<Finding> {
         let hint = cells.collect::<Vec<_>>().join(", ");
         let detail = match judgement.operator {
             Some(operator) if matches!(judgement.outcome, Outcome::Admitted) => {
-                let methods = human::methods(judgement, &lowered.properties);
+                let methods = plain(&human::methods(judgement, &lowered.properties));
                 let methods = if methods.is_empty() { "none needed" } else { &methods };
                 format!("**admitted**\n\noperator: `{}`\n\nmethod: {methods}", operator.name())
             }
-            _ => hint.clone(),
+            _ => plain(&hint),
         };
         let is_refused = matches!(judgement.outcome, Outcome::Refused { .. });
         Finding {

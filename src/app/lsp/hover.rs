@@ -6,6 +6,7 @@ use gen_lsp_types::{
 
 use super::analysis::Analysis;
 use super::check::Finding;
+use super::markdown::{block, inline};
 use crate::lang::lower::Symbol;
 use crate::lang::print;
 use crate::lang::source::Span;
@@ -60,7 +61,7 @@ fn unchecked(analysis: &Analysis, offset: u32) -> Option<(Span, String)> {
     let why =
         if analysis.error_count() > 0 { "the file has errors" } else { "it is being checked" };
     let class = property.claim.class().name();
-    Some((spans.span, format!("`{}`, {class}: no verdict yet, as {why}", property.name)))
+    Some((spans.span, format!("{}, {class}: no verdict yet, as {why}", inline(&property.name))))
 }
 
 fn symbol(analysis: &Analysis, symbol: Symbol) -> Option<String> {
@@ -72,12 +73,12 @@ fn symbol(analysis: &Analysis, symbol: Symbol) -> Option<String> {
                 0 => "no states: an environment, which may do anything".to_owned(),
                 count => counted(count, "state"),
             };
-            format!("{}\n{actions} and {states}", code(&format!("agent {}", quote(&agent.name))))
+            format!("{}\n{actions} and {states}", block(&format!("agent {}", quote(&agent.name))))
         }
-        Symbol::Action(agent, action) => code(&print::qualified_action(plan, agent, action)),
+        Symbol::Action(agent, action) => block(&print::qualified_action(plan, agent, action)),
         Symbol::State(agent, state) => {
             let source = excerpt(analysis, map.state(agent, state).span);
-            format!("{source}\na state of `{}`, before any step", plan[agent].name)
+            format!("{source}\na state of {}, before any step", inline(&plan[agent].name))
         }
         Symbol::Let(_) => {
             let name = analysis.definition_of(symbol)?;
@@ -93,7 +94,7 @@ fn excerpt(analysis: &Analysis, span: Span) -> String {
     let mut lines = analysis.text(span).lines().map(|it| it.strip_prefix(&indent).unwrap_or(it));
     let mut shown: Vec<_> = lines.by_ref().take(LISTED).collect();
     shown.extend(lines.next().map(|_| "…"));
-    code(&shown.join("\n"))
+    block(&shown.join("\n"))
 }
 
 fn joint_actions(plan: &Plan, covers: &Condition) -> String {
@@ -101,7 +102,7 @@ fn joint_actions(plan: &Plan, covers: &Condition) -> String {
         return "`else` stands for no joint action".to_owned();
     }
     let guard = print::guard(plan, None, covers).unwrap_or_else(|why| format!("// {why}"));
-    let mut text = format!("`else` stands for\n{}", code(&guard));
+    let mut text = format!("`else` stands for\n{}", block(&guard));
     let total = plan.joint_action_count();
     if (1..=SEARCHED / plan.agents.len().max(1)).contains(&total) && !covers.mentions_states() {
         let anywhere = plan.situation(|_| 0).state;
@@ -111,11 +112,7 @@ fn joint_actions(plan: &Plan, covers: &Condition) -> String {
             covered.iter().take(LISTED).map(|action| print::joint_action(plan, action)).collect();
         lines.extend((covered.len() > LISTED).then(|| "…".to_owned()));
         let (count, all) = (covered.len(), counted(total, "joint action"));
-        text += &format!("\nwhich is {count} of {all}:\n{}", code(&lines.join("\n")));
+        text += &format!("\nwhich is {count} of {all}:\n{}", block(&lines.join("\n")));
     }
     text
-}
-
-fn code(text: &str) -> String {
-    format!("```plan\n{text}\n```")
 }

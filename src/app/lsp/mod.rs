@@ -7,7 +7,9 @@
 mod analysis;
 mod check;
 mod diagnostics;
+mod framing;
 mod hover;
+mod markdown;
 mod navigation;
 mod open_file;
 mod positions;

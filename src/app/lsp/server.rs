@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 use serde_json::{Value, from_value, json};
 
 use super::check::{Checker, Dispatch, Limits};
+use super::framing::{self, Rejection};
 use super::open_file::OpenFile;
 use super::requests::{self, Answer, error};
 
@@ -20,7 +21,7 @@ const DID_CHANGE: &str = "textDocument/didChange";
 
 enum Event {
     Message(Message),
-    Unreadable(io::Error),
+    Rejected(Rejection),
     EndOfInput,
     News(Uri, Dispatch),
     /// Time has passed, so a file's grace may have ended.
@@ -61,6 +62,7 @@ pub fn serve(
         match event {
             Event::Message(Message::Notification(it)) if it.method == "exit" => break,
             Event::EndOfInput => break,
+            Event::Rejected(rejection) => rejection.write(&mut output)?,
             event => server.handle(event),
         }
         let queued = inbox.try_recv().ok();
@@ -75,10 +77,10 @@ pub fn serve(
 
 fn read(mut input: impl BufRead, events: &Sender<Event>) {
     loop {
-        let event = match Message::read(&mut input) {
-            Ok(Some(message)) => Event::Message(message),
-            Err(why) if why.kind() == io::ErrorKind::InvalidData => Event::Unreadable(why),
-            Ok(None) | Err(_) => Event::EndOfInput,
+        let event = match framing::read(&mut input) {
+            Some(Ok(message)) => Event::Message(message),
+            Some(Err(rejection)) => Event::Rejected(rejection),
+            None => Event::EndOfInput,
         };
         let is_last = matches!(event, Event::EndOfInput);
         if events.send(event).is_err() || is_last {
@@ -104,13 +106,12 @@ impl Server {
                     self.log(format!("`{}` failed: {why}", it.method));
                 }
             }
-            Event::Unreadable(why) => self.log(format!("a message was skipped: {why}")),
             Event::News(uri, dispatch) => {
                 if let (Some(file), Some(news)) = (self.files.get_mut(&uri), dispatch.open()) {
                     file.hear(news);
                 }
             }
-            Event::Message(_) | Event::EndOfInput | Event::Idle => {}
+            Event::Message(_) | Event::Rejected(_) | Event::EndOfInput | Event::Idle => {}
         }
     }
 
