@@ -122,12 +122,47 @@ impl Turn<'_> {
     }
 }
 
-/// The rest of a line as a path, which may be in quotes, or have its spaces escaped by completion.
+/// The rest of a line as a path, which may be in quotes, or have the escapes that completion puts in.
 fn path_in(argument: &str) -> PathBuf {
-    let unquoted = argument.strip_prefix('"').map(|rest| rest.strip_suffix('"').unwrap_or(rest));
-    let text = unquoted.map_or_else(|| argument.replace("\\ ", " "), str::to_owned);
+    let within =
+        |quote| argument.strip_prefix(quote).map(|it: &str| it.strip_suffix(quote).unwrap_or(it));
+    let text = match within('\'') {
+        Some(text) => text.to_owned(),
+        None => unescaped(within('"').unwrap_or(argument)),
+    };
     match text.strip_prefix("~/").zip(std::env::home_dir()) {
         Some((rest, home)) => home.join(rest),
         None => text.into(),
+    }
+}
+
+fn unescaped(text: &str) -> String {
+    let is_special = |c: &char| !cfg!(windows) && (c.is_ascii_punctuation() || c.is_whitespace());
+    let mut chars = text.chars().peekable();
+    let next =
+        || chars.next().map(|c| if c == '\\' { chars.next_if(is_special).unwrap_or(c) } else { c });
+    std::iter::from_fn(next).collect()
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use rustyline::completion::FilenameCompleter;
+
+    use super::*;
+
+    #[test]
+    fn a_completed_path_is_read_as_the_file_it_came_from() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = folder.path().join(r#"plan (1) & $it's "a\b".plan"#);
+        std::fs::write(&file, "").unwrap();
+        for quote in ["", "\""] {
+            let typed = format!("{quote}{}/pl", folder.path().display());
+            let (start, found) =
+                FilenameCompleter::new().complete_path(&typed, typed.len()).unwrap();
+            assert_eq!(
+                path_in(&format!("{}{}{quote}", &typed[..start], found[0].replacement)),
+                file
+            );
+        }
     }
 }
