@@ -117,6 +117,11 @@ impl Diagnostic {
         &self.inner.message
     }
 
+    /// The name of the text at fault, which may be an included file.
+    pub fn file(&self) -> Option<&str> {
+        self.inner.primary_span().map(|span| self.sources[span.source].name())
+    }
+
     /// The line at fault, from 1, unless the whole text is.
     pub fn line(&self) -> Option<usize> {
         Some(self.position()?.line)

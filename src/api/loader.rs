@@ -1,12 +1,17 @@
 //! Loading a plan, with options.
 
+use std::io;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+
+use super::includes::Reader;
 use super::{Error, Judgement, Session};
 use crate::budget::Budget;
 use crate::check::engine::Mode;
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::lower::WrittenStep;
 use crate::lang::source::{Source, Sources};
-use crate::session::{self, Document};
+use crate::session::{self, Document, ReadOptions};
 
 /// How to load a plan.
 ///
@@ -24,7 +29,7 @@ use crate::session::{self, Document};
 pub struct Loader {
     name: Option<String>,
     mode: Mode,
-    budget: Budget,
+    reading: ReadOptions,
 }
 
 impl Loader {
@@ -45,7 +50,29 @@ impl Loader {
 
     /// Limits the load, and later calls until [`Session::set_budget`].
     pub fn budget(self, budget: Budget) -> Self {
-        Self { budget, ..self }
+        Self { reading: ReadOptions { budget, ..self.reading }, ..self }
+    }
+
+    /// Gives an integer constant another value, as `--const` does.
+    pub fn constant(mut self, name: impl Into<String>, value: i64) -> Self {
+        self.reading.constants.push((name.into(), value));
+        self
+    }
+
+    /// Lets the plan `include` files. `read` gives the bytes at a path, which starts from the folder
+    /// of the plan's [`name`](Self::name). Without it an `include` is an error, so a plan from a
+    /// stranger reads nothing.
+    ///
+    /// ```
+    /// let loader = asimovian::Loader::new().includes(|path| std::fs::read(path));
+    /// assert!(loader.load(r#"include "tests/promises/plans/dilemma.plan";"#).is_ok());
+    /// ```
+    pub fn includes(
+        mut self,
+        read: impl Fn(&str) -> io::Result<Vec<u8>> + Send + Sync + 'static,
+    ) -> Self {
+        self.reading.files = Some(Arc::new(Reader(AssertUnwindSafe(Box::new(read)))));
+        self
     }
 
     /// Verifies a plan and judges its steps. It may be text, or the bytes of a file in any
@@ -70,9 +97,10 @@ impl Loader {
     ) -> Result<Session, Error> {
         let source = Source::decode(self.name.as_deref().unwrap_or("<plan>"), bytes)
             .map_err(|fault| Error::invalid(vec![Diagnostic::from(fault)], &Sources::default()))?;
-        let document = Document::read(source)
-            .map_err(|invalid| Error::invalid(invalid.diagnostics, &invalid.sources))?;
-        let mut inner = session::Session::verify(document, self.mode, self.budget.clone());
+        let document = Document::read_with(source, [], &self.reading).map_err(|it| {
+            it.stopped.map_or_else(|| Error::invalid(it.diagnostics, &it.sources), Error::Stopped)
+        })?;
+        let mut inner = session::Session::verify(document, self.mode, self.reading.budget.clone());
         inner.judge_file(observe)?;
         Ok(Session { inner })
     }

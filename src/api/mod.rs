@@ -5,6 +5,7 @@ mod clock;
 mod edit;
 mod error;
 mod guard;
+mod includes;
 mod joint;
 mod loader;
 mod repair;

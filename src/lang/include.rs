@@ -1,20 +1,22 @@
 //! A file and the files that it includes, as one tree.
 
 use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
+use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::diagnostic::Diagnostic;
 use super::diagnostic::codes::{BAD_INCLUDE, CIRCULAR_INCLUDE, INCLUDED_STEP};
-use super::source::{Source, SourceId, Sources, Span};
+use super::source::{DecodeError, Source, SourceId, Sources, Span};
 use super::syntax::{self, File, Include, Parsed};
 
 /// How many files one plan may include.
 pub const MAX_INCLUDES: usize = 1000;
 
 /// Where included files come from, since the core reads none itself.
-pub trait Files: Debug + Send + Sync {
+pub trait Files: Debug + Send + Sync + RefUnwindSafe {
     /// The name of the source that the one called `from` means by `path`.
     fn locate(&self, from: &str, path: &str) -> String;
 
@@ -23,6 +25,20 @@ pub trait Files: Debug + Send + Sync {
 
     /// The source called `name`, or why it cannot be read.
     fn read(&self, name: &str) -> Result<Source, String>;
+}
+
+/// The name of what `path` means in the folder of the file called `from`.
+pub fn beside(from: &str, path: &str) -> String {
+    let folder = Path::new(from).parent().unwrap_or(Path::new(""));
+    folder.join(path).components().as_path().display().to_string()
+}
+
+/// An included file's bytes as a source. Unlike a plan, it may be empty.
+pub fn decode(name: &str, bytes: &[u8]) -> Result<Source, String> {
+    match Source::decode(name, bytes) {
+        Err(DecodeError::Empty) => Ok(Source::new(name, "")),
+        decoded => decoded.map_err(|error| Diagnostic::from(error).message),
+    }
 }
 
 /// Reads included files, each once. A clone remembers those that are among the sources already.

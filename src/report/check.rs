@@ -13,7 +13,7 @@ use crate::lang::lower::WrittenStep;
 use crate::lang::source::{Source, Sources};
 use crate::lang::syntax::StepKind;
 use crate::model::{Property, Trace};
-use crate::session::{Document, Invalid, Session};
+use crate::session::{Document, Invalid, ReadOptions, Session};
 
 /// Only the first few failures are explained in full. That keeps the time of a check linear in
 /// the file, since to explain one is to look through all the steps before it.
@@ -37,6 +37,8 @@ pub struct Report {
     pub diagnostics: Vec<Diagnostic>,
     /// `None` if the file has errors, so that nothing was verified.
     pub checked: Option<Checked>,
+    /// Why the file was not read to its end, if the budget ran out.
+    stopped: Option<Stop>,
 }
 
 #[derive(Debug)]
@@ -82,15 +84,15 @@ pub enum Status {
     Stopped(Stop),
 }
 
-pub fn check(source: Source, options: Options, budget: &Budget) -> Report {
+pub fn check(source: Source, options: Options, reading: &ReadOptions) -> Report {
     let file = source.name().to_owned();
-    let document = match Document::read(source) {
+    let document = match Document::read_with(source, [], reading) {
         Ok(document) => document,
-        Err(Invalid { sources, diagnostics, .. }) => {
-            return Report { file, options, sources, diagnostics, checked: None };
+        Err(Invalid { sources, diagnostics, stopped }) => {
+            return Report { file, options, sources, diagnostics, checked: None, stopped };
         }
     };
-    let mut checked = Checked::verify(document, options, budget);
+    let mut checked = Checked::verify(document, options, &reading.budget);
     let step_errors = checked.judge_steps();
     checked.settle_verdicts();
     let warnings = checked.sanity_checks();
@@ -100,20 +102,22 @@ pub fn check(source: Source, options: Options, budget: &Budget) -> Report {
     diagnostics.extend_from_slice(checked.session.warnings());
     diagnostics.extend(checked.violations().chain(step_errors).chain(warnings));
     let sources = checked.session.sources().clone();
-    Report { file, options, sources, diagnostics, checked: Some(checked) }
+    Report { file, options, sources, diagnostics, checked: Some(checked), stopped: None }
 }
 
 impl Report {
     /// The report on a file that could not be read.
     pub fn unread(file: String, options: Options, why: Diagnostic) -> Self {
-        Self { file, options, sources: Sources::default(), diagnostics: vec![why], checked: None }
+        let (sources, diagnostics) = (Sources::default(), vec![why]);
+        Self { file, options, sources, diagnostics, checked: None, stopped: None }
     }
 
     pub fn status(&self) -> Status {
         let fails = |diagnostic: &Diagnostic| diagnostic.is_error() || self.options.deny_warnings;
         match self.checked.as_ref().map(|checked| checked.cut_short) {
             Some(Some(StepError::Stopped(stop))) => Status::Stopped(stop),
-            None | Some(Some(_)) => Status::Invalid,
+            None => self.stopped.map_or(Status::Invalid, Status::Stopped),
+            Some(Some(_)) => Status::Invalid,
             Some(None) if self.diagnostics.iter().any(fails) => Status::Failed,
             Some(None) => Status::Ok,
         }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::check::{check_file, exit_for};
-use crate::app::io::{self, Exit, Failure, Limits, Output};
+use crate::app::io::{self, Exit, Failure, Loading, Output};
 use crate::lang::diagnostic::Severity;
 use crate::report::{Checked, Options, Status};
 
@@ -19,11 +19,12 @@ pub struct Args {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    limits: Limits,
+    loading: Loading,
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let mut report = check_file(&args.file, Options::default(), &args.limits.budget());
+    let reading = args.loading.read_options(&args.loading.budget());
+    let mut report = check_file(&args.file, Options::default(), &reading);
     let status = report.status();
     let checked = report.checked.filter(|_| matches!(status, Status::Ok | Status::Failed));
     if checked.is_some() {

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use serde::Serialize;
 
-use crate::app::io::{self, Exit, Failure, Limits, Progress, Reverify};
-use crate::budget::Budget;
+use crate::app::io::{self, Exit, Failure, Loading, Progress, Reverify};
 use crate::report::{self, Options, Report, Status, human, json, sarif};
+use crate::session::ReadOptions;
 
 /// Verify each file's plan, then admit or refuse each of its steps
 #[derive(clap::Args)]
@@ -35,7 +35,7 @@ pub struct Args {
     #[arg(long, value_enum, value_name = "HOW", default_value_t = Reverify::Incremental)]
     reverify: Reverify,
     #[command(flatten)]
-    limits: Limits,
+    loading: Loading,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -51,10 +51,10 @@ enum Format {
 pub fn run(args: Args) -> Result<Exit, Failure> {
     let mode = args.reverify.into();
     let options = Options { mode, stats: args.stats, deny_warnings: args.deny_warnings };
-    let budget = args.limits.budget();
+    let reading = args.loading.read_options(&args.loading.budget());
     let (mut exit, mut log) = (Exit::Success, sarif::Log::new(io::without_parent_steps));
     for (place, file) in args.files.iter().enumerate() {
-        let report = check_file(file, options, &budget);
+        let report = check_file(file, options, &reading);
         exit = exit.max(exit_for(report.status()));
         match args.format {
             Format::Human if args.quiet => io::show(&report.diagnostics, &report.sources),
@@ -77,11 +77,11 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     Ok(exit)
 }
 
-pub fn check_file(file: &Path, options: Options, budget: &Budget) -> Report {
+pub fn check_file(file: &Path, options: Options, reading: &ReadOptions) -> Report {
     match io::read_source(file) {
         Ok(source) => {
-            let _progress = Progress::start(format!("checking {}", source.name()), budget);
-            report::check(source, options, budget)
+            let _progress = Progress::start(format!("checking {}", source.name()), &reading.budget);
+            report::check(source, options, reading)
         }
         Err(why) => Report::unread(file.display().to_string(), options, *why),
     }

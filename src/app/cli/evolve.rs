@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::RangedU64ValueParser;
 
 use super::repair::{editable_agents, explain};
-use crate::app::io::{self, Exit, Failure, Limits, Output, Progress, Reverify};
+use crate::app::io::{self, Exit, Failure, Loading, Output, Progress, Reverify};
 use crate::budget::Budget;
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::print::{self, TooLong};
@@ -64,15 +64,15 @@ pub struct Args {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    limits: Limits,
+    loading: Loading,
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
     for output in [&args.steps, &args.curve] {
         io::spare(&args.file, output.as_deref())?;
     }
-    let budget = args.limits.budget();
-    let session = io::load_in(args.reverify.into(), &args.file, &budget)?;
+    let budget = args.loading.budget();
+    let session = args.loading.load_in(args.reverify.into(), &args.file, &budget)?;
     let rewards = &session.lowered().rewards;
     if rewards.is_empty() {
         let message =

@@ -1,7 +1,6 @@
 //! `asimovian explain`.
 
 use crate::app::io::{self, Exit, Failure};
-use crate::budget::Budget;
 use crate::lang::diagnostic::{Code, did_you_mean};
 use crate::lang::print::columns;
 use crate::lang::source::Source;
@@ -82,7 +81,7 @@ fn explanation(code: &Code, paint: Paint) -> String {
 /// What `check` says of `example` under `code`.
 fn diagnose(example: &str, code: &Code, paint: Paint) -> Option<String> {
     let report =
-        check(Source::new("example.plan", example), Options::default(), &Budget::unlimited());
+        check(Source::new("example.plan", example), Options::default(), &Default::default());
     let diagnostic = report.diagnostics.iter().find(|diagnostic| diagnostic.code == code)?;
     Some(render(diagnostic, &report.sources, paint))
 }

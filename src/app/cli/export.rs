@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use clap::ValueEnum;
 
-use crate::app::io::{self, Exit, Failure, Limits, Output};
+use crate::app::io::{self, Exit, Failure, Loading, Output};
 use crate::check::engine::Mode;
 use crate::formats::export::{self, Export, ExportError, Layout, Picture};
 use crate::lang::lower::{self, Occurrence, Symbol};
@@ -56,7 +56,7 @@ pub struct Args {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    limits: Limits,
+    loading: Loading,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -137,8 +137,8 @@ impl Args {
 
     /// Verifies only if it must, since a plan may be exported because it is too large for that.
     fn load(&self) -> Result<Subject, Failure> {
-        let budget = self.limits.budget();
-        let document = io::while_idle(|| io::read_document(&self.file))?;
+        let budget = self.loading.budget();
+        let document = self.loading.read_document(&self.file, &budget)?;
         let lowered = Arc::clone(&document.lowered);
         let find = |name: &Option<String>| {
             name.as_ref().map(|name| find_property(&lowered.properties, name)).transpose()
@@ -158,7 +158,7 @@ impl Args {
         };
         let learns = lowered.steps.iter().any(|step| step.kind == StepKind::Learn);
         let session = if learns && !self.before_steps && !is_automaton {
-            io::final_plan(document, &budget)?
+            self.loading.final_plan(document, &budget)?
         } else if traced.is_some() {
             Session::verify(document, Mode::Incremental, budget)
         } else {

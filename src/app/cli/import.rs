@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::app::io::{self, Exit, Failure, Limits, Output};
+use crate::app::io::{self, Exit, Failure, Loading, Output};
 use crate::formats::import::{self, Casting, Hints, Kind, Machine, Roles};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::print;
@@ -39,7 +39,7 @@ pub struct Args {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    limits: Limits,
+    loading: Loading,
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
@@ -54,7 +54,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let machine = machine.ok_or(Failure::Reported(Exit::BadInput))?;
     match &args.as_steps {
         Some(path) => {
-            let session = io::load(path, &args.limits.budget())?;
+            let session = args.loading.load(path, &args.loading.budget())?;
             args.output
                 .write_more(session.file(), &revision(&args, &session, &machine, &sources)?)?;
         }

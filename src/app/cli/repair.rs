@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use crate::app::io::{self, Exit, Failure, Limits, Output, Progress};
+use crate::app::io::{self, Exit, Failure, Loading, Output, Progress};
 use crate::check::engine::{Engine, Outcome};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::syntax::StepKind;
@@ -33,13 +33,13 @@ pub struct Args {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    limits: Limits,
+    loading: Loading,
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
     io::spare(&args.file, args.output.path())?;
-    let budget = args.limits.budget();
-    let session = io::load(&args.file, &budget)?;
+    let budget = args.loading.budget();
+    let session = args.loading.load(&args.file, &budget)?;
     let agents = editable_agents(&session, &args.agent)?;
     let progress = Progress::start("looking for a repair", &budget);
     let advice = advise_on_refusals(&session, &agents);

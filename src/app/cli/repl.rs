@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::app::io::{Exit, Failure, Limits};
+use crate::app::io::{Exit, Failure, Loading};
 
 /// Adapt a plan step by step at a prompt
 ///
@@ -17,9 +17,9 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
     #[command(flatten)]
-    limits: Limits,
+    loading: Loading,
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    crate::app::repl::run(args.file.as_deref(), args.seed, &args.limits)
+    crate::app::repl::run(args.file.as_deref(), args.seed, &args.loading)
 }

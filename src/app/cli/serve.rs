@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::app::io::{self, Exit, Failure, Limits};
+use crate::app::io::{self, Exit, Failure, Loading};
 use crate::app::serve::{Server, read_line};
 use crate::budget::Stop;
 
@@ -20,7 +20,7 @@ pub struct Args {
     #[arg(long)]
     stats: bool,
     #[command(flatten)]
-    limits: Limits,
+    loading: Loading,
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
@@ -29,7 +29,8 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
             "the plan must be a file, since requests come on standard input",
         ));
     }
-    let mut server = Server::new(io::load(&args.file, &args.limits.budget())?, args.stats);
+    let mut server =
+        Server::new(args.loading.load(&args.file, &args.loading.budget())?, args.stats);
     let (mut input, mut line) = (std::io::stdin().lock(), Vec::new());
     let mut ending = Ok(Exit::Success);
     io::stream(|out| {
@@ -42,7 +43,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
                     return Ok(());
                 }
             }
-            let budget = args.limits.budget();
+            let budget = args.loading.budget();
             server.set_budget(budget.clone());
             server.answer(&line, &mut io::save, out)?;
             out.flush()?;

@@ -8,7 +8,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde::Serialize;
 
-use crate::app::io::{self, Exit, Failure, Limits};
+use crate::app::io::{self, Exit, Failure, Loading};
 use crate::lang::print::{self, RunTable};
 use crate::model::{JointAction, JointState, Plan, StateId, TraceStep, Var};
 use crate::report::json::{self, Named};
@@ -31,7 +31,7 @@ pub struct Args {
     #[arg(long, value_enum, default_value_t = Format::Human)]
     format: Format,
     #[command(flatten)]
-    limits: Limits,
+    loading: Loading,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -51,12 +51,12 @@ struct Entry<'a> {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let budget = args.limits.budget();
-    let document = io::read_document(&args.file)?;
+    let budget = args.loading.budget();
+    let document = args.loading.read_document(&args.file, &budget)?;
     // A plan that is too large to verify can still be run, if no step needs judging.
     let plan = &match document.lowered.steps.is_empty() {
         true => document.lowered.plan.clone(),
-        false => io::final_plan(document, &budget)?.plan().clone(),
+        false => args.loading.final_plan(document, &budget)?.plan().clone(),
     };
     let (table, random) =
         (RunTable::new(plan, args.steps), &mut ChaCha8Rng::seed_from_u64(args.seed));

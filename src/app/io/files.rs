@@ -30,18 +30,23 @@ pub fn read_source(path: &Path) -> Result<Source, Box<Diagnostic>> {
     Err(Box::new(Diagnostic { message, ..fault }))
 }
 
-/// Stops one byte past the limit, so that an endless stream is refused like a large file.
+/// One byte past the limit, so that an endless stream is refused like a large file.
+const MOST_READ: u64 = MAX_SOURCE_BYTES as u64 + 1;
+
 fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
-    let limit = MAX_SOURCE_BYTES as u64 + 1;
-    let mut bytes = Vec::new();
-    if is_standard_stream(path) {
-        io::stdin().lock().take(limit).read_to_end(&mut bytes)?;
-    } else {
-        refuse_folder(path)?;
-        let file = File::open(path)?;
-        bytes.reserve(file.metadata()?.len().min(limit) as usize);
-        file.take(limit).read_to_end(&mut bytes)?;
+    if !is_standard_stream(path) {
+        return read_file(path);
     }
+    let mut bytes = Vec::new();
+    io::stdin().lock().take(MOST_READ).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+pub(super) fn read_file(path: &Path) -> io::Result<Vec<u8>> {
+    refuse_folder(path)?;
+    let file = File::open(path)?;
+    let mut bytes = Vec::with_capacity(file.metadata()?.len().min(MOST_READ) as usize);
+    file.take(MOST_READ).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 

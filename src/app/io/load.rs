@@ -1,14 +1,16 @@
 //! From a file to its final plan, for the commands that start there.
 
 use std::path::Path;
+use std::sync::Arc;
 
-use super::{Exit, Failure, Progress, read_source, show};
+use super::{Disk, Exit, Failure, Limits, Progress, read_source, show};
 use crate::budget::Budget;
 use crate::check::engine::{Mode, StepError};
 use crate::lang::diagnostic::{Diagnostic, Severity};
-use crate::lang::source::SourceId;
+use crate::lang::source::{SourceId, Span};
+use crate::lang::syntax::Name;
 use crate::report::{Detail, step_diagnostic};
-use crate::session::{Document, Session};
+use crate::session::{Document, ReadOptions, Session};
 
 /// The values of `--reverify`.
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -28,27 +30,62 @@ impl From<Reverify> for Mode {
     }
 }
 
-/// A file's final plan.
-pub fn load(path: &Path, budget: &Budget) -> Result<Session, Failure> {
-    final_plan(read_document(path)?, budget)
+/// The options of a command that loads a plan.
+#[derive(clap::Args, Clone, Debug)]
+pub struct Loading {
+    /// Give an integer constant another value. May be repeated
+    #[arg(long = "const", value_name = "NAME=N", value_parser = parse_constant)]
+    constants: Vec<(String, i64)>,
+    #[command(flatten)]
+    limits: Limits,
 }
 
-pub fn load_in(mode: Mode, path: &Path, budget: &Budget) -> Result<Session, Failure> {
-    judge(read_document(path)?, mode, budget)
+impl Loading {
+    /// As [`Limits::budget`].
+    pub fn budget(&self) -> Budget {
+        self.limits.budget()
+    }
+
+    pub fn read_options(&self, budget: &Budget) -> ReadOptions {
+        let constants = self.constants.clone();
+        ReadOptions { constants, files: Some(Arc::new(Disk)), budget: budget.clone() }
+    }
+
+    /// A file's final plan.
+    pub fn load(&self, path: &Path, budget: &Budget) -> Result<Session, Failure> {
+        self.load_in(Mode::Incremental, path, budget)
+    }
+
+    pub fn load_in(&self, mode: Mode, path: &Path, budget: &Budget) -> Result<Session, Failure> {
+        judge(self.read_document(path, budget)?, mode, budget)
+    }
+
+    /// Parses and lowers a file, and shows its errors or its warnings.
+    pub fn read_document(&self, path: &Path, budget: &Budget) -> Result<Document, Failure> {
+        let source = read_source(path)?;
+        let progress = Progress::start(format!("reading {}", source.name()), budget);
+        let read = Document::read_with(source, [], &self.read_options(budget));
+        drop(progress);
+        let document = read.map_err(|invalid| {
+            show(&invalid.diagnostics, &invalid.sources);
+            Failure::Reported(invalid.stopped.map_or(Exit::BadInput, |_| Exit::NoVerdict))
+        })?;
+        show(&document.warnings, &document.sources);
+        Ok(document)
+    }
+
+    pub fn final_plan(&self, document: Document, budget: &Budget) -> Result<Session, Failure> {
+        judge(document, Mode::Incremental, budget)
+    }
 }
 
-/// Parses and lowers a file, and shows its errors or its warnings.
-pub fn read_document(path: &Path) -> Result<Document, Failure> {
-    let document = Document::read(read_source(path)?).map_err(|invalid| {
-        show(&invalid.diagnostics, &invalid.sources);
-        Failure::Reported(Exit::BadInput)
-    })?;
-    show(&document.warnings, &document.sources);
-    Ok(document)
-}
-
-pub fn final_plan(document: Document, budget: &Budget) -> Result<Session, Failure> {
-    judge(document, Mode::Incremental, budget)
+/// `N=16`. The name may be in quotes, as in a plan.
+pub fn parse_constant(text: &str) -> Result<(String, i64), &'static str> {
+    const EXPECTED: &str = "expected a constant's name and a 64-bit integer, such as N=16";
+    let (name, value) = text.rsplit_once('=').ok_or(EXPECTED)?;
+    let name = Name::read(name.trim(), Span::default());
+    let value = value.trim().parse().ok().filter(|_| !name.as_str().is_empty());
+    Ok((name.as_str().into(), value.ok_or(EXPECTED)?))
 }
 
 /// Verifies a document's plan and judges its steps. A step that does not go as written is no part

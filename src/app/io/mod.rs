@@ -5,6 +5,7 @@
 mod cgroup;
 mod exit;
 mod files;
+mod includes;
 mod limits;
 mod load;
 mod memory;
@@ -18,8 +19,9 @@ pub use files::{
     Output, create_file, is_standard_stream, read_source, save, spare, without_parent_steps,
     write_file,
 };
+pub use includes::Disk;
 pub use limits::{Limits, parse_seconds, parse_size, while_idle};
-pub use load::{Reverify, final_plan, load, load_in, read_document};
+pub use load::{Loading, Reverify};
 pub use progress::Progress;
 pub use stderr::{inform, show};
 pub use stdout::{print, print_if_read, stdout_paint, stream};

@@ -12,6 +12,7 @@ use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::{Source, Span};
 use crate::lang::syntax::StepKind;
 use crate::report::{self, Checked, Options, Paint, Report, human};
+use crate::session::ReadOptions;
 
 /// What one check may spend. The search for repairs may then take as long again.
 #[derive(Clone, Copy)]
@@ -74,7 +75,8 @@ impl Checker {
         std::thread::Builder::new().spawn(move || {
             for (source, wanted) in queue.iter().filter(|(_, wanted)| wanted.check().is_ok()) {
                 let tell = |news| send(Dispatch(wanted.clone(), news));
-                let report = report::check(source, Options::default(), &limits.within(&wanted));
+                let reading = ReadOptions { budget: limits.within(&wanted), ..Default::default() };
+                let report = report::check(source, Options::default(), &reading);
                 let Report { diagnostics, checked, .. } = report;
                 let findings = checked.as_ref().map(findings).unwrap_or_default();
                 tell(News::Verdicts(Verdicts { diagnostics, findings }));

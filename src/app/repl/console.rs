@@ -11,7 +11,7 @@ use rustyline::{ColorMode, CompletionType, Config, Editor};
 use super::assist::Assistant;
 use super::input::Pending;
 use super::shell::{Flow, Host, Shell};
-use crate::app::io::{self, Exit, Failure, Limits, Progress};
+use crate::app::io::{self, Exit, Failure, Loading, Progress};
 use crate::budget::Budget;
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::{DecodeError, MAX_SOURCE_BYTES, Source, Sources};
@@ -35,11 +35,12 @@ enum Line {
     End,
 }
 
-pub fn run(file: Option<&Path>, seed: u64, limits: &Limits) -> Result<Exit, Failure> {
+pub fn run(file: Option<&Path>, seed: u64, loading: &Loading) -> Result<Exit, Failure> {
     let editor =
         std::io::stdin().is_terminal().then(new_editor).transpose().map_err(terminal_failure)?;
     let mut console = Console { editor, progress: None, failure: None };
-    let (mut shell, mut pending) = (Shell::new(seed), Pending::default());
+    let (mut shell, mut pending) =
+        (Shell::new(seed, loading.read_options(&loading.budget())), Pending::default());
     if console.editor.is_some() {
         console.print(concat!(
             "asimovian ",
@@ -48,7 +49,7 @@ pub fn run(file: Option<&Path>, seed: u64, limits: &Limits) -> Result<Exit, Fail
         ));
     }
     if let Some(file) = file {
-        shell.open(file, &mut console, limits.budget()).map_err(Failure::Reported)?;
+        shell.open(file, &mut console, loading.budget()).map_err(Failure::Reported)?;
         console.failure.take().map_or(Ok(()), Err)?;
     }
     loop {
@@ -64,7 +65,7 @@ pub fn run(file: Option<&Path>, seed: u64, limits: &Limits) -> Result<Exit, Fail
         };
         inputs.iter().for_each(|input| console.remember(input));
         for input in inputs.iter().map(String::as_str).chain(is_last.then_some(":quit")) {
-            let budget = limits.budget();
+            let budget = loading.budget();
             budget.resume();
             let flow = shell.respond(input, &mut console, budget);
             console.progress = None;

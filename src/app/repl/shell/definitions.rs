@@ -11,9 +11,7 @@ use crate::lang::lower::{PropertySpans, codes};
 use crate::lang::source::{Source, SourceId, Sources};
 use crate::lang::syntax::{self, quote};
 use crate::report::{Detail, counted, human, violation};
-use crate::session::{
-    AmendError, Definition, Document, Invalid, ReadOptions, Session, find_property,
-};
+use crate::session::{AmendError, Definition, Document, Invalid, Session, find_property};
 
 #[derive(Clone)]
 pub struct Draft {
@@ -133,8 +131,8 @@ impl Turn<'_> {
             return session.amended(sources);
         }
         let file = self.work.bare_file.clone().unwrap_or_else(|| Source::new("<new plan>", ""));
-        let document = Document::read_with(file, sources, &ReadOptions::default())
-            .map_err(AmendError::Invalid)?;
+        let document =
+            Document::read_with(file, sources, self.reading).map_err(AmendError::Invalid)?;
         let session = Session::verify(document, Mode::Incremental, self.budget.clone());
         session.engine().stopped().map_or(Ok(session), |stop| Err(AmendError::Stopped(stop)))
     }

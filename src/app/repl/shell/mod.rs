@@ -20,7 +20,7 @@ use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::{Source, Sources};
 use crate::model::Step;
 use crate::report::{Paint, printable_lines};
-use crate::session::Session;
+use crate::session::{ReadOptions, Session};
 use definitions::Draft;
 use why::Why;
 
@@ -71,6 +71,8 @@ pub struct Shell {
     /// How many inputs there have been, by which diagnostics name them.
     inputs: usize,
     random: ChaCha8Rng,
+    /// Each input puts its own budget in.
+    reading: ReadOptions,
 }
 
 /// What `:load` begins again.
@@ -97,6 +99,7 @@ struct Turn<'a> {
     work: &'a mut Work,
     random: &'a mut ChaCha8Rng,
     host: &'a mut dyn Host,
+    reading: &'a ReadOptions,
     budget: Budget,
     /// What diagnostics call this input.
     name: String,
@@ -104,8 +107,8 @@ struct Turn<'a> {
 
 impl Shell {
     /// `seed` decides the random choices of `:run`.
-    pub fn new(seed: u64) -> Self {
-        Self { work: Work::default(), inputs: 0, random: ChaCha8Rng::seed_from_u64(seed) }
+    pub fn new(seed: u64, reading: ReadOptions) -> Self {
+        Self { work: Work::default(), inputs: 0, random: ChaCha8Rng::seed_from_u64(seed), reading }
     }
 
     pub fn session(&self) -> Option<&Session> {
@@ -130,7 +133,9 @@ impl Shell {
             session.set_budget(budget.clone());
         }
         let name = format!("<input {}>", self.inputs);
-        Turn { work: &mut self.work, random: &mut self.random, host, budget, name }
+        let Self { work, random, reading, .. } = self;
+        reading.budget = budget.clone();
+        Turn { work, random, host, reading, budget, name }
     }
 }
 

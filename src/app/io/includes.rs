@@ -1,0 +1,34 @@
+//! Included files, from the disk.
+
+use std::fs;
+use std::path::Path;
+
+use super::exit::reason;
+use super::files::read_file;
+use crate::lang::include::{Files, beside, decode};
+use crate::lang::source::Source;
+
+#[derive(Debug)]
+pub struct Disk;
+
+impl Files for Disk {
+    fn locate(&self, from: &str, path: &str) -> String {
+        // A link stands for its file, whose neighbours are elsewhere.
+        let linked = Path::new(from).is_symlink().then(|| fs::canonicalize(from).ok()).flatten();
+        let real = linked.filter(|real| real.is_file() && !from.starts_with("/dev/"));
+        beside(real.as_deref().and_then(Path::to_str).unwrap_or(from), path)
+    }
+
+    fn identity(&self, name: &str) -> String {
+        fs::canonicalize(name).map_or_else(|_| name.into(), |real| real.display().to_string())
+    }
+
+    fn read(&self, name: &str) -> Result<Source, String> {
+        let path = Path::new(name);
+        // A pipe or a terminal would keep us waiting, on the word of a file.
+        if path.exists() && !path.is_file() && !path.is_dir() {
+            return Err("it is not a regular file".into());
+        }
+        decode(name, &read_file(path).map_err(|error| reason(&error))?)
+    }
+}
