@@ -7,6 +7,7 @@ use crate::check::engine::{RunError, StepError};
 use crate::lang::diagnostic;
 use crate::lang::source::{Position, Sources};
 use crate::model::TooLarge;
+use crate::model::learn::Forbidden;
 use crate::report::{Paint, render};
 use crate::session::NameError;
 
@@ -21,7 +22,7 @@ pub enum Error {
     #[error("{0}")]
     Mismatch(String),
     /// An agent was to be edited after the joint plan.
-    #[error("{}", StepError::AgentEditAfterJoint)]
+    #[error("{}", Forbidden::AgentEditAfterJoint)]
     AgentEditAfterJoint,
     /// A guard or a table would pass the limit on its size.
     #[error("a guard or table is too large")]
@@ -65,7 +66,8 @@ impl From<StepError> for Error {
         match error {
             StepError::Stopped(stop) => Self::Stopped(stop),
             StepError::TooLarge => Self::TooLarge,
-            StepError::AgentEditAfterJoint => Self::AgentEditAfterJoint,
+            StepError::Forbidden(Forbidden::AgentEditAfterJoint) => Self::AgentEditAfterJoint,
+            StepError::Forbidden(why) => Self::Mismatch(why.to_string()),
         }
     }
 }

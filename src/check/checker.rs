@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
-use super::verdict::{Ruling, SanityChecks, Verdict};
+use super::verdict::{Attempt, Flaw, Ruling, SanityChecks, Verdict};
 use crate::budget::{Budget, Meter, Stop};
 use crate::model::learn::Change;
 use crate::model::{JointState, Plan, Premise, Progress, Trace};
@@ -22,6 +22,22 @@ pub trait Checker: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     fn witness(&self, _property: usize) -> Option<&Trace> {
         None
     }
+
+    /// False if the class promises a shortest counterexample, and this one is not known to be.
+    fn is_shortest(&self, _property: usize) -> bool {
+        true
+    }
+
+    /// How a known verdict was reached, for people, such as "from 3 of 400 agents".
+    fn proof(&self, property: usize) -> String;
+
+    /// What was being tried when the last verification or step stopped. It outlasts a roll-back.
+    fn attempt(&self) -> Option<Attempt> {
+        None
+    }
+
+    /// Validates the evidence for every known verdict against `plan`, and returns the first flaw.
+    fn validate(&self, plan: &Plan, meter: &mut Meter) -> Result<Option<Flaw>, Stop>;
 
     /// Judges `change`, which `plan` already has. Whatever comes of it, [`commit`](Self::commit)
     /// or [`roll_back`](Self::roll_back) must follow, and only an admitted change may be committed.
@@ -42,8 +58,8 @@ pub trait Checker: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Proofs are closed under such runs, and stay. After a stop this must be called again.
     fn move_to(&mut self, plan: &Plan, position: &Position, meter: &mut Meter) -> Result<(), Stop>;
 
-    /// The number of reachable joint states.
-    fn count_states(&self, budget: &Budget) -> Result<usize, Stop>;
+    /// The number of reachable joint states, unless they are too many to count.
+    fn count_states(&self, budget: &Budget) -> Result<Option<usize>, Stop>;
 
     /// The reachable joint states in order, unless there are more than `limit`.
     fn reachable_states(

@@ -70,6 +70,21 @@ pub struct Ruling {
     pub violation: Option<Violation>,
 }
 
+/// The work on a property that a budget cut short.
+#[derive(Clone, Debug)]
+pub struct Attempt {
+    pub property: usize,
+    /// For people, such as "induction on 12 of 400 agents, and runs of up to 40 steps".
+    pub tried: String,
+}
+
+/// Why the evidence for a verdict is not valid. It is a fault of the checker, not of the plan.
+#[derive(Clone, Debug)]
+pub struct Flaw {
+    pub property: usize,
+    pub reason: String,
+}
+
 /// Facts about a plan that may make a pass mean less than it seems to.
 #[derive(Clone, Debug)]
 pub struct SanityChecks {

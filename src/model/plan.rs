@@ -174,6 +174,15 @@ impl Plan {
         self.vars.is_empty() && rows.all(|row| row.as_table().is_some())
     }
 
+    /// Whether a row of the product may be edited.
+    pub fn takes_joint_edits(&self) -> bool {
+        let reads_states = |row: &Row| {
+            row.as_table().is_none() && row.variables().iter().any(|it| it.as_action().is_none())
+        };
+        let is_plain = |agent: &Agent| !agent.is_fixed && !agent.rows.iter().any(reads_states);
+        self.vars.is_empty() && self.agents.iter().all(is_plain)
+    }
+
     /// A situation that satisfies `condition`, if any does, be it reachable or not.
     pub fn example(&self, condition: &Condition) -> Result<Option<Situation>, TooLarge> {
         Ok(condition

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use super::codes;
 use super::findings::{self, Detail, went_as_written};
-use super::text::counted;
+use super::text::{counted, short_name};
 use crate::budget::{Budget, Stop};
-use crate::check::engine::{Judgement, Mode, StepError, Verdict};
+use crate::check::engine::{Flaw, Judgement, StepError, Strategy, Verdict};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::lower::WrittenStep;
 use crate::lang::source::{Source, Sources};
@@ -22,7 +22,9 @@ const MOST_TRACED: usize = 100;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
-    pub mode: Mode,
+    pub strategy: Strategy,
+    /// Validate the evidence after the verification and after each step.
+    pub audit: bool,
     /// Count the initial plan's reachable states, and report times.
     pub stats: bool,
     pub deny_warnings: bool,
@@ -53,6 +55,8 @@ pub struct Checked {
     /// One for each of the file's steps, up to where the check was cut short.
     pub judged: Vec<Judged>,
     pub cut_short: Option<StepError>,
+    /// What an audit has found. No verdict then stands.
+    pub flaw: Option<Flaw>,
 }
 
 /// What became of one property.
@@ -61,6 +65,8 @@ pub struct Verdicts {
     pub initial: Verdict,
     /// Violates the property in the initial plan.
     pub counterexample: Option<Trace>,
+    /// Whether that is as short as its class promises.
+    pub is_shortest: bool,
     /// The step that made it hold, by its place in the file.
     pub mended_by: Option<usize>,
     /// Of the final plan.
@@ -82,6 +88,7 @@ pub enum Status {
     /// The file has errors, or is past a limit.
     Invalid,
     Stopped(Stop),
+    FailedAudit,
 }
 
 pub fn check(source: Source, options: Options, reading: &ReadOptions) -> Report {
@@ -93,7 +100,7 @@ pub fn check(source: Source, options: Options, reading: &ReadOptions) -> Report 
         }
     };
     let mut checked = Checked::verify(document, options, &reading.budget);
-    let step_errors = checked.judge_steps();
+    let step_errors = checked.judge_steps(options.audit);
     checked.settle_verdicts();
     let warnings = checked.sanity_checks();
 
@@ -115,6 +122,7 @@ impl Report {
     pub fn status(&self) -> Status {
         let fails = |diagnostic: &Diagnostic| diagnostic.is_error() || self.options.deny_warnings;
         match self.checked.as_ref().map(|checked| checked.cut_short) {
+            _ if self.checked.as_ref().is_some_and(|it| it.flaw.is_some()) => Status::FailedAudit,
             Some(Some(StepError::Stopped(stop))) => Status::Stopped(stop),
             None => self.stopped.map_or(Status::Invalid, Status::Stopped),
             Some(Some(_)) => Status::Invalid,
@@ -137,12 +145,13 @@ impl Checked {
 
     fn verify(document: Document, options: Options, budget: &Budget) -> Self {
         let start = budget.now();
-        let session = Session::verify(document, options.mode, budget.clone());
+        let session = Session::verify(document, options.strategy, budget.clone());
         let time = budget.now() - start;
         let engine = session.engine();
         let verdicts = (0..engine.properties().len()).map(|index| Verdicts {
             initial: engine.verdict(index),
             counterexample: engine.counterexample(index).cloned(),
+            is_shortest: engine.is_shortest(index),
             mended_by: None,
             last: Verdict::Unknown,
         });
@@ -151,14 +160,15 @@ impl Checked {
         let count = options.stats.then(|| engine.count_states());
         let uncounted = count.and_then(Result::err).filter(|&stop| stop != Stop::Memory);
         let cut_short = engine.stopped().or(uncounted).map(StepError::from);
+        let states = count.and_then(Result::ok).flatten();
         let judged = Vec::with_capacity(session.lowered().steps.len());
-        Self { session, states: count.and_then(Result::ok), time, verdicts, judged, cut_short }
+        Self { session, states, time, verdicts, judged, cut_short, flaw: None }
     }
 
     /// Returns the errors of the steps that did not go as written.
-    fn judge_steps(&mut self) -> Vec<Diagnostic> {
+    fn judge_steps(&mut self, audit: bool) -> Vec<Diagnostic> {
         let mut errors = Vec::new();
-        if self.cut_short.is_some() {
+        if self.cut_short.is_some() || audit && !self.passes_audit() {
             return errors;
         }
         let mut violated: Vec<_> = self.session.violated().collect();
@@ -173,6 +183,9 @@ impl Checked {
                     break;
                 }
             };
+            if audit && !self.passes_audit() {
+                break;
+            }
             if !went_as_written(step.kind, &judgement.outcome) {
                 let detail = detail_after(errors.len());
                 errors.extend(findings::step_diagnostic(&self.session, step, &judgement, detail));
@@ -186,10 +199,23 @@ impl Checked {
         errors
     }
 
+    fn passes_audit(&mut self) -> bool {
+        match self.session.engine().audit() {
+            Ok(flaw) => self.flaw = flaw,
+            Err(stop) => self.cut_short = Some(stop.into()),
+        }
+        if self.flaw.is_some() {
+            for verdicts in &mut self.verdicts {
+                (verdicts.initial, verdicts.counterexample) = (Verdict::Unknown, None);
+            }
+        }
+        self.flaw.is_none() && self.cut_short.is_none()
+    }
+
     /// Nothing is known of the final plan while a step that might change it is not judged.
     fn settle_verdicts(&mut self) {
         let unjudged = &self.session.lowered().steps[self.judged.len()..];
-        if unjudged.iter().all(|step| step.kind == StepKind::Refuse) {
+        if self.flaw.is_none() && unjudged.iter().all(|step| step.kind == StepKind::Refuse) {
             for (index, verdicts) in self.verdicts.iter_mut().enumerate() {
                 verdicts.last = self.session.engine().verdict(index);
             }
@@ -197,7 +223,7 @@ impl Checked {
     }
 
     fn sanity_checks(&mut self) -> Vec<Diagnostic> {
-        if self.cut_short.is_some() {
+        if self.cut_short.is_some() || self.flaw.is_some() {
             return Vec::new();
         }
         findings::warnings(&self.session).unwrap_or_else(|stop| {
@@ -219,10 +245,30 @@ impl Checked {
         })
     }
 
+    fn failed_audit(&self, flaw: &Flaw) -> Diagnostic {
+        let name = short_name(&self.session.engine().properties()[flaw.property].name);
+        let message = format!("the evidence for `{name}` fails its audit: {}", flaw.reason);
+        Diagnostic::error(&codes::FAILED_AUDIT, message)
+            .note(format!("{} had been judged", counted(self.judged.len(), "step")))
+            .help(
+                "this is a fault in asimovian: report it with the plan, and try another `--engine`",
+            )
+    }
+
+    fn with_attempt(&self, diagnostic: Diagnostic) -> Diagnostic {
+        let engine = self.session.engine();
+        let Some(attempt) = engine.attempt() else { return diagnostic };
+        let name = short_name(&engine.properties()[attempt.property].name);
+        diagnostic.note(format!("for `{name}` it had tried {}", attempt.tried))
+    }
+
     fn why_cut_short(&self) -> Option<Diagnostic> {
+        if let Some(flaw) = &self.flaw {
+            return Some(self.failed_audit(flaw));
+        }
         let error = self.cut_short?;
         let diagnostic = match error {
-            StepError::Stopped(stop) => no_verdict(stop),
+            StepError::Stopped(stop) => self.with_attempt(no_verdict(stop)),
             _ => Diagnostic::error(&codes::STEP_TOO_LARGE, error.to_string())
                 .help("split the step's guard, or have the state observe fewer agents"),
         };

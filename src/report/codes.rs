@@ -4,6 +4,7 @@ use crate::lang::diagnostic::Code;
 
 pub const ALL: &[&Code] = &[
     &DEADLOCK,
+    &FAILED_AUDIT,
     &INAPPLICABLE_STEP,
     &INTERRUPTED,
     &MENDED_VIOLATION,
@@ -40,6 +41,14 @@ agent Right {
 }
 ",
     ),
+};
+
+pub static FAILED_AUDIT: Code = Code {
+    name: "failed-audit",
+    explanation: "`--audit` validates the evidence for every verdict, after the verification and \
+        after each step, and has found some that is not valid. That is a fault in asimovian, not in \
+        the plan. No verdict stands, so all are `unknown`. Another `--engine` may do better.",
+    example: None,
 };
 
 pub static INAPPLICABLE_STEP: Code = Code {

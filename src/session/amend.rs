@@ -79,7 +79,7 @@ impl Session {
         let (properties, budget) =
             (document.lowered.properties.clone(), self.engine.budget().clone());
         let engine =
-            Engine::verify(plan, properties, self.engine.mode(), budget).with_history(changes);
+            Engine::verify(plan, properties, self.engine.strategy(), budget).with_history(changes);
         engine.stopped().map_or(Ok(()), |stop| Err(AmendError::Stopped(stop)))?;
 
         let mut session = Self { document, engine, kept: History::default() };

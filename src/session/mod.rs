@@ -24,7 +24,7 @@ pub use options::Options;
 
 use crate::budget::{Budget, Stop};
 use crate::check::engine::{
-    Engine, History, Judgement, Mode, Outcome, RunError, StepError, Verdict,
+    Engine, History, Judgement, Outcome, RunError, StepError, Strategy, Verdict,
 };
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::lower::{Lowered, WrittenStep};
@@ -55,9 +55,9 @@ pub struct KeptStep {
 
 impl Session {
     /// Verifies the document's plan as it is before any of its steps.
-    pub fn verify(document: Document, mode: Mode, budget: Budget) -> Self {
+    pub fn verify(document: Document, strategy: impl Into<Strategy>, budget: Budget) -> Self {
         let Lowered { plan, properties, .. } = &*document.lowered;
-        let engine = Engine::verify(plan.clone(), properties.clone(), mode, budget);
+        let engine = Engine::verify(plan.clone(), properties.clone(), strategy, budget);
         Self { document, engine, kept: History::default() }
     }
 
@@ -154,7 +154,6 @@ impl Session {
 
     /// Judges a step, and does not keep it.
     pub fn try_step(&mut self, step: &Step) -> Result<Judgement, StepError> {
-        self.check_order(step)?;
         self.engine.try_step(step)
     }
 
@@ -191,7 +190,6 @@ impl Session {
     }
 
     fn learn_at(&mut self, step: &Step, span: Option<Span>) -> Result<Judgement, StepError> {
-        self.check_order(step)?;
         let judgement = self.engine.learn(step)?;
         if matches!(judgement.outcome, Outcome::Admitted) {
             self.keep(step.clone(), span);
@@ -208,14 +206,6 @@ impl Session {
             first_joint,
             unused_sources: self.sources().next_id(),
         });
-    }
-
-    /// The engine lets an agent's edit follow a joint edit that changed nothing. A file does not,
-    /// and what is kept must be fit to save.
-    fn check_order(&self, step: &Step) -> Result<(), StepError> {
-        let mut after_joint =
-            step.edits.iter().skip_while(|edit| !self.has_joint_edits() && !is_joint(edit));
-        if after_joint.all(is_joint) { Ok(()) } else { Err(StepError::AgentEditAfterJoint) }
     }
 
     fn first_joint(&self) -> Option<Span> {

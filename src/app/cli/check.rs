@@ -6,6 +6,7 @@ use clap::ValueEnum;
 use serde::Serialize;
 
 use crate::app::io::{self, Exit, Failure, Loading, Progress, Reverify};
+use crate::check::engine::Mode;
 use crate::report::{self, Options, Report, Status, human, json, sarif};
 use crate::session::ReadOptions;
 
@@ -31,6 +32,9 @@ pub struct Args {
     /// Fail if there is a warning
     #[arg(long)]
     deny_warnings: bool,
+    /// Validate the evidence for every verdict, after each step too
+    #[arg(long)]
+    audit: bool,
     /// How to judge a step. Both ways give the same outcomes
     #[arg(long, value_enum, value_name = "HOW", default_value_t = Reverify::Incremental)]
     reverify: Reverify,
@@ -49,8 +53,13 @@ enum Format {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let mode = args.reverify.into();
-    let options = Options { mode, stats: args.stats, deny_warnings: args.deny_warnings };
+    let strategy = Mode::from(args.reverify).into();
+    let options = Options {
+        strategy,
+        audit: args.audit,
+        stats: args.stats,
+        deny_warnings: args.deny_warnings,
+    };
     let reading = args.loading.read_options(&args.loading.budget());
     let (mut exit, mut log) = (Exit::Success, sarif::Log::new(io::without_parent_steps));
     for (place, file) in args.files.iter().enumerate() {
@@ -92,7 +101,7 @@ pub fn exit_for(status: Status) -> Exit {
         Status::Ok => Exit::Success,
         Status::Failed => Exit::Failed,
         Status::Invalid => Exit::BadInput,
-        Status::Stopped(_) => Exit::NoVerdict,
+        Status::Stopped(_) | Status::FailedAudit => Exit::NoVerdict,
     }
 }
 

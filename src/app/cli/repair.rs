@@ -94,8 +94,9 @@ fn advise_on_refusals(
         return Ok(Vec::new());
     };
     let lowered = session.lowered();
-    let (mode, budget) = (session.engine().mode(), session.engine().budget().clone());
-    let mut engine = Engine::verify(lowered.plan.clone(), lowered.properties.clone(), mode, budget);
+    let (strategy, budget) = (session.engine().strategy(), session.engine().budget().clone());
+    let mut engine =
+        Engine::verify(lowered.plan.clone(), lowered.properties.clone(), strategy, budget);
     let (mut advice, mut editable) =
         (Vec::new(), Editable { agents: agents.to_vec(), joint: false });
     for written in lowered.steps.iter().take_while(|written| written.span <= last.span) {

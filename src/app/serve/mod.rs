@@ -140,9 +140,10 @@ impl Server {
 
     fn properties(&self) -> Vec<json::PropertyRecord<'_>> {
         let engine = self.session.engine();
-        let records = engine.properties().iter().enumerate().map(|(index, property)| {
+        let records = (0..engine.properties().len()).map(|index| {
             let verdicts = [self.initial[index], engine.verdict(index)];
-            json::property(engine.plan(), property, verdicts, engine.counterexample(index))
+            let (trace, is_shortest) = (engine.counterexample(index), engine.is_shortest(index));
+            json::property(engine, index, verdicts, trace, is_shortest)
         });
         records.collect()
     }

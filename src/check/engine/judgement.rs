@@ -3,7 +3,7 @@
 use crate::budget::Stop;
 use crate::check::verdict::Methods;
 use crate::model::Trace;
-use crate::model::learn::{Inapplicable, Operator};
+use crate::model::learn::{Forbidden, Inapplicable, Operator};
 
 #[derive(Clone, Debug)]
 pub struct Judgement {
@@ -37,6 +37,6 @@ pub enum StepError {
     Stopped(#[from] Stop),
     #[error("{}", crate::model::TooLarge)]
     TooLarge,
-    #[error("an agent cannot be edited once the joint plan has been")]
-    AgentEditAfterJoint,
+    #[error(transparent)]
+    Forbidden(#[from] Forbidden),
 }

@@ -3,6 +3,7 @@
 mod history;
 mod judgement;
 mod live;
+mod strategy;
 #[cfg(test)]
 mod tests;
 
@@ -12,24 +13,13 @@ pub use self::history::History;
 pub use self::judgement::{Judgement, Outcome, StepError};
 use self::live::Run;
 pub use self::live::RunError;
+pub use self::strategy::{EngineKind, Mode, Strategy};
 use super::checker::{self, Checker, Request};
-use super::explicit::ExplicitChecker;
-pub use super::verdict::{Method, SanityChecks, Verdict};
+pub use super::verdict::{Attempt, Flaw, Method, SanityChecks, Verdict};
 use super::verdict::{Methods, Violation};
 use crate::budget::{Budget, Meter, Stop};
 use crate::model::learn::{self, Change, Rejection};
 use crate::model::{JointState, Plan, Premise, Property, Step, Trace};
-
-/// How steps are judged. Both ways give the same outcomes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Mode {
-    /// By mending the proofs, at the cost of what the step touches.
-    #[default]
-    Incremental,
-    /// By a search from scratch after every step.
-    Total,
-}
 
 /// A clone shares everything with its original until one of them takes a step.
 #[derive(Clone, Debug)]
@@ -39,7 +29,7 @@ pub struct Engine {
     checker: Arc<dyn Checker>,
     run: Option<Run>,
     history: History<Change>,
-    mode: Mode,
+    strategy: Strategy,
     budget: Budget,
     stopped: Option<Stop>,
 }
@@ -58,20 +48,19 @@ impl Engine {
     pub fn verify(
         plan: Plan,
         properties: impl Into<Arc<[Property]>>,
-        mode: Mode,
+        strategy: impl Into<Strategy>,
         budget: Budget,
     ) -> Self {
-        let properties = properties.into();
+        let (properties, strategy) = (properties.into(), strategy.into());
         let (checker, result) =
-            ExplicitChecker::new(&plan, Arc::clone(&properties), None, &mut Meter::new(&budget));
-        let (plan, checker) = (Arc::new(plan), Arc::new(checker));
+            strategy.engine.verify(&plan, Arc::clone(&properties), None, &mut Meter::new(&budget));
         Self {
-            plan,
+            plan: Arc::new(plan),
             properties,
             checker,
             run: None,
             history: History::default(),
-            mode,
+            strategy,
             budget,
             stopped: result.err(),
         }
@@ -98,10 +87,14 @@ impl Engine {
     pub fn resume(&mut self) -> Result<(), Stop> {
         if self.stopped.is_some() {
             let properties = Arc::clone(&self.properties);
-            let (checker, result) =
-                ExplicitChecker::new(&self.plan, properties, None, &mut Meter::new(&self.budget));
+            let (checker, result) = self.strategy.engine.verify(
+                &self.plan,
+                properties,
+                None,
+                &mut Meter::new(&self.budget),
+            );
             result?;
-            (self.checker, self.stopped, self.run) = (Arc::new(checker), None, None);
+            (self.checker, self.stopped, self.run) = (checker, None, None);
         }
         Ok(())
     }
@@ -114,8 +107,8 @@ impl Engine {
         self.budget = budget;
     }
 
-    pub fn mode(&self) -> Mode {
-        self.mode
+    pub fn strategy(&self) -> Strategy {
+        self.strategy
     }
 
     pub fn plan(&self) -> &Plan {
@@ -140,13 +133,33 @@ impl Engine {
         self.checker.witness(property)
     }
 
+    /// Whether the counterexample is as short as its class promises.
+    pub fn is_shortest(&self, property: usize) -> bool {
+        self.checker.is_shortest(property)
+    }
+
+    /// How the verdict was reached, in a short phrase for people. `None` if it is unknown.
+    pub fn proof(&self, property: usize) -> Option<String> {
+        (self.verdict(property) != Verdict::Unknown).then(|| self.checker.proof(property))
+    }
+
+    /// What was being tried when the last verification or step ran out of its budget.
+    pub fn attempt(&self) -> Option<Attempt> {
+        self.checker.attempt().or_else(|| self.run.as_ref()?.checker.attempt())
+    }
+
+    /// Validates the evidence for every verdict, and returns the first flaw in it.
+    pub fn audit(&self) -> Result<Option<Flaw>, Stop> {
+        self.checker.validate(&self.plan, &mut Meter::new(&self.budget))
+    }
+
     /// The kept changes, the latest first.
     pub fn history(&self) -> impl Iterator<Item = &Change> {
         self.history.iter()
     }
 
-    /// The number of reachable joint states.
-    pub fn count_states(&self) -> Result<usize, Stop> {
+    /// The number of reachable joint states, unless they are too many to count.
+    pub fn count_states(&self) -> Result<Option<usize>, Stop> {
         self.checker.count_states(&self.budget)
     }
 
@@ -199,7 +212,7 @@ impl Engine {
         let change = match learn::apply(Arc::make_mut(&mut self.plan), step) {
             Ok(change) => change,
             Err(Rejection::TooLarge) => return Err(StepError::TooLarge),
-            Err(Rejection::AgentEditAfterJoint) => return Err(StepError::AgentEditAfterJoint),
+            Err(Rejection::Forbidden(why)) => return Err(why.into()),
             Err(Rejection::Inapplicable(why)) => {
                 let (outcome, methods) = (Outcome::Inapplicable(why), Methods::new());
                 return Ok(Judgement { operator: None, outcome, methods, visited });
@@ -214,7 +227,8 @@ impl Engine {
 
     /// Judges `change`, which the plan already has, and commits it or takes it back.
     fn judge(&mut self, change: &Change, keep: Keep, visited: u64) -> Result<Judgement, Stop> {
-        let request = Request { mend: self.mode == Mode::Incremental, guard: keep != Keep::Always };
+        let request =
+            Request { mend: self.strategy.mode == Mode::Incremental, guard: keep != Keep::Always };
         let meter = &mut Meter::new(&self.budget);
         let mut checkers = [Some(&mut self.checker), self.run.as_mut().map(|run| &mut run.checker)]
             .map(|it| it.map(checker::make_mut));

@@ -7,7 +7,7 @@ use super::reverify::{Halt, Reverifier, StepLog};
 use super::verify::{Proofs, Reach};
 use crate::budget::{Budget, Meter, Stop};
 use crate::check::checker::{Checker, Position, Request};
-use crate::check::verdict::{Method, Ruling, SanityChecks, Verdict, Violation};
+use crate::check::verdict::{Flaw, Method, Ruling, SanityChecks, Verdict, Violation};
 use crate::model::learn::Change;
 use crate::model::{JointState, Plan, Premise, Property, Trace};
 
@@ -134,6 +134,21 @@ impl Checker for ExplicitChecker {
         with!(&*self.proofs, proofs => proofs.counterexample(property))
     }
 
+    fn proof(&self, _property: usize) -> String {
+        "by listing joint states".to_owned()
+    }
+
+    /// Mended evidence is held against a search from scratch.
+    fn validate(&self, plan: &Plan, meter: &mut Meter) -> Result<Option<Flaw>, Stop> {
+        let fresh = self.afresh(plan, meter)?;
+        let differs =
+            |&at: &usize| ![Verdict::Unknown, fresh.verdict(at)].contains(&self.verdict(at));
+        Ok((0..self.properties().len()).find(differs).map(|property| {
+            let reason = format!("a search from scratch says `{}`", fresh.verdict(property).name());
+            Flaw { property, reason }
+        }))
+    }
+
     fn judge(
         &mut self,
         plan: &Plan,
@@ -198,9 +213,9 @@ impl Checker for ExplicitChecker {
         }
     }
 
-    fn count_states(&self, budget: &Budget) -> Result<usize, Stop> {
+    fn count_states(&self, budget: &Budget) -> Result<Option<usize>, Stop> {
         self.stopped.map_or(Ok(()), Err)?;
-        with!(&*self.proofs, proofs => self.with_exact_reach(proofs, budget, |_, reach, _| Ok(reach.states.len())))
+        with!(&*self.proofs, proofs => self.with_exact_reach(proofs, budget, |_, reach, _| Ok(Some(reach.states.len()))))
     }
 
     fn reachable_states(

@@ -17,8 +17,25 @@ use crate::model::{
 pub enum Rejection {
     Inapplicable(Inapplicable),
     TooLarge,
-    /// The product has been edited, so the agents' own tables no longer define it.
+    Forbidden(Forbidden),
+}
+
+/// An edit that no plan of this kind takes, whatever its tables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Forbidden {
+    /// The agents' own tables no longer define the product.
+    #[error("an agent cannot be edited once the joint plan has been")]
     AgentEditAfterJoint,
+    #[error("a `fixed` agent cannot be edited")]
+    FixedAgent,
+    #[error("a `joint` edit needs a plan with no variables, `is` in guards or `fixed` agents")]
+    JointEdit,
+}
+
+impl From<Forbidden> for Rejection {
+    fn from(why: Forbidden) -> Self {
+        Self::Forbidden(why)
+    }
 }
 
 impl From<TooLarge> for Rejection {
@@ -70,10 +87,18 @@ impl Editor<'_> {
         let rows_before = self.change.rows.len();
         let may_change_nothing = match edit {
             Edit::Joint { state, operation } => {
+                if self.plan.overlay.is_empty() && !self.plan.takes_joint_edits() {
+                    return Err(Forbidden::JointEdit.into());
+                }
                 self.edit_product(state, operation)?;
                 matches!(operation, Operation::Change { .. })
             }
-            _ if !self.plan.overlay.is_empty() => return Err(Rejection::AgentEditAfterJoint),
+            _ if !self.plan.overlay.is_empty() => return Err(Forbidden::AgentEditAfterJoint.into()),
+            Edit::Agent { agent, .. } | Edit::DeleteActionEverywhere { agent, .. }
+                if self.plan[*agent].is_fixed =>
+            {
+                return Err(Forbidden::FixedAgent.into());
+            }
             Edit::Agent { agent, state, operation } => {
                 self.edit_agent(*agent, *state, operation)?;
                 matches!(operation, Operation::Change { .. })
@@ -113,7 +138,11 @@ impl Editor<'_> {
         let mut joint = self.plan.joint_row(state)?.into_owned();
         let (row, own) = (joint.row.clone().into(), joint.entry_for(state));
         let at = |variable: Variable| variable.in_state(state);
-        if let Some(row) = self.operate(&row, own, at, operation, |state| joint.entry_for(state))? {
+        let after = self.operate(&row, own, at, operation, |state| joint.entry_for(state))?;
+        // Even a `change` that changes nothing marks the product as edited.
+        let is_first =
+            self.plan.overlay.is_empty() && matches!(operation, Operation::Change { .. });
+        if let Some(row) = after.or(is_first.then_some(row)) {
             joint.row = row.as_table().ok_or(TooLarge)?.clone();
             let before = self.plan.overlay.get(state).cloned();
             self.write(RowChange::Joint {

@@ -5,6 +5,6 @@ mod change;
 mod operator;
 mod rewrite;
 
-pub use apply::{Inapplicable, Reason, Rejection, apply};
+pub use apply::{Forbidden, Inapplicable, Reason, Rejection, apply};
 pub use change::{Change, RowChange, RowId};
 pub use operator::{Effect, Operator};

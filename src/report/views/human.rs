@@ -258,6 +258,7 @@ fn summary(report: &Report, paint: Paint) -> String {
         Status::Ok => paint.apply(Tone::Good, "ok"),
         Status::Failed => paint.apply(Tone::Bad, "failed"),
         Status::Invalid => paint.apply(Tone::Bad, "not checked"),
+        Status::FailedAudit => paint.apply(Tone::Doubtful, "no verdict, the audit failed"),
         Status::Stopped(stop) => paint.apply(Tone::Doubtful, &format!("no verdict, {stop}")),
     };
     let errors = report.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();

@@ -9,7 +9,7 @@ use serde::{Serialize, Serializer};
 
 use super::places::Places;
 use super::{line_of, outcome_name, severity_name};
-use crate::check::engine::{Judgement, Outcome, Verdict};
+use crate::check::engine::{Engine, Judgement, Outcome, Verdict};
 use crate::lang::diagnostic::{Diagnostic, Label};
 use crate::lang::source::Sources;
 use crate::model::learn::Operator;
@@ -80,29 +80,35 @@ pub struct PropertyRecord<'a> {
     initial: &'static str,
     #[serde(rename = "final")]
     last: &'static str,
+    proof: Option<String>,
     counterexample: Option<TraceRecord<'a>>,
 }
 
 /// The record of a property, with its verdicts on the initial plan and on the last.
 pub fn property<'a>(
-    plan: &'a Plan,
-    property: &'a Property,
+    engine: &'a Engine,
+    index: usize,
     [initial, last]: [Verdict; 2],
     counterexample: Option<&'a Trace>,
+    is_shortest: bool,
 ) -> PropertyRecord<'a> {
+    let property = &engine.properties()[index];
+    let shortest = (!is_shortest).then_some(false);
     PropertyRecord {
         name: &property.name,
         class: property.claim.class().name(),
         initial: initial.name(),
         last: last.name(),
-        counterexample: counterexample.map(|it| trace(plan, it)),
+        proof: engine.proof(index).filter(|_| last != Verdict::Unknown),
+        counterexample: counterexample
+            .map(|it| TraceRecord { shortest, ..trace(engine.plan(), it) }),
     }
 }
 
 fn properties(checked: &Checked) -> Vec<PropertyRecord<'_>> {
-    let plan = checked.session.plan();
-    let records = checked.properties().map(|(it, verdicts)| {
-        property(plan, it, [verdicts.initial, verdicts.last], verdicts.counterexample.as_ref())
+    let engine = checked.session.engine();
+    let records = checked.verdicts.iter().enumerate().map(|(index, it)| {
+        property(engine, index, [it.initial, it.last], it.counterexample.as_ref(), it.is_shortest)
     });
     records.collect()
 }
@@ -181,10 +187,16 @@ impl Serialize for MethodsRecord<'_> {
 struct TraceRecord<'a> {
     prefix: Named<'a, [TraceStep]>,
     cycle: Named<'a, [TraceStep]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shortest: Option<bool>,
 }
 
 fn trace<'a>(plan: &'a Plan, trace: &'a Trace) -> TraceRecord<'a> {
-    TraceRecord { prefix: Named(plan, &trace.prefix), cycle: Named(plan, &trace.cycle) }
+    TraceRecord {
+        prefix: Named(plan, &trace.prefix),
+        cycle: Named(plan, &trace.cycle),
+        shortest: None,
+    }
 }
 
 /// Writes a joint state, a joint action or moments with the plan's names.

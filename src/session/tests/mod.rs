@@ -3,6 +3,8 @@ mod fold;
 mod options;
 
 use super::*;
+use crate::check::engine::Mode;
+use crate::model::learn::Forbidden;
 
 const ROVERS: &str = include_str!("../../../tests/cases/rovers.plan");
 
@@ -48,7 +50,10 @@ fn no_agent_is_edited_while_a_joint_step_is_kept() {
     let edit = "L: delete PAUSING -> RECEIVING;";
     let (written, _) = session.read_step(Source::new("step", edit)).unwrap();
     assert!(learn(&mut session, "joint: change (COLLECTING, RECEIVING, PAUSING) on false block;"));
-    assert_eq!(session.learn(&written.step).unwrap_err(), StepError::AgentEditAfterJoint);
+    assert_eq!(
+        session.learn(&written.step).unwrap_err(),
+        StepError::Forbidden(Forbidden::AgentEditAfterJoint)
+    );
     let faults = session.read_step(Source::new("step", edit)).unwrap_err();
     assert_eq!(faults[0].code.name, "agent-edit-after-joint");
     session.undo().unwrap();

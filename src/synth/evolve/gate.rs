@@ -74,7 +74,7 @@ fn admitted(
             Ok(None)
         }
         Err(StepError::Stopped(stop)) => Err(stop),
-        Err(StepError::TooLarge | StepError::AgentEditAfterJoint) => Ok(None),
+        Err(StepError::TooLarge | StepError::Forbidden(_)) => Ok(None),
     }
 }
 

@@ -67,7 +67,7 @@ impl From<StepError> for RepairError {
         match error {
             StepError::Stopped(stop) => stop.into(),
             StepError::TooLarge => Self::TooLarge,
-            StepError::AgentEditAfterJoint => Self::Inapplicable,
+            StepError::Forbidden(_) => Self::Inapplicable,
         }
     }
 }

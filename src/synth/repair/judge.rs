@@ -69,7 +69,7 @@ impl<'a> Judge<'a> {
         apply(&mut baseline, &given).map_err(|_| RepairError::Inapplicable)?;
         let budget = engine.budget();
         let watch = dead_end_watch(engine, baseline.clone())?;
-        let states = watch.count_states()?;
+        let states = watch.count_states()?.unwrap_or(usize::MAX);
         let dead_ends = if watch.verdict(0) == Verdict::Holds {
             DeadEnds::None(Box::new(watch))
         } else {
@@ -191,7 +191,7 @@ impl<'a> Judge<'a> {
 /// An engine like `engine` for `plan`, whose one property is `never deadlock`.
 pub fn dead_end_watch(engine: &Engine, plan: Plan) -> Result<Engine, Stop> {
     let property = Property::new("", Claim::NeverDeadlock);
-    let watch = Engine::verify(plan, vec![property], engine.mode(), engine.budget().clone());
+    let watch = Engine::verify(plan, vec![property], engine.strategy(), engine.budget().clone());
     watch.stopped().map_or(Ok(watch), Err)
 }
 

@@ -112,7 +112,7 @@ impl Turn<'_> {
         self.host.print(&human::report(&report, self.host.paint()));
         match report.status() {
             Status::Invalid => return Err(Exit::BadInput),
-            Status::Stopped(_) => return Err(Exit::NoVerdict),
+            Status::Stopped(_) | Status::FailedAudit => return Err(Exit::NoVerdict),
             Status::Ok | Status::Failed => {
                 work.session = report.checked.map(|checked| checked.session)
             }

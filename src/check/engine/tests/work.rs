@@ -79,7 +79,11 @@ fn a_refusal_visits_far_fewer_states_than_there_are() {
     assert_eq!(engine.verdict(0), Verdict::Holds);
     let refusal = engine.learn(&step(Some(3))).unwrap();
     assert!(!is_admitted(&refusal));
-    assert!(refusal.visited < engine.count_states().unwrap() as u64 / 20, "{}", refusal.visited);
+    assert!(
+        refusal.visited < engine.count_states().unwrap().unwrap() as u64 / 20,
+        "{}",
+        refusal.visited
+    );
 }
 
 #[test]
@@ -114,7 +118,7 @@ fn what_steps_cut_off_does_not_pile_up() {
         ));
         assert!(engine.checker.size() < 5000);
     }
-    assert_eq!(engine.count_states(), Ok(200));
+    assert_eq!(engine.count_states(), Ok(Some(200)));
 }
 
 #[test]
@@ -140,7 +144,10 @@ fn properties_checked_together_get_the_evidence_that_each_gets_alone() {
     };
     let claims: Vec<_> = (0..8).map(|_| claim()).collect();
     let together = verify(&plan, claims.clone(), Mode::Incremental);
-    assert!(together.count_states().unwrap() > 2500, "too small to be shared among threads");
+    assert!(
+        together.count_states().unwrap().unwrap() > 2500,
+        "too small to be shared among threads"
+    );
     for (index, claim) in claims.into_iter().enumerate() {
         let alone = verify(&plan, vec![claim], Mode::Incremental);
         assert_eq!(
