@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use clap::builder::NonEmptyStringValueParser;
+
 use crate::app::io::{self, Exit, Failure, Loading, Output};
 use crate::formats::import::{self, Casting, Hints, Kind, Machine, Roles};
 use crate::lang::diagnostic::Diagnostic;
@@ -27,6 +29,18 @@ pub struct Args {
     /// The id of the initial node, whatever the drawing marks. May be repeated
     #[arg(long, value_name = "STATE", allow_negative_numbers = true)]
     initial: Vec<String>,
+    /// What joins several symbols in one label, such as `,`, `|` or a space. May be repeated
+    #[arg(long, value_name = "SEPARATOR", value_parser = NonEmptyStringValueParser::new())]
+    split: Vec<String>,
+    /// The symbol that stands for every input that a state does not list
+    #[arg(long, value_name = "SYMBOL")]
+    other: Option<String>,
+    /// Read the inputs as conditions, such as `a & !b`
+    #[arg(long, conflicts_with_all = ["split", "other", "literal"])]
+    conditions: bool,
+    /// Take each label as it is drawn, but for what `--split` and `--other` say
+    #[arg(long)]
+    literal: bool,
     /// Print the one step that turns an agent of PLAN into this machine
     #[arg(long, value_name = "PLAN")]
     as_steps: Option<PathBuf>,
@@ -48,7 +62,14 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     }
     let mut sources = Sources::default();
     let id = sources.add(io::read_source(&args.file)?);
-    let hints = Hints { kind: args.kind, initial: args.initial.clone() };
+    let hints = Hints {
+        kind: args.kind,
+        initial: args.initial.clone(),
+        split: args.split.clone(),
+        other: args.other.clone(),
+        conditions: args.conditions,
+        literal: args.literal,
+    };
     let (machine, diagnostics) = import::read(id, &sources[id], &hints);
     io::show(&diagnostics, &sources);
     let machine = machine.ok_or(Failure::Reported(Exit::BadInput))?;

@@ -10,6 +10,8 @@ pub const ALL: &[&Code] = &[
     &AMBIGUOUS_TRANSITION,
     &GUESSED_KIND,
     &GUESSED_START,
+    &GUESSED_LABEL,
+    &PARTLY_IMPORTED,
     &UNKNOWN_START,
     &MACHINE_MISMATCH,
 ];
@@ -56,15 +58,30 @@ pub static AMBIGUOUS_TRANSITION: Code = Code {
 
 pub static GUESSED_KIND: Code = Code {
     name: "guessed-kind",
-    explanation: "No edge has an output and no node is drawn as accepting, so the graph may be a \
-        Moore machine or a DFA that accepts nothing. `--kind` settles it.",
+    explanation: "The drawing fits two kinds of machine: nothing has an output and no node accepts, \
+        or the edges have slashes while the nodes accept or have outputs. `--kind` settles it.",
     example: None,
 };
 
 pub static GUESSED_START: Code = Code {
     name: "guessed-start",
-    explanation: "Neither an edge from a `__start` node nor a single red node marks the initial \
-        state, so the first candidate was taken. `--initial` settles it.",
+    explanation: "No arrow from outside, `root=true` or single red node marks the initial state \
+        beyond doubt, so the likeliest candidate was taken. `--initial` settles it.",
+    example: None,
+};
+
+pub static GUESSED_LABEL: Code = Code {
+    name: "guessed-label",
+    explanation: "A label can be read in two ways, and the message says which was taken. `a, b` may \
+        be one symbol or two, `other` a symbol or all that a state does not list, and `!a` a \
+        symbol or a condition. `--split`, `--other`, `--conditions` and `--literal` settle it.",
+    example: None,
+};
+
+pub static PARTLY_IMPORTED: Code = Code {
+    name: "partly-imported",
+    explanation: "The drawing says something that the plan does not, such as probabilities, counts, \
+        acceptance marks, or a label on an edge that is no transition. The message says what.",
     example: None,
 };
 

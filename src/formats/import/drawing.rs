@@ -1,160 +1,254 @@
-//! Reads a graph as a drawing of a machine: which nodes are states, where it starts, and its kind.
+//! Reads a graph as the drawing of a machine: which nodes are states, and which edges transitions.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::dot::{Attribute, Edge, Graph};
-use super::label::{Label, is_name_of};
-use super::{Kind, codes};
-use crate::lang::diagnostic::{Diagnostic, did_you_mean};
+use super::codes;
+use super::dialect::Dialect;
+use super::dot::text::substitute;
+use super::dot::{Attribute, Edge, Graph, Text};
+use super::label::Label;
+use crate::lang::diagnostic::{Code, Diagnostic};
+use crate::lang::source::Span;
+
+const INVISIBLE: &[&str] = &["invis", "invisible"];
 
 /// A graph without the nodes and edges that only mark the start or steer the layout.
 pub struct Drawing<'a> {
     pub graph: &'a Graph,
+    pub dialect: Dialect,
     /// The nodes that are states, in order.
     pub states: Vec<usize>,
-    pub edges: Vec<&'a Edge>,
+    /// There is at least one.
+    pub arrows: Vec<Arrow>,
+    /// The arrows' distinct labels. None is empty.
+    pub labels: Vec<(Label, &'a Text)>,
     /// The states that a start marker points at.
-    pointed_at: Vec<usize>,
+    pub pointed_at: Vec<usize>,
+}
+
+/// An edge in the direction that it is drawn.
+#[derive(Clone, Copy)]
+pub struct Arrow {
+    pub from: usize,
+    pub to: usize,
+    pub span: Span,
+    /// A place in [`Drawing::labels`].
+    pub label: Option<usize>,
+}
+
+/// One warning for all of `spans`, at the first.
+pub fn warn_once(
+    code: &'static Code,
+    spans: &[Span],
+    message: &str,
+    help: &str,
+) -> Option<Diagnostic> {
+    let remark = match spans.len().checked_sub(1)? {
+        0 => String::new(),
+        more => format!("and {more} more"),
+    };
+    Some(Diagnostic::warning(code, message).primary(spans[0], remark).help(help))
 }
 
 impl<'a> Drawing<'a> {
-    pub fn new(graph: &'a Graph) -> Self {
-        let is_blank = |edge: &Edge| {
-            let label = graph.value(&edge.attributes, Attribute::Label);
-            label.is_none_or(|label| label.text.trim().is_empty())
-        };
-        let is_hidden = |edge: &Edge| graph.has(&edge.attributes, Attribute::Style, &["invis"]);
-        let drawn = || graph.edges.iter().filter(|edge| !(is_hidden(edge) && is_blank(edge)));
-
-        let mut takes_part = vec![false; graph.nodes.len()];
-        for edge in drawn() {
-            takes_part[edge.to] = true;
-            takes_part[edge.from] |= !is_blank(edge);
+    /// The nodes called `initial` are states, whatever they look like.
+    pub fn new(
+        graph: &'a Graph,
+        initial: &[String],
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Self, Box<Diagnostic>> {
+        let (states, arrows, labels, pointed_at) = Default::default();
+        let mut drawing =
+            Self { graph, dialect: Dialect::of(graph), states, arrows, labels, pointed_at };
+        drawing.read_arrows(warnings)?;
+        drawing.take_out_markers(initial, warnings);
+        if drawing.arrows.is_empty() {
+            let error = Diagnostic::error(&codes::NOT_A_MACHINE, "the graph has no transitions");
+            return Err(error
+                .help("a transition is written `s0 -> s1 [label=\"in / out\"]`")
+                .into());
         }
-        let markers = graph.nodes.iter().zip(takes_part).map(|((id, node), takes_part)| {
-            let is_invisible = id.trim().is_empty()
-                || graph.has(&node.attributes, Attribute::Style, &["invis"])
-                || graph.has(
-                    &node.attributes,
-                    Attribute::Shape,
-                    &["none", "point", "plaintext", "plain"],
-                );
-            id.starts_with("__start") || (is_invisible && !takes_part)
-        });
-        let is_marker: Vec<bool> = markers.collect();
-
-        let (marks, edges): (Vec<_>, _) =
-            drawn().filter(|edge| !is_marker[edge.to]).partition(|edge| is_marker[edge.from]);
-        let states = (0..is_marker.len()).filter(|&node| !is_marker[node]).collect();
-        Self { graph, states, edges, pointed_at: marks.iter().map(|edge| edge.to).collect() }
+        drawing.drop_unused_labels();
+        warnings.extend(drawing.merged_by_strict());
+        Ok(drawing)
     }
 
     pub fn id(&self, node: usize) -> &'a str {
         self.graph.nodes.get_index(node).map_or("", |(id, _)| id)
     }
 
+    pub fn has(&self, node: usize, attribute: Attribute, words: &[&str]) -> bool {
+        self.graph.has(&self.graph.nodes[node].attributes, attribute, words)
+    }
+
     pub fn node_label(&self, node: usize) -> Option<Label> {
         let label = self.graph.value(&self.graph.nodes[node].attributes, Attribute::Label)?;
-        Some(Label::of_node(label, self.id(node))).filter(|label| !label.is_empty())
+        let text = substitute(&label.text, &[('N', self.id(node)), ('G', &self.graph.name)]);
+        Some(Label::of_node(&text, label.is_html)).filter(|label| !label.is_empty())
     }
 
     pub fn is_accepting(&self, node: usize) -> bool {
-        let attributes = &self.graph.nodes[node].attributes;
-        self.graph.has(attributes, Attribute::Shape, &["doublecircle", "doubleoctagon"])
-            || self.graph.has(attributes, Attribute::Peripheries, &["2"])
+        let is_current = self.dialect == Dialect::Pytransitions
+            && self.has(node, Attribute::FillColor, &["darksalmon"]);
+        let is_double = self.has(node, Attribute::Shape, &["doublecircle", "doubleoctagon"])
+            || self.has(node, Attribute::Peripheries, &["2"]);
+        is_double && !is_current
     }
 
-    fn is_red(&self, node: usize) -> bool {
-        let attributes = &self.graph.nodes[node].attributes;
-        let is_red = |attribute| self.graph.has(attributes, attribute, &["red", "#ff0000"]);
-        is_red(Attribute::Color) || is_red(Attribute::FillColor)
-    }
-
-    /// The nodes called `names`.
-    pub fn find_states(&self, names: &[String]) -> Result<Vec<usize>, Box<Diagnostic>> {
-        let find = |name: &String| {
-            let name = super::label::name(name, Default::default()).unwrap_or_default();
-            let node = self.graph.nodes.get_index_of(&name);
-            node.filter(|node| self.states.binary_search(node).is_ok())
-        };
-        let unknown = |name: &String| {
-            let message = format!("the machine has no state `{name}`");
-            let ids = self.states.iter().map(|&node| self.id(node));
-            let help = match did_you_mean(name, ids) {
-                Some(id) => format!("did you mean `{id}`?"),
-                None => format!("give a node's id, such as `{}`", self.id(self.states[0])),
+    fn read_arrows(&mut self, warnings: &mut Vec<Diagnostic>) -> Result<(), Box<Diagnostic>> {
+        let graph = self.graph;
+        let (mut hidden, mut headless, mut places) = (Vec::new(), Vec::new(), FxHashMap::default());
+        // The edges of one statement share a label, which is read once unless it names their ends.
+        let mut shared = None;
+        for edge @ &Edge { from, to, span, attributes: statement } in &graph.edges {
+            let attributes = &graph.edge_attributes[statement];
+            let has = |attribute, words: &[&str]| graph.has(attributes, attribute, words);
+            let label = match shared {
+                Some((known, label)) if known == statement => label,
+                _ => {
+                    let (label, names_ends) = self.read_label(edge, &mut places);
+                    shared = (!names_ends).then_some((statement, label));
+                    label
+                }
             };
-            Box::new(Diagnostic::error(&codes::UNKNOWN_START, message).help(help))
-        };
-        names.iter().map(|name| find(name).ok_or_else(|| unknown(name))).collect()
-    }
-
-    /// The initial states, and a warning if they are a guess. There must be a state.
-    pub fn start(&self) -> (Vec<usize>, Option<Diagnostic>) {
-        if !self.pointed_at.is_empty() {
-            return (self.pointed_at.clone(), None);
+            if has(Attribute::Style, INVISIBLE) {
+                hidden.extend(label.map(|_| span));
+                continue;
+            } else if graph.value(attributes, Attribute::LTail).is_some() {
+                let message = "this edge leaves a cluster, and nested states cannot be imported";
+                let error = Diagnostic::error(&codes::NOT_A_MACHINE, message).primary(span, "");
+                return Err(error.help("draw the edge from each state of the cluster").into());
+            }
+            let is_pointed = |end| !has(end, &["none", "dot", "odot"]);
+            let back = has(Attribute::Dir, &["back", "both"]) && is_pointed(Attribute::ArrowTail);
+            let forward =
+                !has(Attribute::Dir, &["back", "none"]) && is_pointed(Attribute::ArrowHead);
+            if forward || !back {
+                headless.extend(label.filter(|_| !forward && from != to).map(|_| span));
+                self.arrows.push(Arrow { from, to, span, label });
+            }
+            if back {
+                self.arrows.push(Arrow { from: to, to: from, span, label });
+            }
         }
-        let red: Vec<_> = self.states.iter().copied().filter(|&node| self.is_red(node)).collect();
-        let (first, doubt) = match red[..] {
-            [_] => return (red, None),
-            [] => (self.states[0], "no initial state is marked, so the first node"),
-            [first, ..] => (first, "several nodes are red, so the first of them"),
-        };
-        let message = format!("{doubt}, `{}`, is taken as the start", self.id(first));
-        let warning = Diagnostic::warning(&codes::GUESSED_START, message)
-            .primary(self.graph.nodes[first].span, "")
-            .help("name the initial state with `--initial`");
-        (vec![first], Some(warning))
+        let code = &codes::PARTLY_IMPORTED;
+        let (message, help) =
+            ("an invisible edge is left out", "make it visible if it is a transition");
+        warnings.extend(warn_once(code, &hidden, message, help));
+        let message = "an edge with no arrowhead is read from its first node to its second";
+        warnings.extend(warn_once(code, &headless, message, "`dir=both` makes it go both ways"));
+        Ok(())
     }
 
-    /// The kind of machine, and a warning if it is a guess.
-    pub fn kind(&self) -> (Kind, Option<Diagnostic>) {
+    /// The place of the edge's label, and whether that may depend on the edge's ends.
+    fn read_label(
+        &mut self,
+        edge: &Edge,
+        places: &mut FxHashMap<(String, bool), Option<usize>>,
+    ) -> (Option<usize>, bool) {
+        use Attribute::{HeadLabel, Label as Main, TailLabel, XLabel};
+        let (graph, from, to) = (self.graph, self.id(edge.from), self.id(edge.to));
+        let written = [Main, XLabel, TailLabel, HeadLabel]
+            .into_iter()
+            .filter_map(|attribute| graph.value(&graph.edge_attributes[edge.attributes], attribute))
+            .find(|label| !label.text.trim().is_empty());
+        let Some(written) = written else { return (None, false) };
+        let whole = format!("{from}->{to}");
+        let text =
+            substitute(&written.text, &[('T', from), ('H', to), ('E', &whole), ('G', &graph.name)]);
+        let names_ends = text != written.text;
+        let place = places.entry((text, written.is_html)).or_insert_with_key(|(text, is_html)| {
+            let label = Some(Label::of_edge(text, *is_html)).filter(|label| !label.is_empty())?;
+            self.labels.push((label, written));
+            Some(self.labels.len() - 1)
+        });
+        (*place, names_ends)
+    }
+
+    fn take_out_markers(&mut self, initial: &[String], warnings: &mut Vec<Diagnostic>) {
+        let mut degrees = vec![Degree::default(); self.graph.nodes.len()];
+        for arrow in &self.arrows {
+            degrees[arrow.to].entering += 1;
+            degrees[arrow.from].leaving += 1;
+            degrees[arrow.from].labelled += usize::from(arrow.label.is_some());
+        }
+        let is_marker = |(node, degree): (usize, &Degree)| {
+            let is_named = degree.labelled > 0 && initial.iter().any(|id| id == self.id(node));
+            !is_named && self.is_marker(node, degree)
+        };
+        let is_marker: Vec<bool> = degrees.iter().enumerate().map(is_marker).collect();
+        self.states = (0..is_marker.len()).filter(|&node| !is_marker[node]).collect();
+        let mut marks: Vec<_> = self.arrows.extract_if(.., |arrow| is_marker[arrow.from]).collect();
+        if self.dialect == Dialect::Ragel {
+            let entries: Vec<_> =
+                marks.extract_if(.., |mark| self.id(mark.from) != "ENTRY").collect();
+            let others =
+                entries.iter().filter(|entry| marks.iter().all(|mark| mark.to != entry.to));
+            let others: Vec<_> = others.map(|entry| entry.span).collect();
+            let (message, help) =
+                ("this entry point is not taken as a start", "`--initial` names the starts");
+            warnings.extend(warn_once(&codes::PARTLY_IMPORTED, &others, message, help));
+        } else {
+            let labelled: Vec<_> =
+                marks.iter().filter_map(|it| it.label.map(|_| it.span)).collect();
+            let message = "this edge is read as marking the start, so its label is dropped";
+            let help = "if it is a transition, name its first node with `--initial`";
+            warnings.extend(warn_once(&codes::PARTLY_IMPORTED, &labelled, message, help));
+        }
+        self.pointed_at = marks.iter().map(|mark| mark.to).collect();
+    }
+
+    fn is_marker(&self, node: usize, &Degree { entering, leaving, labelled }: &Degree) -> bool {
+        let id = self.id(node);
+        let is_called_one =
+            id.strip_prefix("__start").is_some_and(|rest| !rest.starts_with(char::is_alphabetic));
+        let is_shapeless = self.has(node, Attribute::Shape, &["none", "plaintext", "plain"]);
+        let label = self.graph.value(&self.graph.nodes[node].attributes, Attribute::Label);
+        let is_unseen = id.trim().is_empty()
+            || self.has(node, Attribute::Style, INVISIBLE)
+            || self.has(node, Attribute::Shape, &["point"])
+            || (is_shapeless && label.is_some() && self.node_label(node).is_none());
+        match (entering, leaving, labelled) {
+            (1.., ..) => false,
+            _ if is_called_one => true,
+            (_, 1, 0) => is_unseen || is_shapeless || !self.is_accepting(node),
+            (_, _, 0) => is_unseen || is_shapeless,
+            (_, 1, _) => is_unseen,
+            _ => false,
+        }
+    }
+
+    /// Those of hidden edges and of markers would count as symbols of the file.
+    fn drop_unused_labels(&mut self) {
+        let mut old: Vec<_> = std::mem::take(&mut self.labels).into_iter().map(Some).collect();
+        let mut places = vec![0; old.len()];
+        for place in self.arrows.iter_mut().filter_map(|arrow| arrow.label.as_mut()) {
+            if let Some(label) = old[*place].take() {
+                places[*place] = self.labels.len();
+                self.labels.push(label);
+            }
+            *place = places[*place];
+        }
+    }
+
+    fn merged_by_strict(&self) -> Option<Diagnostic> {
+        let strict = self.graph.strict?;
         let mut seen = FxHashSet::default();
-        let labels = self
-            .edges
-            .iter()
-            .filter_map(|edge| self.graph.value(&edge.attributes, Attribute::Label));
-        let (mut paired, mut unpaired) = (0, 0);
-        for text in labels.filter(|text| seen.insert(text.span)) {
-            let label = Label::of_edge(text);
-            let is_stacked = text.is_html && label.stacked_pairs().is_some();
-            *(if is_stacked || label.pairs().is_some() { &mut paired } else { &mut unpaired }) += 1;
-        }
-        if paired > 0 && unpaired == 0 {
-            return (Kind::Mealy, None);
-        }
-        let has_output = |&node: &usize| {
-            self.node_label(node)
-                .is_some_and(|label| label.output_after_name(self.id(node)).is_some())
-        };
-        if 2 * self.states.iter().filter(|node| has_output(node)).count() >= self.states.len() {
-            (Kind::Moore, None)
-        } else if self.states.iter().any(|&node| self.is_accepting(node)) && paired <= unpaired {
-            (Kind::Dfa, None)
-        } else if paired > 0 {
-            // The edges that lack an output are then reported.
-            (Kind::Mealy, None)
-        } else {
-            self.kind_by_bare_labels()
-        }
+        let again = self.graph.edges.iter().find(|edge| !seen.insert((edge.from, edge.to)))?;
+        let message = "every edge between two nodes is kept, though Graphviz draws only the last";
+        let warning = Diagnostic::warning(&codes::GUESSED_LABEL, message).primary(again.span, "");
+        Some(
+            warning
+                .secondary(strict, "since the graph is strict")
+                .help("remove `strict`, or the earlier edge"),
+        )
     }
+}
 
-    /// Labels that repeat are outputs. Others may as well be the states' names.
-    fn kind_by_bare_labels(&self) -> (Kind, Option<Diagnostic>) {
-        let text = |&node: &usize| Some(self.node_label(node)?.text());
-        let labels: Vec<String> =
-            self.states.iter().map(text).collect::<Option<_>>().unwrap_or_default();
-        if labels.iter().collect::<FxHashSet<_>>().len() < labels.len() {
-            return (Kind::Moore, None);
-        }
-        let are_names =
-            labels.iter().zip(&self.states).all(|(label, &node)| is_name_of(label, self.id(node)));
-        let (kind, message) = if are_names {
-            (Kind::Dfa, "nothing has an output and no node accepts, so this is read as a DFA")
-        } else {
-            (Kind::Moore, "the nodes' labels are read as the outputs of a Moore machine")
-        };
-        let help = "settle it with `--kind moore` or `--kind dfa`";
-        (kind, Some(Diagnostic::warning(&codes::GUESSED_KIND, message).help(help)))
-    }
+/// How many arrows enter a node, leave it, and leave it with a label.
+#[derive(Clone, Default)]
+struct Degree {
+    entering: usize,
+    leaving: usize,
+    labelled: usize,
 }

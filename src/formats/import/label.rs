@@ -1,51 +1,23 @@
 //! What the labels of nodes and edges say, in the dialects that learners write.
 
-use unicode_normalization::UnicodeNormalization;
-
-use super::codes;
-use super::dot::Text;
-use crate::lang::diagnostic::Diagnostic;
-use crate::lang::source::Span;
-
-/// `text` as a plan can hold it: in NFC, on one line, with plain spaces.
-pub fn name(text: &str, span: Span) -> Result<String, Box<Diagnostic>> {
-    let plain = |char: char| if char.is_whitespace() { ' ' } else { char };
-    let name: String = if text.is_ascii() {
-        text.chars().map(plain).collect()
-    } else {
-        text.nfc().map(plain).collect()
-    };
-    match name.chars().find(|char| char.is_control()) {
-        None => Ok(name),
-        Some(control) => {
-            let message = format!("a name holds the control character U+{:04X}", control as u32);
-            Err(Diagnostic::error(&codes::UNREADABLE_LABEL, message).primary(span, "").into())
-        }
-    }
-}
+use super::dot::text;
 
 /// A label as it is drawn: lines, each of one cell unless it is a table's row or a record.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Label {
     /// No line is empty, and every cell is trimmed.
-    lines: Vec<Vec<String>>,
+    pub lines: Vec<Vec<String>>,
 }
 
 impl Label {
-    pub fn of_edge(label: &Text) -> Self {
-        Self::tidy(if label.is_html {
-            html(&label.text)
-        } else {
-            escaped(&label.text, None, false)
-        })
+    pub fn of_edge(written: &str, is_html: bool) -> Self {
+        Self::tidy(if is_html { text::html(written) } else { text::plain(written, false) })
     }
 
     /// Writers leave out `shape=record` on accepting nodes, so `|` always parts a node's fields.
-    pub fn of_node(label: &Text, id: &str) -> Self {
-        if label.is_html {
-            return Self::tidy(html(&label.text));
-        }
-        Self::tidy(escaped(&label.text, Some(id), label.text.contains('|')))
+    pub fn of_node(written: &str, is_html: bool) -> Self {
+        let is_record = written.contains('|');
+        Self::tidy(if is_html { text::html(written) } else { text::plain(written, is_record) })
     }
 
     fn tidy(mut lines: Vec<Vec<String>>) -> Self {
@@ -108,10 +80,11 @@ pub fn is_name_of(text: &str, id: &str) -> bool {
     text == id || (is_number(number(text)) && number(text) == number(id))
 }
 
-fn pair(cells: &[String]) -> Option<(&str, &str)> {
+/// The input and the output on one line.
+pub fn pair(cells: &[String]) -> Option<(&str, &str)> {
     match cells {
         [line] => {
-            let slash = separator(line)?;
+            let slash = *separators(line).first()?;
             Some((line[..slash].trim(), line[slash + 1..].trim()))
         }
         [input, slash, output] if slash == "/" => Some((input, output)),
@@ -120,133 +93,36 @@ fn pair(cells: &[String]) -> Option<(&str, &str)> {
     }
 }
 
-/// The first slash outside brackets, one between spaces by preference.
-fn separator(line: &str) -> Option<usize> {
-    let mut depth = 0_usize;
-    let slashes = line.bytes().enumerate().filter_map(|(at, byte)| {
-        match byte {
-            b'(' | b'[' | b'{' => depth += 1,
-            b')' | b']' | b'}' => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        (byte == b'/').then_some((at, depth > 0))
-    });
-    let is_spaced = |at: usize| {
-        line[..at].ends_with(char::is_whitespace) && line[at + 1..].starts_with(char::is_whitespace)
-    };
+/// The slashes that may part an input from its output: those outside brackets, and of these only
+/// the ones between spaces, if there are any.
+pub fn separators(line: &str) -> Vec<usize> {
+    let mut slashes = outside_brackets(line, "/");
+    if slashes.iter().any(|&at| is_spaced(line, at)) {
+        slashes.retain(|&at| is_spaced(line, at));
+    }
+    slashes
+}
+
+pub fn is_spaced(line: &str, slash: usize) -> bool {
+    line[..slash].ends_with(char::is_whitespace)
+        && line[slash + 1..].starts_with(char::is_whitespace)
+}
+
+/// The places where `mark` stands outside brackets.
+pub fn outside_brackets(line: &str, mark: &str) -> Vec<usize> {
     // A bracket that is never closed is part of a symbol, and hides nothing.
     let last_bracket = line.rfind([')', ']', '}']);
-    let open = slashes.filter(|&(at, within)| !within || last_bracket < Some(at));
-    open.map(|(at, _)| at).min_by_key(|&at| !is_spaced(at))
-}
-
-/// Collects a label's text cell by cell.
-#[derive(Default)]
-struct Lines {
-    done: Vec<Vec<String>>,
-    cells: Vec<String>,
-    cell: String,
-}
-
-impl Lines {
-    fn end_cell(&mut self) {
-        self.cells.push(std::mem::take(&mut self.cell));
-    }
-
-    fn end_line(&mut self) {
-        if !self.cell.trim().is_empty() {
-            self.end_cell();
-        }
-        self.cell.clear();
-        self.done.push(std::mem::take(&mut self.cells));
-    }
-
-    fn finish(mut self) -> Vec<Vec<String>> {
-        self.end_line();
-        self.done
-    }
-}
-
-/// Reads a label with Graphviz's backslash escapes, in which `\N` stands for the node's id.
-fn escaped(text: &str, id: Option<&str>, is_record: bool) -> Vec<Vec<String>> {
-    let mut lines = Lines::default();
-    let last_port_end = text.bytes().rev().position(|byte| byte == b'>');
-    let mut chars = text.chars();
-    while let Some(char) = chars.next() {
-        match char {
-            '\\' => match (chars.next(), id) {
-                (Some('n' | 'l' | 'r'), _) if is_record => lines.cell.push(' '),
-                (Some('n' | 'l' | 'r'), _) => lines.end_line(),
-                (Some('N'), Some(id)) => lines.cell.push_str(id),
-                (Some(plain @ ('\\' | '|' | '{' | '}' | '<' | '>' | ' ')), _) => {
-                    lines.cell.push(plain);
-                }
-                (other, _) => lines.cell.extend(['\\'].into_iter().chain(other)),
-            },
-            '\n' if !is_record => lines.end_line(),
-            '{' | '}' if is_record => {}
-            '|' if is_record => lines.end_cell(),
-            // A port, which is not drawn.
-            '<' if is_record && last_port_end.is_some_and(|end| end < chars.as_str().len()) => {
-                chars.find(|&char| char == '>');
+    let (mut depth, mut read) = (0_usize, 0);
+    let is_outside = |&at: &usize| {
+        for byte in line[read..at].bytes() {
+            match byte {
+                b'(' | b'[' | b'{' => depth += 1,
+                b')' | b']' | b'}' => depth = depth.saturating_sub(1),
+                _ => {}
             }
-            _ => lines.cell.push(char),
         }
-    }
-    lines.finish()
-}
-
-fn html(text: &str) -> Vec<Vec<String>> {
-    let mut lines = Lines::default();
-    let mut in_cell = false;
-    // Before the first `<` there is no tag, and after each there is one.
-    for (place, piece) in text.split('<').enumerate() {
-        let (tag, content) = piece.split_once('>').filter(|_| place > 0).unwrap_or(("", piece));
-        let tag = tag.split_whitespace().next().unwrap_or_default().trim_end_matches('/');
-        match tag.to_ascii_lowercase().as_str() {
-            "td" => (lines.cell, in_cell) = (String::new(), true),
-            "/td" => {
-                lines.end_cell();
-                in_cell = false;
-            }
-            "br" if in_cell => lines.cell.push(' '),
-            "br" | "/tr" => lines.end_line(),
-            _ => {}
-        }
-        push_unescaped(content, &mut lines.cell);
-    }
-    lines.finish()
-}
-
-fn push_unescaped(content: &str, cell: &mut String) {
-    let mut pieces = content.split('&');
-    cell.extend(pieces.next());
-    for piece in pieces {
-        match piece.split_once(';').and_then(|(name, rest)| Some((entity(name)?, rest))) {
-            Some((char, rest)) => {
-                cell.push(char);
-                cell.push_str(rest);
-            }
-            None => cell.extend(["&", piece]),
-        }
-    }
-}
-
-fn entity(name: &str) -> Option<char> {
-    match name {
-        "amp" => Some('&'),
-        "lt" => Some('<'),
-        "gt" => Some('>'),
-        "quot" => Some('"'),
-        "apos" => Some('\''),
-        "nbsp" => Some(' '),
-        _ => {
-            let number = name.strip_prefix('#')?;
-            let code = match number.strip_prefix(['x', 'X']) {
-                Some(digits) => u32::from_str_radix(digits, 16),
-                None => number.parse(),
-            };
-            char::from_u32(code.ok()?)
-        }
-    }
+        read = at;
+        depth == 0 || last_bracket < Some(at)
+    };
+    line.match_indices(mark).map(|(at, _)| at).filter(is_outside).collect()
 }

@@ -1,11 +1,17 @@
 //! Mealy machines, Moore machines and DFAs, from Graphviz's DOT to plans.
 
 pub mod codes;
+mod dialect;
 mod dot;
 mod drawing;
+mod guard;
+mod kind;
 mod label;
+mod letters;
 mod machine;
+mod name;
 mod revise;
+mod start;
 #[cfg(test)]
 mod tests;
 mod write;
@@ -32,6 +38,14 @@ pub enum Kind {
 pub struct Hints {
     pub kind: Option<Kind>,
     pub initial: Vec<String>,
+    /// What joins several symbols in one label.
+    pub split: Vec<String>,
+    /// The symbol that stands for the inputs which a state does not list.
+    pub other: Option<String>,
+    /// The inputs are conditions.
+    pub conditions: bool,
+    /// Nothing is read into a label but what the other hints say.
+    pub literal: bool,
 }
 
 /// The machine that `source` draws, which is `None` exactly if a diagnostic is an error.
@@ -48,18 +62,20 @@ fn read_machine(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Machine, Vec<Diagnostic>> {
     let graph = dot::parse(id, text).map_err(|error| vec![*error])?;
-    let drawing = Drawing::new(&graph);
-    if drawing.edges.is_empty() {
-        let error = Diagnostic::error(&codes::NOT_A_MACHINE, "the graph has no transitions");
-        return Err(vec![error.help("a transition is written `s0 -> s1 [label=\"in / out\"]`")]);
-    }
+    let drawing = Drawing::new(&graph, &hints.initial, warnings).map_err(|error| vec![*error])?;
     let (initial, start_doubt) = match &hints.initial[..] {
-        [] => drawing.start(),
-        names => (drawing.find_states(names).map_err(|error| vec![*error])?, None),
+        [] => start::guess(&drawing),
+        names => (start::find(&drawing, names).map_err(|error| vec![*error])?, None),
     };
-    let (kind, kind_doubt) = hints.kind.map_or_else(|| drawing.kind(), |kind| (kind, None));
-    let machine = Machine::new(&drawing, kind, &initial)?;
+    let (kind, kind_doubt) = hints.kind.map_or_else(|| kind::guess(&drawing), |kind| (kind, None));
     let start_is_guessed = start_doubt.is_some();
-    warnings.extend(kind_doubt.into_iter().chain(start_doubt));
-    Ok(Machine { start_is_guessed, ..machine })
+    let mut doubts = Vec::new();
+    let machine = letters::read(&drawing, kind, hints, &mut doubts)
+        .and_then(|letters| Machine::new(&drawing, kind, &initial, &letters, &mut doubts));
+    if machine.is_ok() {
+        warnings.extend(kind_doubt.into_iter().chain(start_doubt));
+    }
+    // How the labels were read may explain an error too.
+    warnings.extend(doubts);
+    Ok(Machine { start_is_guessed, ..machine? })
 }

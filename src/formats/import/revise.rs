@@ -1,12 +1,13 @@
 //! The step that turns a plan's agent into a newer machine.
 
-use super::machine::{Machine, Symbols};
+use super::guard::TRUE_ACTION;
+use super::machine::Machine;
+use super::name::Symbols;
 use super::{Kind, codes};
 use crate::lang::diagnostic::{Diagnostic, did_you_mean};
 use crate::lang::source::Span;
 use crate::model::{
-    ActionId, Agent, AgentId, Condition, Diagram, Names, Plan, Row, StateId, Step, Table, TooLarge,
-    Variable,
+    Agent, AgentId, Condition, Diagram, Names, Plan, Row, StateId, Step, Table, TooLarge, Variable,
 };
 use crate::synth::behaviour::difference;
 
@@ -34,22 +35,12 @@ pub fn revise(
         None => best_match(plan.stateful(), |agent| known(&states, &agent.states), "--agent")?,
     };
     let agent = &plan[id];
-    let reader = match casting.environment {
-        _ if machine.kind == Kind::Dfa => id,
-        Some(environment) => environment,
-        None => {
-            let others = plan.iter().filter(|&(other, _)| other != id);
-            best_match(others, |other| known(&machine.inputs, &other.actions), "--environment")?
-        }
-    };
-    if reader == id && machine.kind != Kind::Dfa {
-        return Err(vec![mismatch("one agent cannot give both the inputs and the outputs")]);
-    }
-
     let mut errors = Vec::new();
     let states = look_up(&states, &agent.states, agent, "state", &mut errors);
-    let inputs =
-        look_up(&machine.inputs, &plan[reader].actions, &plan[reader], "action", &mut errors);
+    let inputs = match machine.guards.is_empty() {
+        true => input_actions(plan, machine, id, casting, &mut errors)?,
+        false => input_conditions(plan, machine)?,
+    };
     let outputs = look_up(&machine.outputs, &agent.actions, agent, "action", &mut errors);
     if errors.is_empty() {
         errors.extend(changed_start(machine, agent, &states));
@@ -65,11 +56,9 @@ pub fn revise(
         for (state, place) in machine.states.iter().zip(&states) {
             let entries = state.transitions.iter().map(|transition| {
                 let output = transition.output.map(|output| plan.does(id, outputs[output]));
-                let input: ActionId = inputs[transition.input];
-                let on = plan.does(reader, input).and(&output.unwrap_or(Condition::TRUE))?;
-                Ok(on
-                    .to_diagram()?
-                    .map(|within| within * Table::leaf(Some(states[transition.target]))))
+                let on = inputs[transition.input].and(&output.unwrap_or(Condition::TRUE))?;
+                let leaf = Table::leaf(Some(states[transition.target]));
+                Ok(on.to_diagram()?.map(|within| within * leaf))
             });
             rows[place.index()] =
                 Table::from_diagram(merge(entries.collect::<Result<_, _>>()?)?).into();
@@ -78,7 +67,47 @@ pub fn revise(
         after.agents[id.index()].rows = rows;
         difference(plan, &after)
     };
-    revised().map_err(|error| vec![Diagnostic::error(&codes::MACHINE_TOO_LARGE, error.to_string())])
+    revised().map_err(too_large)
+}
+
+/// For each input, that the agent which gives the inputs does it.
+fn input_actions(
+    plan: &Plan,
+    machine: &Machine,
+    id: AgentId,
+    casting: Casting,
+    errors: &mut Vec<Diagnostic>,
+) -> Revision<Vec<Condition>> {
+    let reader = match casting.environment {
+        _ if machine.kind == Kind::Dfa => id,
+        Some(environment) => environment,
+        None => {
+            let others = plan.iter().filter(|&(other, _)| other != id);
+            best_match(others, |other| known(&machine.inputs, &other.actions), "--environment")?
+        }
+    };
+    if reader == id && machine.kind != Kind::Dfa {
+        return Err(vec![mismatch("one agent cannot give both the inputs and the outputs")]);
+    }
+    let actions = look_up(&machine.inputs, &plan[reader].actions, &plan[reader], "action", errors);
+    Ok(actions.into_iter().map(|action| plan.does(reader, action)).collect())
+}
+
+/// Each input as a condition on the agents that are named after its propositions.
+fn input_conditions(plan: &Plan, machine: &Machine) -> Revision<Vec<Condition>> {
+    let holds = |(name, &span): (&String, &Span)| {
+        let agent = plan.find_agent(name);
+        let found = agent.and_then(|id| Some(plan.does(id, plan[id].actions.find(TRUE_ACTION)?)));
+        let message = format!("the plan has no agent `{name}` with an action `{TRUE_ACTION}`");
+        found.ok_or_else(|| vec![mismatch(message).primary(span, "")])
+    };
+    let atoms = machine.propositions.iter().map(holds).collect::<Revision<Vec<_>>>()?;
+    let conditions = machine.guards.iter().map(|guard| guard.condition(|atom| atoms[atom].clone()));
+    conditions.collect::<Result<_, _>>().map_err(too_large)
+}
+
+fn too_large(error: TooLarge) -> Vec<Diagnostic> {
+    vec![Diagnostic::error(&codes::MACHINE_TOO_LARGE, error.to_string())]
 }
 
 /// Joins rows that share no entry, in pairs, since a fold would copy its growing result each time.

@@ -2,6 +2,7 @@
 
 mod lexer;
 mod parser;
+pub mod text;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -22,9 +23,15 @@ pub fn too_many_transitions(span: Span) -> Diagnostic {
 /// A directed graph, with its subgraphs flattened and its default attributes put in.
 #[derive(Debug, Default)]
 pub struct Graph {
+    pub name: String,
+    /// Where it is called `strict`, if it is.
+    pub strict: Option<Span>,
+    pub label: Option<Text>,
     /// By id, in order of first mention.
     pub nodes: IndexMap<String, Node, FxBuildHasher>,
     pub edges: Vec<Edge>,
+    /// The edges of one statement share theirs.
+    pub edge_attributes: Vec<Attributes>,
     /// The attributes' values, which one default may give to any number of nodes and edges.
     values: Vec<Text>,
 }
@@ -57,7 +64,8 @@ pub struct Edge {
     pub to: usize,
     /// The whole statement.
     pub span: Span,
-    pub attributes: Attributes,
+    /// The place of its attributes in [`Graph::edge_attributes`].
+    pub attributes: usize,
 }
 
 /// What the grammar calls an ID: a word, a number, a quoted string or an HTML string.
@@ -78,10 +86,35 @@ pub enum Attribute {
     Color,
     FillColor,
     Peripheries,
+    Root,
+    Key,
+    Dir,
+    ArrowHead,
+    ArrowTail,
+    XLabel,
+    TailLabel,
+    HeadLabel,
+    LTail,
 }
 
 impl Attribute {
-    const NAMES: [&str; 6] = ["label", "shape", "style", "color", "fillcolor", "peripheries"];
+    const NAMES: [&str; 15] = [
+        "label",
+        "shape",
+        "style",
+        "color",
+        "fillcolor",
+        "peripheries",
+        "root",
+        "key",
+        "dir",
+        "arrowhead",
+        "arrowtail",
+        "xlabel",
+        "taillabel",
+        "headlabel",
+        "ltail",
+    ];
 }
 
 /// For each [`Attribute`], the place of its value in the graph.

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::lexer::{Fault, Token, unquote};
 use super::{Attribute, Attributes, Edge, Graph, MAX_TRANSITIONS, Node, Text};
-use crate::formats::import::{codes, label};
+use crate::formats::import::codes;
+use crate::formats::import::name::name;
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::{SourceId, Span};
 
@@ -25,6 +26,8 @@ pub fn parse(source: SourceId, text: &str) -> Parse<Graph> {
         mentions: Vec::new(),
         subgraphs: Vec::new(),
         named: FxHashMap::default(),
+        keyed: FxHashMap::default(),
+        written_edges: 0,
         expanded: 0,
     };
     parser.advance()?;
@@ -45,6 +48,10 @@ struct Parser<'a> {
     subgraphs: Vec<Subgraph>,
     /// A name opens the same subgraph again within the same parent.
     named: FxHashMap<(usize, String), usize>,
+    /// A `key` names the same edge again between the same nodes.
+    keyed: FxHashMap<(usize, usize, String), usize>,
+    /// With those that a key merges.
+    written_edges: usize,
     /// How many mentions have been read back as the ends of edges.
     expanded: usize,
 }
@@ -81,14 +88,14 @@ enum End {
 
 impl Parser<'_> {
     fn file(&mut self) -> Parse {
-        self.eat(Token::Strict)?;
+        self.graph.strict = self.eat(Token::Strict)?.then_some(self.previous);
         if self.token == Token::Graph {
             let error = Diagnostic::error(&codes::NOT_A_MACHINE, "the graph is undirected");
             let help = "a machine is a `digraph`, with `->` for its edges";
             return Err(error.primary(self.span, "").help(help).into());
         }
         self.expect(Token::Digraph, "`digraph`")?;
-        self.optional_id()?;
+        self.graph.name = self.optional_id()?.map(|name| name.text).unwrap_or_default();
         self.subgraphs.push(Subgraph::default());
         let mut scope = self.open(0, Defaults::default())?;
         let mut enclosing = Vec::new();
@@ -176,7 +183,10 @@ impl Parser<'_> {
                 if !(begins && self.eat(Token::Equals)?) {
                     return self.nodes(id, scope).map(Some);
                 }
-                self.id("a value")?;
+                let value = self.id("a value")?;
+                if scope.subgraph == 0 && id.text == "label" {
+                    self.graph.label = Some(value);
+                }
             }
         }
         Ok(None)
@@ -204,7 +214,7 @@ impl Parser<'_> {
         let first_mention = self.mentions.len();
         let mut next = Some(first);
         while let Some(id) = next {
-            let entry = self.graph.nodes.entry(label::name(&id.text, id.span)?);
+            let entry = self.graph.nodes.entry(name(&id.text, id.span)?);
             self.mentions.push(entry.index());
             entry.or_insert(Node { span: id.span, attributes: scope.defaults.node });
             while self.eat(Token::Colon)? {
@@ -228,22 +238,40 @@ impl Parser<'_> {
         }
         let mut attributes = scope.defaults.edge;
         attributes.overlay(&written);
+        self.graph.edge_attributes.push(attributes);
+        let attributes = self.graph.edge_attributes.len() - 1;
         for ends in scope.chain.windows(2) {
             let (tails, heads) = (self.members(&ends[0], span)?, self.members(&ends[1], span)?);
-            if tails.len().saturating_mul(heads.len()) > MAX_TRANSITIONS - self.graph.edges.len() {
+            if tails.len().saturating_mul(heads.len()) > MAX_TRANSITIONS - self.written_edges {
                 return Err(super::too_many_transitions(span).into());
             }
+            self.written_edges += tails.len() * heads.len();
             for from in tails {
-                self.graph.edges.extend(heads.iter().map(|&to| Edge {
-                    from,
-                    to,
-                    span,
-                    attributes,
-                }));
+                heads
+                    .iter()
+                    .for_each(|&to| self.add(Edge { from, to, span, attributes }, &written));
             }
         }
         scope.chain.clear();
         Ok(())
+    }
+
+    /// Adds `edge`, or gives what is `written` to the earlier edge that has its key.
+    fn add(&mut self, edge: Edge, written: &Attributes) {
+        let fresh = self.graph.edges.len();
+        let place = self.graph.value(written, Attribute::Key).map_or(fresh, |key| {
+            *self.keyed.entry((edge.from, edge.to, key.text.clone())).or_insert(fresh)
+        });
+        let Graph { edges, edge_attributes, .. } = &mut self.graph;
+        match edges.get_mut(place) {
+            None => edges.push(edge),
+            Some(earlier) => {
+                let mut attributes = edge_attributes[earlier.attributes];
+                attributes.overlay(written);
+                *earlier = Edge { attributes: edge_attributes.len(), ..edge };
+                edge_attributes.push(attributes);
+            }
+        }
     }
 
     fn members(&mut self, end: &End, statement: Span) -> Parse<Vec<usize>> {

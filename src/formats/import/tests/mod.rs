@@ -1,3 +1,6 @@
+mod dialects;
+mod readings;
+
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -156,7 +159,7 @@ fn the_start_is_marked_in_many_ways() {
 fn a_guess_is_said_and_a_hint_settles_it() {
     let dot = "digraph { a [label=x] b [label=y] a -> b [label=i] }";
     assert_eq!(complaints(dot, &Hints::default()), "guessed-kind; guessed-start `a`");
-    let hints = Hints { kind: Some(Kind::Dfa), initial: vec!["b".into()] };
+    let hints = Hints { kind: Some(Kind::Dfa), initial: vec!["b".into()], ..Hints::default() };
     let (machine, diagnostics) = read_dot(dot, &hints);
     assert_eq!(diagnostics, []);
     assert_eq!(entries(&lowered(&machine.unwrap()).lowered.plan), ["b", "a <i> b"]);
