@@ -89,6 +89,16 @@ impl Budget {
         self.clone().with_max_memory(self.max_memory.map_or(limit, |own| own.min(limit)))
     }
 
+    pub(crate) fn max_memory(&self) -> usize {
+        self.max_memory.unwrap_or(usize::MAX)
+    }
+
+    /// As [`check`](Self::check), now and then, for the turn `turn` of a loop whose turns are short.
+    #[inline]
+    pub(crate) fn check_every(&self, turn: usize) -> Result<(), Stop> {
+        if turn != 0 && turn.is_multiple_of(1 << 14) { self.check() } else { Ok(()) }
+    }
+
     /// Whether work may go on.
     pub(crate) fn check(&self) -> Result<(), Stop> {
         if self.shared.cancelled.load(Relaxed) {
@@ -187,7 +197,7 @@ impl Reservation {
     fn grow(&mut self, bytes: usize, budget: &Budget) -> Result<(), Stop> {
         let account = self.account.get_or_insert_with(|| Arc::clone(&budget.shared));
         let more = bytes - self.bytes;
-        let limit = budget.max_memory.unwrap_or(usize::MAX);
+        let limit = budget.max_memory();
         let within_limit = |used: usize| used.checked_add(more).filter(|&total| total <= limit);
         account.memory.fetch_update(Relaxed, Relaxed, within_limit).map_err(|_| Stop::Memory)?;
         self.bytes = bytes;

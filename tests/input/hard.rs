@@ -119,10 +119,18 @@ fn a_guard_over_forty_agents_is_legal() {
 }
 
 #[test]
-fn a_guard_with_an_exponential_table_is_refused() {
+fn a_guard_with_an_exponential_table_gets_its_verdict() {
     let others = joined(60, "\n", |i| format!("agent E{i} {{ actions yes, no; }}"));
     let pairs = joined(30, " | ", |i| format!("E{i}.yes & E{}.yes", i + 30));
-    assert_refused(&format!("{others}{AGENT}property P: never ({pairs});"), "table-too-large");
+    let plan = |rules: &str| {
+        format!(
+            "{others} let pair = {pairs};
+            agent A {{ actions a; initial state S {{ {rules} }} state T {{ else goto S; }} }}
+            property P: never (pair & A is S); property Q: never A is T;"
+        )
+    };
+    assert_verdicts(&plan("on pair goto T; else goto S;"), &["violated", "violated"]);
+    assert_verdicts(&plan("on !pair goto S; else block;"), &["holds", "holds"]);
 }
 
 #[test]

@@ -1,10 +1,12 @@
 //! The product of the agents' tables, as a graph of numbered joint states. It is never built:
 //! moves are computed when they are asked for.
 
+mod buckets;
 mod frontier;
 mod hashed;
 mod index;
 mod layout;
+mod moves;
 mod packed;
 mod pages;
 mod state_set;
@@ -26,6 +28,9 @@ use crate::model::{AgentId, Condition, JointAction, JointState, Plan};
 pub type Id = u64;
 
 pub const MAX_ID_BITS: u32 = 34;
+
+/// A set over states this narrow is small even if each page has one member.
+const NARROW_BITS: u32 = 22;
 
 /// A move of the product, under some joint action.
 #[derive(Clone, Copy, Debug, Default)]
@@ -64,7 +69,7 @@ pub trait Product: Clone + Send + Sync {
     /// Whether `from` enables a joint action that satisfies `guard`.
     fn enables(&mut self, from: Id, guard: &Self::Guard, meter: &mut Meter) -> Result<bool, Stop>;
 
-    /// The first joint action that is enabled in `from`, satisfies `guard`, and leads to `to`
+    /// A joint action that is enabled in `from`, satisfies `guard`, and leads to `to`
     /// if that is given.
     fn action(
         &mut self,

@@ -162,6 +162,23 @@ impl StateSet {
         append_members(&words[..count], out, budget)
     }
 
+    /// Appends the members that are `block` but for their lowest `low_bits` bits, in order.
+    #[inline]
+    pub fn select_block(
+        &self,
+        block: u64,
+        low_bits: u32,
+        out: &mut List<Id>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let first = block << low_bits;
+        if low_bits > 6 {
+            return self.select(!0 << low_bits, first, out, budget);
+        }
+        let word = self.pages.get(first).map_or(0, |page| page[word_of(first)] >> (first % 64));
+        out.extend(counted_members(first, word & !0 >> (64 - (1 << low_bits))), budget)
+    }
+
     /// Appends the members whose lowest `low_bits` bits are `value`, in order. No member has more
     /// than `high_bits` other bits, and every call gives the same two widths.
     pub fn select_lowest(

@@ -1,8 +1,10 @@
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use super::*;
+use crate::model::expression::{Arithmetic, Expression, Op};
 use crate::model::random::{Dice, blank_agent};
-use crate::model::{ActionId, Row, StateId, Table};
+use crate::model::{ActionId, Row, Rule, StateId, Table, Var, VarId, Variable, learn};
 
 fn collect(fill: impl FnOnce(&mut List<Id>) -> Result<(), Stop>) -> BTreeSet<Id> {
     let mut out = List::default();
@@ -11,10 +13,10 @@ fn collect(fill: impl FnOnce(&mut List<Id>) -> Result<(), Stop>) -> BTreeSet<Id>
 }
 
 /// Holds every query of `product` against the plan's tables, on the states that it has met.
-fn agrees_with_the_tables(mut product: impl Product, plan: &Plan, dice: &mut Dice) {
+fn agrees_with_the_tables(product: &mut impl Product, plan: &Plan, dice: &mut Dice) {
     let budget = Budget::unlimited();
     let meter = &mut Meter::new(&budget);
-    let condition = dice.condition(plan, 3, 0.3);
+    let condition = if dice.chance(0.5) { dice.condition(plan, 3, 0.3) } else { dice.guard(plan) };
     let guard = product.guard(&condition);
     let (mut within, mut moves) = (StateSet::default(), BTreeSet::new());
     for _ in 0..25 {
@@ -88,11 +90,123 @@ fn both_products_agree_with_the_tables() {
         let mut dice = Dice::new(seed);
         let plan = dice.plan(shapes[seed as usize % shapes.len()], 0.8);
         agrees_with_the_tables(
-            PackedProduct::new(&plan, &Budget::unlimited()).unwrap(),
+            &mut PackedProduct::new(&plan, &Budget::unlimited()).unwrap(),
             &plan,
             &mut dice,
         );
-        agrees_with_the_tables(HashedProduct::new(&plan), &plan, &mut dice);
+        agrees_with_the_tables(&mut hashed(&plan, &mut dice), &plan, &mut dice);
+    }
+}
+
+/// With any number of fields outside the hash table.
+fn hashed(plan: &Plan, dice: &mut Dice) -> HashedProduct {
+    let layout = layout::Layout::last_agent_lowest(plan);
+    let fields = plan.stateful().map(|(agent, _)| layout.field(agent));
+    let ends = fields.filter(|it| it.word == 0).map(|field| field.shift + field.width());
+    let low_bits = dice.pick(&ends.filter(|&end| end <= 20).chain([0]).collect::<Vec<_>>());
+    HashedProduct::with_numbering(plan, layout, low_bits)
+}
+
+/// Gives `agent` variables that nothing reads, so that its own span several words.
+fn widen(plan: &mut Plan, agent: AgentId) {
+    let var = |nth| Var {
+        owner: agent,
+        name: format!("w{nth}").into(),
+        low: 0,
+        count: 1 << 30,
+        is_bool: false,
+        initial: Some(0),
+    };
+    plan.vars = plan.vars.iter().cloned().chain((0..3).map(var)).collect();
+}
+
+#[test]
+fn the_hashed_product_follows_rules_with_variables_through_edits() {
+    let shapes: [&[_]; 4] = [
+        &[(2, 3)],
+        &[(3, 2), (0, 3), (1, 2)],
+        &[(2, 2), (2, 2), (0, 2), (1, 2), (2, 2)],
+        &[(0, 4), (3, 3), (2, 1)],
+    ];
+    let budget = Budget::unlimited();
+    let meter = &mut Meter::new(&budget);
+    for seed in 0..20 {
+        let mut dice = Dice::new(seed);
+        let mut plan = dice.plan_with_vars(shapes[seed as usize % 4], 1 + seed as usize % 5, 0.9);
+        let editable = plan.clone();
+        if seed % 3 == 0 {
+            widen(&mut plan, (editable.agents.len() - 1).into());
+        }
+        let mut product = hashed(&plan, &mut dice);
+        let states: Vec<_> = (0..30).map(|_| dice.joint_state(&plan)).collect();
+        let ids: Vec<_> = states.iter().map(|it| product.id(it, &budget).unwrap()).collect();
+        let mut within = StateSet::default();
+        BTreeSet::from_iter(&ids).into_iter().for_each(|&id| within.insert(id, &budget).unwrap());
+        let moves = |plan: &Plan| -> BTreeSet<_> {
+            let all = states.iter().flat_map(|from| plan.joint_actions().map(move |it| (from, it)));
+            all.filter_map(|(from, it)| Some((from.clone(), plan.next(from, &it)?))).collect()
+        };
+        for &id in &ids {
+            product.successors(id, &product.guard(&Condition::TRUE), meter, |_| Ok(())).unwrap();
+        }
+        for _ in 0..3 {
+            agrees_with_the_tables(&mut product, &plan, &mut dice);
+            let before = moves(&plan);
+            let Ok(change) = learn::apply(&mut plan, &dice.edit(&editable).into()) else {
+                continue;
+            };
+            let (after, anything) = (moves(&plan), product.guard(&Condition::TRUE));
+            let mut shown = Vec::new();
+            for place in change.places() {
+                let (gain, mut slice) = (product.update(&plan, place), List::default());
+                product.slice(place, &mut within, &mut slice, &budget).unwrap();
+                let show = |_, moves: &[Move]| {
+                    shown.extend_from_slice(moves);
+                    Ok(())
+                };
+                product
+                    .gained_moves(&slice, &gain, &[&anything], &mut List::default(), meter, show)
+                    .unwrap();
+            }
+            let shown: BTreeSet<_> =
+                shown.iter().map(|it| (product.state(it.from), product.state(it.to))).collect();
+            assert!(shown.is_subset(&after) && (&after - &before).is_subset(&shown), "seed {seed}");
+            for (from, to) in after.iter().step_by(3) {
+                let [from, to] = [from, to].map(|state| product.id(state, &budget).unwrap());
+                let sources =
+                    collect(|out| product.predecessors(to, &anything, &within, out, meter));
+                assert!(sources.contains(&from), "seed {seed}");
+            }
+        }
+    }
+}
+
+#[test]
+fn updates_may_tell_many_joint_actions_apart() {
+    for seed in 0..4 {
+        let mut dice = Dice::new(seed);
+        let mut plan = Plan::new([vec![blank_agent(0, 2); 9], vec![blank_agent(2, 1)]].concat());
+        let (agent, name) = (AgentId(9), Arc::<str>::from("v"));
+        plan.vars =
+            vec![Var { owner: agent, name, low: 0, count: 4, is_bool: false, initial: None }; 3]
+                .into();
+        let value = |var: VarId| {
+            let value = Expression::build(|builder| {
+                let mut terms: Vec<_> = (0..9)
+                    .map(|it| builder.within(Variable::action(AgentId(it)), 2, 1, 2))
+                    .collect();
+                terms.push(dice.integer(&plan, builder, 1));
+                let operands = [builder.apply(Op::Sum, &terms), builder.constant(4)];
+                builder.apply(Op::Arithmetic(Arithmetic::Remainder), &operands)
+            });
+            (var, value)
+        };
+        let updates = plan.var_ids().take(2).map(value).collect();
+        let on = dice.condition(&plan, 1, 0.0);
+        let rules =
+            vec![Rule::goto(on.not(), StateId(0)), Rule { on, target: StateId(1), updates }];
+        plan.agents[9].rows.fill(Row::from_rules(rules, Condition::TRUE).unwrap());
+        agrees_with_the_tables(&mut hashed(&plan, &mut dice), &plan, &mut dice);
     }
 }
 
@@ -132,7 +246,7 @@ fn successors_of_the_start(plan: &Plan) -> BTreeSet<JointState> {
     let (budget, mut product) = (Budget::unlimited(), HashedProduct::new(plan));
     let from = product.id(&plan.initial_states().next().unwrap(), &budget).unwrap();
     let found = collect(|out| {
-        product.successors(from, &Condition::TRUE, &mut Meter::new(&budget), |to| {
+        product.successors(from, &product.guard(&Condition::TRUE), &mut Meter::new(&budget), |to| {
             out.push(to, &budget)
         })
     });
@@ -166,7 +280,7 @@ fn a_conflict_after_eighty_free_choices_is_found_once() {
 }
 
 #[test]
-fn remembering_situations_loses_no_successor() {
+fn watchers_of_many_agents_lose_no_successor() {
     for seed in 0..8 {
         let mut dice = Dice::new(seed);
         let mut plan =

@@ -1,181 +1,210 @@
 //! The general product, for any number of joint actions and any width of joint state. States are
-//! numbered through a hash table, and moves come from walking the agents' rows together.
+//! numbered through a hash table, and their moves come from compiled rows.
 
 mod sources;
 mod store;
-mod walker;
 
-use std::borrow::Cow;
-
-use smallvec::SmallVec;
+use std::sync::Arc;
 
 use self::sources::Sources;
-use self::store::{Key, Store};
-use self::walker::{Found, Walker};
-use super::{Frontier, Id, Move, Product, StateSet};
+use self::store::Store;
+use super::layout::Layout;
+use super::moves::{Guard, Moves};
+use super::{Frontier, Id, Move, NARROW_BITS, Product, StateSet};
 use crate::budget::{Budget, List, Meter, Stop};
 use crate::model::learn::RowId;
-use crate::model::{AgentId, Condition, Diagram, JointAction, JointState, Plan, Variable};
+use crate::model::{AgentId, Condition, JointAction, JointState, Plan, Row, Rule};
+
+/// Enough words of successors to keep the memory busy, if they are looked up together.
+const WORDS_AT_ONCE: usize = 256;
 
 #[derive(Clone, Debug)]
 pub struct HashedProduct {
-    plan: Plan,
+    moves: Moves,
     store: Store,
     sources: Sources,
-    walker: Walker,
-    /// For each state, the last walk that led to it.
-    last_walk: List<u64>,
-    walks: u64,
+    /// Room to work in.
+    ids: Vec<Id>,
+}
+
+/// An agent's row before and after an edit, or nothing for a `joint` row.
+pub struct Gain(Option<[Row; 2]>);
+
+impl Gain {
+    /// Holds at least where the later row has an entry that the earlier one has not.
+    fn guard(&self) -> Guard {
+        let Some(rows) = &self.0 else { return Guard::ANYTHING };
+        if let [Some(before), Some(after)] = rows.each_ref().map(Row::as_table) {
+            let gained =
+                before.diagram().zip(after.diagram(), |old, new| (new != 0 && new != old).into());
+            return gained.map_or(Guard::ANYTHING, |it| {
+                Guard::new(&Condition::where_value(&it, |leaf| leaf != 0))
+            });
+        }
+        let [before, after] = rows.each_ref().map(Row::rules);
+        let gained = |new: &Rule| match before
+            .iter()
+            .find(|old| (old.target, &old.updates) == (new.target, &new.updates))
+        {
+            Some(old) if old.on == new.on => Ok(Condition::FALSE),
+            Some(old) => new.on.without(&old.on),
+            None => Ok(new.on.clone()),
+        };
+        let gained = after.iter().map(gained).collect::<Result<_, _>>().and_then(Condition::any);
+        gained.map_or(Guard::ANYTHING, |condition| Guard::new(&condition))
+    }
 }
 
 impl HashedProduct {
     pub fn new(plan: &Plan) -> Self {
-        let (sources, walker, last_walk) = Default::default();
-        Self { plan: plan.clone(), store: Store::new(plan), sources, walker, last_walk, walks: 0 }
+        let layout = Layout::last_agent_lowest(plan);
+        let low_bits = if layout.bits <= NARROW_BITS { layout.bits } else { 0 };
+        Self::with_numbering(plan, layout, low_bits)
     }
 
-    /// Visits each successor of `from` under `guard` once, until `visit` returns true.
-    fn each_successor(
+    /// The lowest `low_bits` bits of a packed state, which end where a field does, are not hashed.
+    pub(super) fn with_numbering(plan: &Plan, layout: Layout, low_bits: u32) -> Self {
+        let layout = Arc::new(layout);
+        let (moves, store) = (Moves::new(plan, Arc::clone(&layout)), Store::new(layout, low_bits));
+        Self { moves, store, sources: Sources::default(), ids: Vec::new() }
+    }
+
+    /// Shows `visit` the successors of `from` under all of `guards`, some at a time.
+    #[inline]
+    fn expand(
         &mut self,
         from: Id,
-        guard: &Condition,
+        guards: &[&Guard],
         meter: &mut Meter,
-        mut visit: impl FnMut(Id, &Walker) -> Result<bool, Stop>,
+        mut visit: impl FnMut(&[Id], &mut Sources) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let Self { moves, store, sources, ids } = self;
+        moves.successors(&store.key(from), guards, meter, |keys, meter| {
+            ids.clear();
+            store.intern_all(keys, ids, meter.budget())?;
+            visit(ids, sources)
+        })
+    }
+
+    fn record(
+        &mut self,
+        from: Id,
+        guard: &Guard,
+        is_first: bool,
+        meter: &mut Meter,
     ) -> Result<(), Stop> {
         let budget = meter.budget();
-        let Self { plan, store, walker, last_walk, walks, .. } = self;
-        let (layout, key) = (store.layout.clone(), Key::from_slice(store.key(from)));
-        let state = |variable: Variable| layout.number(&key, variable);
-        let own_row =
-            |&agent: &AgentId| plan[agent].rows[layout.read(&key, agent).index()].as_table();
-        let tables: Option<SmallVec<[_; 16]>> = layout.order.iter().map(own_row).collect();
-        let joint = match tables.is_some() && plan.vars.is_empty() {
-            true if plan.overlay.is_empty() => None,
-            true => plan.overlay.get(&layout.unpack(&key)).map(|row| Cow::Borrowed(&**row)),
-            false => Some(plan.joint_row(&layout.unpack(&key)).map_err(|_| Stop::Memory)?),
-        };
-        let here = guard.as_diagram().is_none().then(|| guard.restrict(state));
-        let guard = here.as_ref().unwrap_or(guard).to_diagram().map_err(|_| Stop::Memory)?;
-        let mut diagrams: SmallVec<[&Diagram; 16]> = SmallVec::from_slice(&[&*guard]);
-        match &joint {
-            Some(joint) => diagrams.push(joint.row.diagram()),
-            None => diagrams.extend(tables.into_iter().flatten().map(|table| table.diagram())),
-        }
-        let mut next = key.clone();
-        *walks += 1;
-        walker.walk(&diagrams, plan.agents.len(), state, meter, |walker| {
-            let entries = walker.leaves()[1..].iter().map(|leaf| leaf - 1);
-            match &joint {
-                Some(joint) => {
-                    entries.for_each(|at| layout.pack(&joint.targets[at as usize], &mut next))
-                }
-                None => layout.pack_in_order(entries, &mut next),
-            }
-            let to = store.intern(&next, budget)?;
-            last_walk.pad_to(to as usize + 1, 0, budget)?;
-            Ok(match std::mem::replace(&mut last_walk[to as usize], *walks) == *walks {
-                true => Found::Again,
-                false if visit(to, walker)? => Found::Enough,
-                false => Found::New,
-            })
+        self.expand(from, &[guard], meter, |ids, sources| {
+            ids.iter().try_for_each(|&to| sources.record(from, to, !is_first, budget))
         })
     }
 
     /// Records the moves of every state that has been expanded or edited since the last time.
     fn record_sources(&mut self, meter: &mut Meter) -> Result<(), Stop> {
-        while let Some(&(agent, state)) = self.sources.edited.first() {
-            self.store
-                .containing(agent, state, meter.budget())?
-                .for_each(|id| self.sources.note_changed(id));
-            self.sources.edited.pop_first();
+        let budget = meter.budget();
+        // The edits are forgotten all at once, so that after a stop the record is still whole for
+        // the rows that they began with.
+        for ((agent, state), before) in self.sources.edited.clone() {
+            let after = self.moves.plan()[agent].rows[state.index()].clone();
+            if before != after {
+                let (gain, mut slice) = (Gain(Some([before, after])).guard(), List::default());
+                self.store.slice((agent, state), &self.sources.expanded, &mut slice, budget)?;
+                slice.iter().try_for_each(|&from| self.record(from, &gain, false, meter))?;
+            }
         }
-        let (budget, mut successors) = (meter.budget(), List::default());
-        while let Some(from) = self.sources.unrecorded() {
-            successors.clear();
-            self.successors(from, &Condition::TRUE, meter, |to| successors.push(to, budget))?;
-            self.sources.record(from, &successors, budget)?;
+        for from in self.sources.replaced.clone() {
+            self.record(from, &Guard::ANYTHING, false, meter)?;
+        }
+        self.sources.edited.clear();
+        self.sources.replaced.clear();
+        while let Some(&from) = self.sources.unrecorded(budget)?.last() {
+            self.record(from.into(), &Guard::ANYTHING, true, meter)?;
+            self.sources.unrecorded(budget)?.pop();
         }
         Ok(())
     }
 }
 
 impl Product for HashedProduct {
-    type Guard = Condition;
-    type Gain = ();
+    type Guard = Guard;
+    type Gain = Gain;
 
-    fn guard(&self, condition: &Condition) -> Condition {
-        condition.clone()
+    fn guard(&self, condition: &Condition) -> Guard {
+        Guard::new(condition)
     }
 
     fn id(&mut self, state: &JointState, budget: &Budget) -> Result<Id, Stop> {
-        self.store.intern(&self.store.pack(state), budget)
+        self.store.intern(&self.store.layout.key(state), budget)
     }
 
     fn state(&self, id: Id) -> JointState {
-        self.store.layout.unpack(self.store.key(id))
+        self.store.layout.unpack(&self.store.key(id))
     }
 
     fn mark_states(&self, agent: AgentId, set: &StateSet, marks: &mut [bool]) {
-        set.iter()
-            .for_each(|id| marks[self.store.layout.read(self.store.key(id), agent).index()] = true);
+        let mut unmarked = marks.iter().filter(|&&is_marked| !is_marked).count();
+        for id in set.iter() {
+            let state = self.store.layout.read(&self.store.key(id), agent);
+            unmarked -= usize::from(!std::mem::replace(&mut marks[state.index()], true));
+            if unmarked == 0 {
+                break;
+            }
+        }
     }
 
     fn stored_states(&self) -> usize {
         self.store.len()
     }
 
-    fn update(&mut self, plan: &Plan, place: RowId<'_>) {
-        match place {
+    fn update(&mut self, plan: &Plan, place: RowId<'_>) -> Gain {
+        let rows = match place {
             RowId::Agent(agent, state) => {
-                self.plan.agents[agent.index()].rows[state.index()] =
-                    plan[agent].rows[state.index()].clone();
-                self.sources.edited.insert((agent, state));
+                let rows =
+                    [self.moves.plan(), plan].map(|it| it[agent].rows[state.index()].clone());
+                if self.sources.is_recording() {
+                    self.sources.edited.entry((agent, state)).or_insert_with(|| rows[0].clone());
+                }
+                Some(rows)
             }
             RowId::Joint(state) => {
-                match plan.overlay.get(state) {
-                    Some(row) => self.plan.overlay.insert(state.clone(), row.clone()),
-                    None => self.plan.overlay.remove(state),
-                };
-                if let Some(id) = self.store.find(&self.store.pack(state)) {
-                    self.sources.note_changed(id);
-                }
+                let id = self.store.find(&self.store.layout.key(state));
+                let is_recorded =
+                    |&id: &Id| self.sources.is_recording() && self.sources.expanded.contains(id);
+                let recorded = id.filter(is_recorded);
+                self.sources.replaced.extend(recorded);
+                None
             }
-        }
+        };
+        self.moves.update(plan, place);
+        Gain(rows)
     }
 
-    fn enables(&mut self, from: Id, guard: &Condition, meter: &mut Meter) -> Result<bool, Stop> {
-        let mut found = false;
-        self.each_successor(from, guard, meter, |_, _| {
-            found = true;
-            Ok(true)
-        })?;
-        Ok(found)
+    #[inline]
+    fn enables(&mut self, from: Id, guard: &Guard, meter: &mut Meter) -> Result<bool, Stop> {
+        self.moves.enables(&self.store.key(from), &[guard], meter)
     }
 
     fn action(
         &mut self,
         from: Id,
-        guard: &Condition,
+        guard: &Guard,
         to: Option<Id>,
         meter: &mut Meter,
     ) -> Result<Option<JointAction>, Stop> {
-        let mut action = None;
-        self.each_successor(from, guard, meter, |next, walker| {
-            action = to.is_none_or(|to| to == next).then(|| walker.joint_action());
-            Ok(action.is_some())
-        })?;
-        Ok(action)
+        let to = to.map(|to| self.store.key(to));
+        self.moves.action(&self.store.key(from), guard, to.as_deref(), meter)
     }
 
+    #[inline]
     fn successors(
         &mut self,
         from: Id,
-        guard: &Condition,
+        guard: &Guard,
         meter: &mut Meter,
         mut visit: impl FnMut(Id) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         self.sources.note_expanded(from, meter.budget())?;
-        self.each_successor(from, guard, meter, |to, _| visit(to).map(|()| false))
+        self.expand(from, &[guard], meter, |ids, _| ids.iter().try_for_each(|&to| visit(to)))
     }
 
     fn mark_successors(
@@ -184,27 +213,36 @@ impl Product for HashedProduct {
         frontier: &mut Frontier,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
-        let budget = meter.budget();
-        batch.iter().try_for_each(|&from| {
-            self.successors(from, &Condition::TRUE, meter, |to| frontier.mark(to, budget))
-        })
+        let (Self { moves, store, sources, ids }, budget) = (self, meter.budget());
+        let mut mark = |keys: &mut Vec<u64>, store: &mut Store| {
+            ids.clear();
+            store.intern_all(keys, ids, budget)?;
+            keys.clear();
+            ids.iter().try_for_each(|&to| frontier.mark(to, budget))
+        };
+        let mut waiting = Vec::new();
+        for &from in batch {
+            sources.note_expanded(from, budget)?;
+            moves.successors(&store.key(from), &[], meter, |keys, _| {
+                waiting.extend_from_slice(keys);
+                if waiting.len() < WORDS_AT_ONCE { Ok(()) } else { mark(&mut waiting, store) }
+            })?;
+        }
+        mark(&mut waiting, store)
     }
 
     fn predecessors(
         &mut self,
         to: Id,
-        guard: &Condition,
+        guard: &Guard,
         within: &StateSet,
         out: &mut List<Id>,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         self.record_sources(meter)?;
-        let mut candidates = List::default();
+        let target = self.store.key(to);
         for from in self.sources.candidates(to).filter(|&from| within.contains(from)) {
-            candidates.push(from, meter.budget())?;
-        }
-        for &from in candidates.iter() {
-            if self.action(from, guard, Some(to), meter)?.is_some() {
+            if self.moves.leads(&self.store.key(from), guard, &target, meter)? {
                 out.push(from, meter.budget())?;
             }
         }
@@ -218,13 +256,11 @@ impl Product for HashedProduct {
         out: &mut List<Id>,
         budget: &Budget,
     ) -> Result<(), Stop> {
-        let mut keep = |id| if within.contains(id) { out.push(id, budget) } else { Ok(()) };
         match place {
-            RowId::Agent(agent, state) => {
-                self.store.containing(agent, state, budget)?.try_for_each(keep)
-            }
+            RowId::Agent(agent, state) => self.store.slice((agent, state), within, out, budget),
             RowId::Joint(state) => {
-                self.store.find(&self.store.pack(state)).map_or(Ok(()), &mut keep)
+                let id = self.store.find(&self.store.layout.key(state));
+                id.filter(|&id| within.contains(id)).map_or(Ok(()), |id| out.push(id, budget))
             }
         }
     }
@@ -232,18 +268,24 @@ impl Product for HashedProduct {
     fn gained_moves(
         &mut self,
         slice: &[Id],
-        (): &(),
-        guards: &[&Condition],
+        gain: &Gain,
+        guards: &[&Guard],
         bundle: &mut List<Move>,
         meter: &mut Meter,
         mut inspect: impl FnMut(usize, &[Move]) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        let budget = meter.budget();
+        if slice.is_empty() || guards.is_empty() {
+            return Ok(());
+        }
+        let (gain, budget, mut gaining) = (gain.guard(), meter.budget(), List::default());
+        self.sift(slice, &gain, true, &mut gaining, meter)?;
         for (index, guard) in guards.iter().enumerate() {
-            for &from in slice {
-                bundle.clear();
-                self.successors(from, guard, meter, |to| bundle.push(Move { from, to }, budget))?;
-                inspect(index, bundle)?;
+            for &from in gaining.iter() {
+                self.expand(from, &[guard, &gain], meter, |ids, _| {
+                    bundle.clear();
+                    bundle.extend(ids.iter().map(|&to| Move { from, to }), budget)?;
+                    inspect(index, bundle)
+                })?;
             }
         }
         Ok(())

@@ -1,90 +1,82 @@
 //! Remembers which states have led to which, so that a search can go backward.
 //!
 //! Moves are recorded only once predecessors are wanted, and never forgotten: a source here is
-//! a candidate, to be checked against the tables.
+//! a candidate, to be checked against the rows.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::budget::{Budget, List, Stop};
-use crate::check::explicit::product::{HashIndex, Id};
-use crate::model::{AgentId, StateId};
-
-const END: u32 = u32::MAX;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Status {
-    Unexpanded,
-    Queued,
-    Recorded,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Edge {
-    from: u32,
-    to: u32,
-    /// The edge to the same state that was recorded before this one.
-    earlier: u32,
-}
+use crate::check::explicit::product::buckets::Buckets;
+use crate::check::explicit::product::{Id, Pages, StateSet};
+use crate::model::{AgentId, Row, StateId};
 
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
-    status: List<Status>,
-    /// The states whose moves are not recorded. It has room for every expanded state.
-    queue: List<u32>,
-    /// The rows that have changed since the queue was last emptied.
-    pub edited: BTreeSet<(AgentId, StateId)>,
-    edges: List<Edge>,
-    index: HashIndex,
-    latest: List<u32>,
+    /// The states whose successors have been asked for.
+    pub expanded: StateSet,
+    /// Those of them that have no record yet. `None` until a record is first wanted.
+    unrecorded: Option<List<u32>>,
+    /// Each row that has changed since, as it was recorded.
+    pub edited: BTreeMap<(AgentId, StateId), Row>,
+    /// The states whose `joint` row has changed since.
+    pub replaced: BTreeSet<Id>,
+    /// For each state, one more than the key of its bucket, or 0.
+    keys: Pages<u32, 64, 6>,
+    buckets: Buckets,
 }
 
 impl Sources {
+    pub fn is_recording(&self) -> bool {
+        self.unrecorded.is_some()
+    }
+
     #[inline]
     pub fn note_expanded(&mut self, id: Id, budget: &Budget) -> Result<(), Stop> {
-        self.status.pad_to(id as usize + 1, Status::Unexpanded, budget)?;
-        if self.status[id as usize] == Status::Unexpanded {
-            self.queue.reserve(self.status.len() - self.queue.len(), budget)?;
-            self.enqueue(id);
+        if !self.expanded.contains(id) {
+            self.unrecorded.iter_mut().try_for_each(|list| list.reserve(1, budget))?;
+            self.expanded.insert(id, budget)?;
+            self.unrecorded.iter_mut().for_each(|list| list.push_reserved(id as u32));
         }
         Ok(())
     }
 
-    pub fn note_changed(&mut self, id: Id) {
-        if self.status.get(id as usize) == Some(&Status::Recorded) {
-            self.enqueue(id);
-        }
-    }
-
-    fn enqueue(&mut self, id: Id) {
-        self.queue.push_reserved(id as u32);
-        self.status[id as usize] = Status::Queued;
-    }
-
-    /// A state whose moves must be passed to [`record`](Self::record).
-    pub fn unrecorded(&self) -> Option<Id> {
-        self.queue.last().map(|&id| id.into())
-    }
-
-    pub fn record(&mut self, from: Id, successors: &[Id], budget: &Budget) -> Result<(), Stop> {
-        let from = from as u32;
-        for to in successors.iter().map(|&to| to as u32) {
-            self.latest.pad_to(to as usize + 1, END, budget)?;
-            self.edges.reserve(1, budget)?;
-            let (fresh, ends) =
-                (self.edges.len(), |at: usize| (self.edges[at].from, self.edges[at].to));
-            if self.index.find_or_insert((from, to), fresh, ends, budget)?.is_none() {
-                let earlier = std::mem::replace(&mut self.latest[to as usize], fresh as u32);
-                self.edges.push_reserved(Edge { from, to, earlier });
+    /// The states to record, from the last to the first.
+    pub fn unrecorded(&mut self, budget: &Budget) -> Result<&mut List<u32>, Stop> {
+        if self.unrecorded.is_none() {
+            let mut list = List::default();
+            for (nth, id) in self.expanded.iter().enumerate() {
+                budget.check_every(nth)?;
+                list.push(id as u32, budget)?;
             }
+            list.reverse();
+            self.unrecorded = Some(list);
         }
-        self.queue.pop();
-        self.status[from as usize] = Status::Recorded;
-        Ok(())
+        Ok(self.unrecorded.get_or_insert_default())
+    }
+
+    /// Unless `may_be_known`, no time goes to looking whether the move is there already.
+    #[inline]
+    pub fn record(
+        &mut self,
+        from: Id,
+        to: Id,
+        may_be_known: bool,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let key = &mut self.keys.get_or_make(to, budget)?[to as usize % 64];
+        if *key == 0 {
+            self.buckets.reserve(self.buckets.keys() + 1, 0, budget)?;
+            *key = self.buckets.keys() as u32;
+        }
+        let key = *key as usize - 1;
+        if may_be_known && self.buckets.get(key).contains(&(from as u32)) {
+            return Ok(());
+        }
+        self.buckets.push(key, from as u32, budget)
     }
 
     pub fn candidates(&self, to: Id) -> impl Iterator<Item = Id> {
-        let edge = |at: u32| self.edges.get(at as usize);
-        let first = self.latest.get(to as usize).and_then(|&at| edge(at));
-        std::iter::successors(first, move |it| edge(it.earlier)).map(|it| it.from.into())
+        let key = self.keys.get(to).and_then(|page| page[to as usize % 64].checked_sub(1));
+        key.into_iter().flat_map(|key| self.buckets.get(key as usize)).map(|&from| from.into())
     }
 }

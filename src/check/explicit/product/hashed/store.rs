@@ -1,100 +1,214 @@
-//! Numbers joint states of any width in the order that they are met.
+//! Numbers joint states of any width.
+//!
+//! A state's lowest bits are those of its number. The rest of it is its *block*, and blocks are
+//! numbered in the order that they are met. Where states lie densely there are few blocks, so
+//! their hash table stays in the cache, and neighbours share a word of a set.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use smallvec::{SmallVec, smallvec};
+use rustc_hash::FxBuildHasher;
 
 use crate::budget::{Budget, List, Stop};
-use crate::check::explicit::product::layout::Layout;
-use crate::check::explicit::product::{HashIndex, Id};
-use crate::model::{AgentId, JointState, Plan, StateId};
+use crate::check::explicit::product::buckets::Buckets;
+use crate::check::explicit::product::layout::{Key, Layout};
+use crate::check::explicit::product::{Id, StateSet};
+use crate::model::{AgentId, StateId};
 
-/// A packed joint state.
-pub type Key = SmallVec<[u64; 8]>;
+/// A number fits in this many bits.
+const ID_BITS: u32 = 32;
 
 #[derive(Clone, Debug)]
 pub struct Store {
     pub layout: Arc<Layout>,
-    keys: List<u64>,
-    index: HashIndex,
-    members: Vec<Members>,
+    /// They end where a field does.
+    low_bits: u32,
+    /// Each block, as a state whose lowest bits are 0.
+    blocks: List<u64>,
+    /// Open addressing, which unlike a library's table lets many lookups be fetched ahead.
+    slots: List<Slot>,
+    /// For each agent, the blocks that have each of its states, and how many blocks were seen.
+    /// It is brought up to date only when that agent is edited.
+    containing: Vec<(Buckets, usize)>,
 }
 
-/// For each state of one agent, a linked list of the joint states that contain it. It is brought
-/// up to date only when that agent is edited.
-#[derive(Clone, Debug, Default)]
-struct Members {
-    latest: List<u32>,
-    earlier: List<u32>,
+#[derive(Clone, Copy, Debug)]
+struct Slot {
+    /// The block, if that is one word, or else its hash.
+    tag: u64,
+    block: u32,
 }
 
-const END: u32 = u32::MAX;
+const EMPTY: Slot = Slot { tag: 0, block: u32::MAX };
 
 impl Store {
-    pub fn new(plan: &Plan) -> Self {
-        let members = vec![Members::default(); plan.agents.len()];
-        Self {
-            layout: Arc::new(Layout::new(plan)),
-            keys: List::default(),
-            index: HashIndex::default(),
-            members,
-        }
+    pub fn new(layout: Arc<Layout>, low_bits: u32) -> Self {
+        let (blocks, slots, containing) = Default::default();
+        Self { layout, low_bits, blocks, slots, containing }
     }
 
+    /// The number of blocks.
     pub fn len(&self) -> usize {
-        self.keys.len() / self.layout.words()
+        self.blocks.len() / self.layout.words()
     }
 
     #[inline]
-    pub fn key(&self, id: Id) -> &[u64] {
-        key_at(&self.keys, self.layout.words(), id as usize)
-    }
-
-    pub fn pack(&self, state: &JointState) -> Key {
-        let mut key = smallvec![0; self.layout.words()];
-        self.layout.pack(state, &mut key);
+    pub fn key(&self, id: Id) -> Key {
+        let mut key = match self.block((id >> self.low_bits) as usize) {
+            &[word] => smallvec::smallvec![word],
+            words => Key::from_slice(words),
+        };
+        key[0] |= id & self.low_mask();
         key
     }
 
+    #[inline]
     pub fn find(&self, key: &[u64]) -> Option<Id> {
-        self.index.find(key, |id| self.key(id as Id)).map(|id| id as Id)
+        let place = self.probe(key, self.tag(key)).ok()?;
+        Some(Id::from(self.slots[place].block) << self.low_bits | key[0] & self.low_mask())
     }
 
     #[inline]
     pub fn intern(&mut self, key: &[u64], budget: &Budget) -> Result<Id, Stop> {
-        if let Some(id) = self.find(key) {
-            return Ok(id);
-        }
-        let fresh = self.len();
-        self.keys.reserve(key.len(), budget)?;
-        self.index.find_or_insert(key, fresh, |id| key_at(&self.keys, key.len(), id), budget)?;
-        self.keys.extend(key.iter().copied(), budget)?;
-        Ok(fresh as Id)
+        self.find(key).map_or_else(|| self.insert(key, budget), Ok)
     }
 
-    /// The joint states met so far in which `agent` is in `state`.
-    pub fn containing(
+    /// Appends the number of each of `keys`.
+    #[inline]
+    pub fn intern_all(
         &mut self,
-        agent: AgentId,
-        state: StateId,
+        keys: &[u64],
+        ids: &mut Vec<Id>,
         budget: &Budget,
-    ) -> Result<impl Iterator<Item = Id>, Stop> {
-        let (count, field) = (self.len(), self.layout.field(agent));
-        let Members { latest, earlier } = &mut self.members[agent.index()];
-        latest.pad_to(field.values(), END, budget)?;
-        for id in earlier.len()..count {
-            let own = field.read(key_at(&self.keys, self.layout.words(), id)[field.word]);
-            earlier.push(latest[own], budget)?;
-            latest[own] = id as u32;
+    ) -> Result<(), Stop> {
+        if self.layout.words() > 1 {
+            for key in keys.chunks_exact(self.layout.words()) {
+                ids.push(self.intern(key, budget)?);
+            }
+            return Ok(());
         }
-        let live = |id: u32| (id != END).then_some(Id::from(id));
-        Ok(std::iter::successors(live(latest[state.index()]), move |&id| {
-            live(earlier[id as usize])
-        }))
+        let low = self.low_mask();
+        if self.low_bits == self.layout.bits && !self.blocks.is_empty() {
+            ids.extend_from_slice(keys);
+            return Ok(());
+        }
+        // No branch waits for these loads, so their cache misses overlap.
+        if size_of_val(&self.slots[..]) > 1 << 18 {
+            let slots = keys.iter().map(|key| self.slots[self.home(key & !low)].tag);
+            std::hint::black_box(slots.fold(0, |all, tag| all ^ tag));
+        }
+        for &key in keys {
+            ids.push(self.intern(&[key], budget)?);
+        }
+        Ok(())
+    }
+
+    /// Appends the members of `within` in which `agent` is in `state`, in order.
+    pub fn slice(
+        &mut self,
+        (agent, state): (AgentId, StateId),
+        within: &StateSet,
+        out: &mut List<Id>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let field = self.layout.field(agent);
+        if field.mask == 0 || field.word == 0 && field.shift < self.low_bits {
+            let value = Id::from(state.0) << field.shift;
+            return within.select(field.mask << field.shift, value, out, budget);
+        }
+        if self.containing.len() <= agent.index() {
+            self.containing.resize_with(agent.index() + 1, Default::default);
+        }
+        let (buckets, seen) = &mut self.containing[agent.index()];
+        for block in self.blocks.chunks_exact(self.layout.words()).skip(*seen) {
+            budget.check_every(*seen)?;
+            buckets.push(field.get(block), *seen as u32, budget)?;
+            *seen += 1;
+        }
+        for (nth, &block) in buckets.get(state.index()).iter().enumerate() {
+            budget.check_every(nth)?;
+            within.select_block(block.into(), self.low_bits, out, budget)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn low_mask(&self) -> u64 {
+        (1 << self.low_bits) - 1
+    }
+
+    #[inline]
+    fn block(&self, block: usize) -> &[u64] {
+        let words = self.layout.words();
+        &self.blocks[block * words..][..words]
+    }
+
+    #[inline]
+    fn tag(&self, key: &[u64]) -> u64 {
+        let first = key[0] & !self.low_mask();
+        if key.len() == 1 { first } else { FxBuildHasher.hash_one((first, &key[1..])) }
+    }
+
+    #[inline]
+    fn home(&self, tag: u64) -> usize {
+        home(tag, self.slots.len())
+    }
+
+    /// The slot that has the block of `key`, or else the one where it belongs.
+    #[inline]
+    fn probe(&self, key: &[u64], tag: u64) -> Result<usize, usize> {
+        let mut place = self.home(tag);
+        while let Some(slot) = self.slots.get(place).filter(|slot| slot.block != EMPTY.block) {
+            let is_same =
+                |block: &[u64]| (block[0] ^ key[0]) <= self.low_mask() && block[1..] == key[1..];
+            if slot.tag == tag && (key.len() == 1 || is_same(self.block(slot.block as usize))) {
+                return Ok(place);
+            }
+            place = (place + 1) & (self.slots.len() - 1);
+        }
+        Err(place)
+    }
+
+    #[inline(never)]
+    fn insert(&mut self, key: &[u64], budget: &Budget) -> Result<Id, Stop> {
+        let (block, tag) = (self.len(), self.tag(key));
+        if (block as Id + 1) << self.low_bits >= 1 << ID_BITS {
+            return Err(Stop::Memory);
+        } else if 8 * block >= 5 * self.slots.len() {
+            self.grow(budget)?;
+        }
+        let (Ok(place) | Err(place)) = self.probe(key, tag);
+        self.blocks.extend(key.iter().copied(), budget)?;
+        self.blocks[block * key.len()] &= !self.low_mask();
+        self.slots[place] = Slot { tag, block: block as u32 };
+        Ok((block as Id) << self.low_bits | key[0] & self.low_mask())
+    }
+
+    #[cold]
+    fn grow(&mut self, budget: &Budget) -> Result<(), Stop> {
+        let (mut slots, count) = (List::default(), (2 * self.slots.len()).max(16));
+        slots.reserve(count, budget)?;
+        while slots.len() < count {
+            budget.check_every(slots.len())?;
+            slots.pad_to(count.min(slots.len() + (1 << 16)), EMPTY, budget)?;
+        }
+        for (nth, &slot) in self.slots.iter().filter(|slot| slot.block != EMPTY.block).enumerate() {
+            budget.check_every(nth)?;
+            let mut place = home(slot.tag, count);
+            while slots[place].block != EMPTY.block {
+                place = (place + 1) & (count - 1);
+            }
+            slots[place] = slot;
+        }
+        self.slots = slots;
+        Ok(())
     }
 }
 
+/// It keeps the order of the hashes, so that a table grows in one pass over each.
 #[inline]
-fn key_at(keys: &[u64], words: usize, id: usize) -> &[u64] {
-    &keys[id * words..][..words]
+fn home(tag: u64, slots: usize) -> usize {
+    let product = u128::from(tag) * 0x9E37_79B9_7F4A_7C15;
+    let hash = (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xD6E8_FEB8_6659_FD93);
+    ((u128::from(hash) * slots as u128) >> 64) as usize
 }

@@ -3,7 +3,6 @@
 
 mod batch;
 mod columns;
-mod inverse;
 mod overlay;
 mod table;
 
@@ -16,16 +15,13 @@ use self::overlay::Overlay;
 use self::table::{BLOCKED, Table};
 use super::layout::Layout;
 use super::state_set::PAGE_BITS;
-use super::{Frontier, Id, MAX_ID_BITS, Move, Product, StateSet};
+use super::{Frontier, Id, MAX_ID_BITS, Move, NARROW_BITS, Product, StateSet};
 use crate::budget::{Budget, List, Meter, Reservation, Stop};
 use crate::model::learn::{Change, RowChange, RowId};
 use crate::model::{AgentId, Condition, JointAction, JointState, Plan, Variable};
 
 const MAX_COLUMNS: usize = 1024;
 const MAX_CELLS: usize = 1 << 23;
-
-/// A set over states this narrow is small even if each page has one member.
-const NARROW_BITS: u32 = 22;
 
 #[derive(Clone, Debug)]
 pub struct PackedGuard {
@@ -53,7 +49,7 @@ impl PackedProduct {
         if !plan.is_tabular() {
             return None;
         }
-        let (layout, columns) = (Layout::new(plan), plan.joint_action_count());
+        let (layout, columns) = (Layout::largest_agent_lowest(plan), plan.joint_action_count());
         let cells =
             plan.agents.iter().map(|agent| agent.rows.len()).sum::<usize>().saturating_mul(columns);
         if columns > MAX_COLUMNS || !(1..=MAX_CELLS).contains(&cells) || layout.bits > MAX_ID_BITS {
@@ -95,9 +91,7 @@ impl PackedProduct {
     }
 
     fn pack(&self, state: &JointState) -> Id {
-        let mut words = [0];
-        self.layout.pack(state, &mut words);
-        words[0]
+        self.layout.key(state)[0]
     }
 
     /// Where `column` leads from `from`; it has the `BLOCKED` bit if nowhere.

@@ -1,9 +1,9 @@
 //! One agent's table, with a column for every joint action.
 
 use super::columns::{Columns, add};
-use super::inverse::Inverse;
 use crate::budget::{Budget, Stop};
 use crate::check::explicit::product::Id;
+use crate::check::explicit::product::buckets::Buckets;
 use crate::check::explicit::product::layout::Field;
 use crate::model::{AgentId, JointAction, Row, StateId};
 
@@ -23,8 +23,8 @@ pub struct Table {
     cells: Vec<Cell>,
     /// The columns with an entry, as one word of bits for each state, then the next word.
     enabled: Vec<u64>,
-    /// Built for the first backward search.
-    inverse: Option<Inverse>,
+    /// The states that lead to each target, column by column. Built for the first backward search.
+    inverse: Option<Buckets>,
 }
 
 /// One column of a table.
@@ -92,7 +92,9 @@ impl Table {
                     add(&mut gain, column);
                 }
                 if let Some(inverse) = &mut self.inverse {
-                    inverse.redirect(column, state, old, entry);
+                    let key = |target: StateId| column * height + target.index();
+                    old.into_iter().for_each(|old| inverse.remove(key(old), state.0));
+                    entry.into_iter().for_each(|new| inverse.push_reserved(key(new), state.0));
                 }
             }
         }
@@ -102,9 +104,13 @@ impl Table {
     pub fn build_inverse(&mut self, budget: &Budget) -> Result<(), Stop> {
         if self.inverse.is_none() {
             let height = self.field.values();
-            let mut inverse = Inverse::empty(self.cells.len() / height, height, budget)?;
+            let mut inverse = Buckets::default();
+            inverse.reserve(self.cells.len(), self.cells.len(), budget)?;
             for (at, &cell) in self.cells.iter().enumerate() {
-                inverse.redirect(at / height, (at % height).into(), None, entry_of(cell));
+                budget.check_every(at)?;
+                if let Some(target) = entry_of(cell) {
+                    inverse.push_reserved(at - at % height + target.index(), (at % height) as u32);
+                }
             }
             self.inverse = Some(inverse);
         }
@@ -115,9 +121,8 @@ impl Table {
     #[inline]
     pub fn sources(&self, to: Id, column: usize) -> impl ExactSizeIterator<Item = Id> {
         let inverse = self.inverse.as_ref().expect("a backward search first builds the inverse");
-        inverse
-            .sources(column, self.field.read(to).into())
-            .map(|state| Id::from(state.0) << self.field.shift)
+        let sources = inverse.get(column * self.field.values() + self.field.read(to));
+        sources.iter().rev().map(|&state| Id::from(state) << self.field.shift)
     }
 }
 
