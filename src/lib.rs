@@ -37,8 +37,10 @@ pub use api::{
     Counterexample, Diagnostic, Edit, Error, Evolution, Guard, Joint, Judgement, Loader, Moment,
     Outcome, Property, Repair, Session, State, Step, WaysOut,
 };
+pub use api::{Departure, Finding, Monitor};
 pub use budget::{Budget, Stop};
 pub use check::engine::{Method, Mode, Verdict};
+pub use check::monitor::Standing;
 pub use model::Class;
 pub use model::learn::Operator;
 
@@ -46,6 +48,7 @@ mod api;
 mod budget;
 mod check;
 mod lang;
+mod log;
 mod model;
 mod report;
 mod session;

@@ -45,6 +45,18 @@ pub enum Error {
     /// The live run cannot take that joint action now.
     #[error("{}", RunError::NotEnabled)]
     NotEnabled,
+    /// A log cannot be read, or has a value that the plan lacks.
+    #[error("{}{message}", line.map(|line| format!("line {line}: ")).unwrap_or_default())]
+    #[non_exhaustive]
+    Log {
+        /// From 1, unless the whole log is at fault.
+        line: Option<u64>,
+        /// The cause.
+        message: String,
+    },
+    /// A log leaves so much open that following the runs that fit one line passes its limit.
+    #[error("no verdict: {}", crate::check::monitor::Unfollowed::TooManyRuns)]
+    TooManyRuns,
 }
 
 impl Error {

@@ -3,4 +3,5 @@
 mod checker;
 pub mod engine;
 mod explicit;
+pub mod monitor;
 mod verdict;

@@ -15,10 +15,10 @@ mod tone;
 mod views;
 
 pub use check::{Checked, Options, Report, Status, check};
-pub use findings::{Detail, step_diagnostic, undo_diagnostic, violation, warnings};
+pub use findings::{Detail, listed, step_diagnostic, undo_diagnostic, violation, warnings};
 pub use flood::render_all;
 pub use render::render;
 pub use table::trace_table;
-pub use text::{Paint, counted, file_name, printable, printable_lines};
+pub use text::{Paint, abridged, counted, file_name, printable, printable_lines};
 pub use tone::Tone;
-pub use views::{human, json, sarif};
+pub use views::{human, json, log, sarif};

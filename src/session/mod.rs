@@ -61,6 +61,13 @@ impl Session {
         Self { document, engine, kept: History::default() }
     }
 
+    /// The document's plan with no search to speak of, for a caller that needs no verdict.
+    pub fn unverified(document: Document) -> Self {
+        let spent = Budget::unlimited();
+        spent.cancel();
+        Self::verify(document, Strategy::default(), spent)
+    }
+
     /// Judges the file's steps in order, and shows each to `observe` just after.
     pub fn judge_file(
         &mut self,

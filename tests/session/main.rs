@@ -11,6 +11,8 @@ pub mod common;
 #[cfg(feature = "cli")]
 mod apply;
 #[cfg(feature = "cli")]
+mod monitor;
+#[cfg(feature = "cli")]
 mod repl;
 #[cfg(feature = "cli")]
 mod serve;

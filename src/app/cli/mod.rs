@@ -11,6 +11,7 @@ mod fmt;
 mod import;
 mod init;
 mod lsp;
+mod monitor;
 mod repair;
 mod repl;
 mod serve;
@@ -47,6 +48,7 @@ enum Command {
     Check(check::Args),
     Apply(apply::Args),
     Simulate(simulate::Args),
+    Monitor(monitor::Args),
     Repl(repl::Args),
     Serve(serve::Args),
     Repair(repair::Args),
@@ -67,6 +69,7 @@ impl Command {
             Self::Check(args) => check::run(args),
             Self::Apply(args) => apply::run(args),
             Self::Simulate(args) => simulate::run(args),
+            Self::Monitor(args) => monitor::run(args),
             Self::Repl(args) => repl::run(args),
             Self::Serve(args) => serve::run(args),
             Self::Repair(args) => repair::run(args),

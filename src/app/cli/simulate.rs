@@ -10,6 +10,7 @@ use serde::Serialize;
 
 use crate::app::io::{self, Exit, Failure, Loading};
 use crate::lang::print::{self, RunTable};
+use crate::log::TableWriter;
 use crate::model::{JointAction, JointState, Plan, StateId, TraceStep, Var};
 use crate::report::json::{self, Named};
 use crate::report::printable;
@@ -41,6 +42,10 @@ enum Format {
     Human,
     /// One object on one line for each step. A dead end has a null action
     Json,
+    /// A log for a spreadsheet, with a column for each action, state and variable
+    Csv,
+    /// The same, with tabs
+    Tsv,
 }
 
 #[derive(Serialize)]
@@ -60,12 +65,17 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     };
     let (table, random) =
         (RunTable::new(plan, args.steps), &mut ChaCha8Rng::seed_from_u64(args.seed));
+    let log = TableWriter::new(plan, if args.format == Format::Tsv { '\t' } else { ',' });
     let write = |out: &mut dyn Write, step, moment: &TraceStep| match args.format {
         Format::Human => writeln!(out, "{}", printable(&table.row(step, moment))),
         Format::Json => {
             let action = moment.action.as_ref().map(|action| Named(plan, action));
             json::write_line(out, &Entry { step, state: Named(plan, &moment.state), action })
         }
+        // A row has no way to say that no step was taken.
+        Format::Csv | Format::Tsv => moment.action.as_ref().map_or(Ok(()), |action| {
+            out.write_all(log.row(step, &moment.state, action).as_bytes())
+        }),
     };
 
     let mut state = draw_initial_state(plan, random);
@@ -78,8 +88,10 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     // The step that met a dead end, if one did.
     let mut ending = Ok(None);
     io::stream(|out| {
-        if args.format == Format::Human {
-            writeln!(out, "{}", printable(&table.heading()))?;
+        match args.format {
+            Format::Human => writeln!(out, "{}", printable(&table.heading()))?,
+            Format::Json => {}
+            Format::Csv | Format::Tsv => out.write_all(log.header().as_bytes())?,
         }
         for step in 1..=args.steps {
             let Ok(moment) = draw(&state).map_err(|failure| ending = Err(failure)) else { break };

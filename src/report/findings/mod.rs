@@ -12,6 +12,7 @@ mod story;
 mod tests;
 mod warnings;
 
+pub use list::listed;
 pub use properties::{mended_violation, violation};
 pub use steps::{Detail, step_diagnostic, undo_diagnostic, went_as_written};
 pub use warnings::warnings;
