@@ -1,6 +1,6 @@
 //! Runs of a plan: finite, or ending in a cycle.
 
-use super::{JointAction, JointState, Plan};
+use super::{Condition, JointAction, JointState, Plan};
 
 /// A joint state, and the joint action taken in it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -8,6 +8,13 @@ pub struct TraceStep {
     pub state: JointState,
     /// `None` at a dead end, which ends the trace.
     pub action: Option<JointAction>,
+}
+
+impl TraceStep {
+    /// False if it has no action.
+    pub fn satisfies(&self, condition: &Condition) -> bool {
+        self.action.as_ref().is_some_and(|action| condition.holds(&self.state, action))
+    }
 }
 
 /// The run that follows `prefix`, and then repeats `cycle`, if there is one, for ever.

@@ -55,8 +55,8 @@ impl ExplicitChecker {
         meter: &mut Meter,
     ) -> (Self, Result<(), Stop>) {
         let mut proofs = Box::new(match PackedProduct::new(plan, meter.budget()) {
-            Some(product) => AnyProofs::Packed(Proofs::new(product, properties)),
-            None => AnyProofs::Hashed(Proofs::new(HashedProduct::new(plan), properties)),
+            Some(product) => AnyProofs::Packed(Proofs::new(product, plan, properties)),
+            None => AnyProofs::Hashed(Proofs::new(HashedProduct::new(plan), plan, properties)),
         });
         let result = with!(&mut *proofs, proofs => proofs.prove(plan, position.as_ref(), meter));
         let stopped = result.err().filter(|_| with!(&*proofs, proofs => proofs.reach.is_none()));
@@ -74,7 +74,7 @@ impl ExplicitChecker {
     }
 
     fn properties(&self) -> &Arc<[Property]> {
-        with!(&*self.proofs, proofs => &proofs.properties)
+        with!(&*self.proofs, proofs => &proofs.problem.properties)
     }
 
     /// How many joint states the evidence and the product hold.
@@ -95,7 +95,9 @@ impl ExplicitChecker {
             return work(&mut product, reach, &mut meter);
         }
         let reach =
-            Reach::sweep(&mut product, &proofs.roots.states, &mut meter, |_, _, _| Ok(true))?;
+            Reach::sweep(&mut product, &proofs.problem.roots.states, &mut meter, |_, _, _| {
+                Ok(true)
+            })?;
         work(&mut product, &reach.expect("nothing cuts this sweep short"), &mut meter)
     }
 
@@ -131,7 +133,11 @@ impl Checker for ExplicitChecker {
     }
 
     fn counterexample(&self, property: usize) -> Option<&Trace> {
-        with!(&*self.proofs, proofs => proofs.counterexample(property))
+        with!(&*self.proofs, proofs => proofs.run(property, Verdict::Violated))
+    }
+
+    fn witness(&self, property: usize) -> Option<&Trace> {
+        with!(&*self.proofs, proofs => proofs.run(property, Verdict::Holds))
     }
 
     fn proof(&self, _property: usize) -> String {
@@ -226,7 +232,7 @@ impl Checker for ExplicitChecker {
         self.stopped.map_or(Ok(()), Err)?;
         with!(&*self.proofs, proofs => {
             let (mut product, mut meter, mut states) = (proofs.product.clone(), Meter::new(budget), Vec::new());
-            let reach = Reach::sweep(&mut product, &proofs.roots.states, &mut meter, |product, batch, _| {
+            let reach = Reach::sweep(&mut product, &proofs.problem.roots.states, &mut meter, |product, batch, _| {
                 states.extend(batch.iter().map(|&id| product.state(id)));
                 Ok(states.len() <= limit)
             })?;
@@ -245,7 +251,7 @@ impl Checker for ExplicitChecker {
         with!(&*self.proofs, proofs => {
             let budget = if proofs.reach.is_some() { budget.clone() } else { budget.with_room_for(ROOM_FOR_SANITY_CHECKS) };
             let sanity_checks = self.with_exact_reach(proofs, &budget, |product, reach, meter| {
-                SanityChecks::new(plan, premises, product, &proofs.roots, &reach.states, meter)
+                SanityChecks::new(plan, premises, product, &proofs.problem.roots, &reach.states, meter)
             });
             match sanity_checks {
                 Err(Stop::Memory) if proofs.reach.is_none() => Ok(None),

@@ -20,6 +20,7 @@ use crate::model::{
     Automaton, Claim, Condition, Formula, Plan, Prefixes, Property, StateId, TooLarge, Transition,
 };
 use labels::Labels;
+pub use prefixes::is_safety;
 use terms::Terms;
 
 /// The most states that a formula's automaton may have while it is built.

@@ -137,3 +137,30 @@ fn is_plainly_live(formula: &Formula, plan: &Plan) -> bool {
     }
     known.get(formula.root().index()).is_some_and(|root| root.always[0])
 }
+
+/// Whether the formula's shape shows that each run that violates it begins with a hopeless one:
+/// with its negations pushed inward, it waits for nothing (Sistla, 1994).
+pub fn is_safety(formula: &Formula) -> bool {
+    // For each subformula, whether it is so, and whether its negation is.
+    let mut known: Vec<[bool; 2]> = Vec::new();
+    for (_, node) in formula.nodes() {
+        let of = |id: &FormulaId| known[id.index()];
+        let not = |[own, negated]: [bool; 2]| [negated, own];
+        let both = |a: [bool; 2], b: [bool; 2]| [a[0] && b[0], a[1] && b[1]];
+        known.push(match node {
+            FormulaNode::Now(_) => [true; 2],
+            FormulaNode::Not(a) => not(of(a)),
+            FormulaNode::Next(a) => of(a),
+            FormulaNode::And(a, b) | FormulaNode::Or(a, b) => both(of(a), of(b)),
+            FormulaNode::Implies(a, b) => both(not(of(a)), of(b)),
+            FormulaNode::Iff(a, b) => [both(of(a), of(b)) == [true; 2]; 2],
+            FormulaNode::Always(a) => [of(a)[0], false],
+            FormulaNode::Eventually(a) => [false, of(a)[1]],
+            FormulaNode::Unless(a, b) | FormulaNode::Release(a, b) => {
+                [both(of(a), of(b))[0], false]
+            }
+            FormulaNode::Until(a, b) => [false, both(of(a), of(b))[1]],
+        });
+    }
+    known[formula.root().index()][0]
+}

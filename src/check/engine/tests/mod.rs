@@ -1,20 +1,31 @@
+mod classes;
+mod naive;
 mod proofs;
+mod trial;
 mod work;
 
 use super::*;
-use crate::model::buchi::automaton_for;
-use crate::model::{Claim, Condition, Edit, Operation};
+use crate::model::buchi::translate;
+use crate::model::random::Dice;
+use crate::model::{Claim, Class, Condition, Edit, Operation};
 
-fn property(claim: Claim) -> Property {
-    Property {
-        automaton: automaton_for(&claim).unwrap().map(Arc::new),
-        ..Property::new("P", claim)
-    }
+fn property(claim: Claim, plan: &Plan) -> Property {
+    let mut property = Property::new("P", claim);
+    translate(&mut property, plan).unwrap();
+    property
 }
 
 fn verify(plan: &Plan, claims: Vec<Claim>, mode: Mode) -> Engine {
-    let properties: Vec<_> = claims.into_iter().map(property).collect();
+    let properties: Vec<_> = claims.into_iter().map(|claim| property(claim, plan)).collect();
     Engine::verify(plan.clone(), properties, mode, Budget::unlimited())
+}
+
+/// A few of `claims`, mostly ones that hold, since they have proofs to mend.
+fn mostly_true(dice: &mut Dice, plan: &Plan, mut claims: Vec<Claim>) -> Vec<Claim> {
+    let mut verdicts = verdicts(&verify(plan, claims.clone(), Mode::Total)).into_iter();
+    claims.retain(|_| verdicts.next() == Some(Verdict::Holds) || dice.chance(0.15));
+    claims.truncate(1 + dice.below(4));
+    claims
 }
 
 fn verdicts(engine: &Engine) -> Vec<Verdict> {

@@ -6,6 +6,9 @@
 //! slack for length, until the two radii add up to what the edge lacks. The cheaper side does most
 //! of the moving, and the sides meet exactly when the edge closes an accepting cycle.
 //!
+//! Under a ceiling neither side can move for ever. If both come to a stop too soon, the edge lies
+//! on a path that is too long.
+//!
 //! Other edges that go against the ranks are left out. Each is a suspect, and has its turn.
 
 use std::cmp::Reverse;
@@ -14,10 +17,7 @@ use std::collections::BinaryHeap;
 use super::reverifier::Halt;
 use crate::budget::{Budget, List, Reservation, Stop};
 use crate::check::explicit::product::{HashIndex, Product, StateSet};
-use crate::check::explicit::verify::{AcceptingEdge, Graph, Neighbour, Node, Ranks};
-
-/// Ranks that have drifted this high are renumbered by a fresh search, long before they overflow.
-const MAX_RANK: u32 = u32::MAX / 4;
+use crate::check::explicit::verify::{AcceptingEdge, Defect, Graph, Neighbour, Node, Ranks};
 
 /// Finding a node's predecessors costs about this many times what finding its successors does.
 const COST_OF_RISING: usize = 4;
@@ -49,14 +49,14 @@ pub struct Reranker {
 }
 
 impl Reranker {
-    /// Makes the ranks cover the edge from `from` to `neighbour`, unless it closes an accepting cycle.
+    /// Makes the ranks cover the edge from `from` to `neighbour`, unless it makes a defect.
     pub fn cover<P: Product>(
         &mut self,
         graph: &mut Graph<P>,
         ranks: &mut Ranks,
         reach: &StateSet,
         (from, neighbour): (Node, Neighbour),
-    ) -> Result<Option<AcceptingEdge>, Halt> {
+    ) -> Result<Option<Defect>, Halt> {
         let Some(fall) = neighbour.fall else { return Ok(None) };
         let needed = ranks.get(neighbour.node) + u32::from(fall);
         let lack = needed.saturating_sub(ranks.get(from));
@@ -64,18 +64,48 @@ impl Reranker {
         if lack == 0 {
             return Ok(None);
         } else if from == neighbour.node {
-            return Ok(accepting);
-        } else if needed > MAX_RANK {
+            return Ok(accepting.map(Defect::Cycle));
+        } else if needed > Ranks::MAX {
             return Err(Halt::StartAfresh);
         }
+        self.sinking.start(Label { node: neighbour.node, slack: 0, accepting }, graph.budget())?;
+        self.rising.start(Label { node: from, slack: 0, accepting: None }, graph.budget())?;
+        Ok(self.move_apart(graph, ranks, reach, lack, (lack, from))?)
+    }
+
+    /// Sinks `node` to its ceiling, unless a path from it is too long for that.
+    pub fn cap<P: Product>(
+        &mut self,
+        graph: &mut Graph<P>,
+        ranks: &mut Ranks,
+        reach: &StateSet,
+        node: Node,
+    ) -> Result<Option<Defect>, Stop> {
+        let excess = ranks.get(node).saturating_sub(ranks.ceiling.at(node));
+        self.sinking.start(Label { node, slack: 0, accepting: None }, graph.budget())?;
+        self.rising.clear();
+        self.move_apart(graph, ranks, reach, excess, (0, node))
+    }
+
+    /// Moves the two sides' ends by `lack` in all. The rising one can go `height` far, before the
+    /// node `highest` meets its ceiling.
+    fn move_apart<P: Product>(
+        &mut self,
+        graph: &mut Graph<P>,
+        ranks: &mut Ranks,
+        reach: &StateSet,
+        lack: u32,
+        (mut height, mut highest): (u32, Node),
+    ) -> Result<Option<Defect>, Stop> {
         let (Self { sinking, rising, neighbours }, budget) = (self, graph.budget());
-        sinking.start(Label { node: neighbour.node, slack: 0, accepting }, budget)?;
-        rising.start(Label { node: from, slack: 0, accepting: None }, budget)?;
-        // How far the target can sink before some descendant has no rank left.
+        // How far the sinking end can go before some descendant has no rank left.
         let mut depth = lack;
-        while sinking.radius().min(depth).saturating_add(rising.radius()) < lack {
-            let sinks = sinking.radius() < depth
-                && sinking.labels.len() <= COST_OF_RISING * rising.labels.len();
+        while sinking.radius().min(depth) + rising.radius().min(height) < lack {
+            let sinks = match (sinking.radius() < depth, rising.radius() < height) {
+                (false, false) => return Ok(Some(Defect::Overdue(highest))),
+                (true, true) => sinking.labels.len() <= COST_OF_RISING * rising.labels.len(),
+                (can_sink, _) => can_sink,
+            };
             let (side, other) =
                 if sinks { (&mut *sinking, &*rising) } else { (&mut *rising, &*sinking) };
             let Some(near) = side.take_nearest() else { continue };
@@ -84,6 +114,9 @@ impl Reranker {
                 depth = depth.min(near.slack + ranks.get(near.node) - Ranks::LOWEST);
                 graph.successors(near.node, |edge| edge.fall.is_some(), neighbours)?;
             } else {
+                let room =
+                    near.slack + ranks.ceiling.at(near.node).saturating_sub(ranks.get(near.node));
+                (height, highest) = (height, highest).min((room, near.node));
                 graph.predecessors(near.node, |edge| edge.fall.is_some(), reach, neighbours)?;
             }
             for &Neighbour { node, fall } in neighbours.iter() {
@@ -96,9 +129,9 @@ impl Reranker {
                     && side.offer(far, budget)?
                     && let Some(met) = other.find(node).filter(|met| far.slack + met.slack < lack)
                 {
-                    return Ok(Some(
+                    return Ok(Some(Defect::Cycle(
                         accepting.or(met.accepting).expect("ranks fall around this cycle"),
-                    ));
+                    )));
                 }
             }
         }
@@ -114,10 +147,14 @@ impl Reranker {
 }
 
 impl Side {
-    fn start(&mut self, end: Label, budget: &Budget) -> Result<(), Stop> {
+    fn clear(&mut self) {
         self.labels.iter().enumerate().for_each(|(at, label)| self.index.remove(label.node, at));
         self.labels.clear();
         self.queue.clear();
+    }
+
+    fn start(&mut self, end: Label, budget: &Budget) -> Result<(), Stop> {
+        self.clear();
         self.offer(end, budget).map(drop)
     }
 

@@ -6,14 +6,14 @@ use smallvec::SmallVec;
 
 use super::a_priori::APrioriRules;
 use super::screen::Suspects;
-use crate::budget::{Meter, Stop};
+use crate::budget::{List, Meter, Stop};
 use crate::check::explicit::product::{Id, Product};
 use crate::check::explicit::verify::{
-    Effort, Evidence, Graph, Proofs, Reach, SafetyCheck, Witness, search,
+    Distances, Effort, Evidence, Graph, Kind, Obligation, Proofs, Reach, Vetoes, Witness,
 };
 use crate::check::verdict::{Method, Methods, Ruling, Verdict, Violation};
+use crate::model::Plan;
 use crate::model::learn::Change;
-use crate::model::{Condition, Plan, Trace};
 
 /// Why mending ended without a ruling.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +27,16 @@ impl From<Stop> for Halt {
     fn from(stop: Stop) -> Self {
         Self::Stop(stop)
     }
+}
+
+/// What a step came to for one proof.
+pub(super) enum Mending {
+    /// One look at the edited states showed that the proof stands.
+    Needless,
+    Done,
+    Refuted(Witness),
+    /// The proof has no room left, or mending it has cost several searches for this one property.
+    GivenUp,
 }
 
 /// What lasts from step to step, and from a step to its commit or rollback.
@@ -50,20 +60,20 @@ impl<P: Product> Reverifier<'_, '_, P> {
         let gains: SmallVec<[_; 1]> =
             change.places().map(|place| self.proofs.product.update(self.plan, place)).collect();
         let rules = APrioriRules::new(self.plan, change);
-        let (properties, evidence) = (self.proofs.properties.iter(), &self.proofs.evidence);
-        let foreseen = properties
-            .zip(evidence)
-            .map(|(property, evidence)| rules.keeps(&property.claim, evidence));
-        let mut methods: Methods =
-            foreseen.map(|is_kept| is_kept.then_some(Method::APriori)).collect();
-        if rules.keeps_closure() && !methods.contains(&None) {
+        let Proofs { problem, evidence, .. } = &*self.proofs;
+        let mut methods = Methods::from_elem(Some(Method::APriori), problem.properties.len());
+        let mut needs_screen = !rules.keeps_closure();
+        for (obligation, evidence) in problem.obligations.iter().zip(evidence) {
+            if !rules.keeps(&obligation.kind, evidence) {
+                methods[obligation.property] = None;
+                needs_screen |= evidence.as_witness().is_none();
+            }
+        }
+        if !needs_screen && !methods.contains(&None) {
             return Ok(Ruling { methods, violation: None });
         }
-        self.log.suspects.clear(methods.len());
-        let is_proof = |at: usize| !matches!(self.proofs.evidence[at], Evidence::Witnessed(_));
-        if !rules.keeps_closure()
-            || (0..methods.len()).any(|at| methods[at].is_none() && is_proof(at))
-        {
+        self.log.suspects.clear(evidence.len());
+        if needs_screen {
             self.log.suspects.screen(self.proofs, change, &gains, self.meter)?;
         }
         let violation = self.settle(change, rules, &mut methods)?;
@@ -72,8 +82,8 @@ impl<P: Product> Reverifier<'_, '_, P> {
 
     /// Looks again for each witness, after the roots have moved.
     pub fn renew_witnesses(&mut self) -> Result<(), Halt> {
-        for property in 0..self.proofs.evidence.len() {
-            if let Evidence::Witnessed(_) = self.proofs.evidence[property] {
+        for property in 0..self.proofs.problem.properties.len() {
+            if self.proofs.witness(property).is_some() {
                 self.search_again(property)?;
             }
         }
@@ -86,10 +96,6 @@ impl<P: Product> Reverifier<'_, '_, P> {
         rules: APrioriRules,
         methods: &mut Methods,
     ) -> Result<Option<Violation>, Halt> {
-        let method = |is_clear: bool| match is_clear && rules.generalizes() {
-            true => Method::Local,
-            false => Method::Incremental,
-        };
         if let Some(violation) = self.mend_safety()? {
             methods[violation.property] = Some(Method::Incremental);
             return Ok(Some(violation));
@@ -102,27 +108,11 @@ impl<P: Product> Reverifier<'_, '_, P> {
                 {
                     continue;
                 }
-                methods[property] = Some(match &self.proofs.evidence[property] {
-                    Evidence::Unknown => return Err(Halt::StartAfresh),
-                    Evidence::Safe => method(!self.log.suspects.threaten_safety()),
-                    Evidence::Ranked(_) => {
-                        let is_clear = self.log.suspects.edges[property].is_empty();
-                        if let Some(trace) = self.mend_ranks(property)? {
-                            self.replace_with_witness(property, trace);
-                        }
-                        method(is_clear)
-                    }
-                    Evidence::Witnessed(witness) => {
-                        match self.survives(&Arc::clone(witness), change)? {
-                            true => Method::Incremental,
-                            false => self.search_again(property).map(|()| Method::Total)?,
-                        }
-                    }
-                });
+                methods[property] = Some(self.settle_property(property, change, rules)?);
                 if held && self.proofs.verdict(property) != Verdict::Holds {
                     return Ok(Some(Violation {
                         property,
-                        counterexample: self.proofs.counterexample(property).cloned(),
+                        counterexample: self.proofs.run(property, Verdict::Violated).cloned(),
                     }));
                 }
             }
@@ -130,59 +120,137 @@ impl<P: Product> Reverifier<'_, '_, P> {
         Ok(None)
     }
 
-    fn survives(&mut self, witness: &Witness, change: &Change) -> Result<bool, Stop> {
-        if !change.places().any(|place| witness.may_use(place)) {
-            return Ok(true);
+    fn settle_property(
+        &mut self,
+        property: usize,
+        change: &Change,
+        rules: APrioriRules,
+    ) -> Result<Method, Halt> {
+        if let Some((at, witness)) = self.proofs.witness(property) {
+            return match self.survives(at, &Arc::clone(witness), change)? {
+                true => Ok(Method::Incremental),
+                false => self.search_again(property).map(|()| Method::Total),
+            };
         }
-        let product = &mut self.proofs.product;
-        if let Some(last) = witness.trace.prefix.last().filter(|_| witness.ends_in_dead_end()) {
-            let (last, anything) =
-                (product.id(&last.state, self.meter.budget())?, product.guard(&Condition::TRUE));
-            if product.enables(last, &anything, self.meter)? {
-                return Ok(false);
+        let mut is_local = rules.generalizes();
+        for at in self.proofs.problem.obligations_of(property) {
+            match self.mend(at, change, rules)? {
+                Mending::Needless => {}
+                Mending::Done => is_local = false,
+                Mending::Refuted(witness) => {
+                    self.replace_with_witness(at, witness);
+                    return Ok(Method::Incremental);
+                }
+                Mending::GivenUp => return self.search_again(property).map(|()| Method::Total),
             }
         }
-        Ok(witness.trace.replays(self.plan))
+        Ok(if is_local { Method::Local } else { Method::Incremental })
     }
 
-    /// Replaces a witness that is gone with another, or with a proof that there is none.
+    /// Mends the proof of one obligation. The reach is closed again by now.
+    fn mend(&mut self, at: usize, change: &Change, rules: APrioriRules) -> Result<Mending, Halt> {
+        let (kind, evidence) =
+            (&self.proofs.problem.obligations[at].kind, &self.proofs.evidence[at]);
+        match (kind, evidence) {
+            _ if rules.keeps(kind, evidence) => Ok(Mending::Needless),
+            (Kind::NoVeto, _) if self.proofs.reach.is_none() => {
+                match Vetoes::are_possible(self.plan) {
+                    true => Err(Halt::StartAfresh),
+                    false => Ok(Mending::Done),
+                }
+            }
+            (Kind::NoVeto, _) => {
+                Ok(self.mend_vetoes()?.map_or(Mending::Needless, Mending::Refuted))
+            }
+            (_, Evidence::Safe) if self.log.suspects.threaten_safety() => Ok(Mending::Done),
+            (_, Evidence::Safe) => Ok(Mending::Needless),
+            (_, Evidence::Ranked(_)) => self.mend_ranks(at),
+            (_, Evidence::Unfair(_)) => Ok(self.mend_blocks(at)?),
+            (_, Evidence::Recoverable(_)) => Ok(self.mend_distances(at, change)?),
+            (_, Evidence::Unknown | Evidence::Moot | Evidence::Witnessed(_)) => {
+                Err(Halt::StartAfresh)
+            }
+        }
+    }
+
+    fn survives(&mut self, at: usize, witness: &Witness, change: &Change) -> Result<bool, Stop> {
+        let is_touched = witness.may_use(change);
+        if is_touched && !witness.replays(self.plan) {
+            return Ok(false);
+        }
+        let Some(last) = witness.trace.prefix.last() else { return Ok(true) };
+        let Proofs { product, problem, .. } = &mut *self.proofs;
+        let Obligation { kind, monitor, .. } = &problem.obligations[at];
+        let end = product.id(&last.state, self.meter.budget())?;
+        Ok(match kind {
+            Kind::Recovery(goal) if change.effect.adds_moves() => Distances::is_trap(
+                &mut Graph::new(product, monitor, self.meter),
+                self.plan,
+                goal,
+                end,
+            )?,
+            Kind::Recovery(_) => true,
+            _ if !is_touched => true,
+            Kind::NoVeto => Vetoes::new(self.plan).at(product, end, self.meter)? == last.action,
+            _ => last.action.is_some() || !product.enables(end, &monitor.anything, self.meter)?,
+        })
+    }
+
+    /// Replaces a property's evidence with what a search from the roots finds.
     fn search_again(&mut self, property: usize) -> Result<(), Halt> {
-        let Proofs { product, properties, monitors, roots, reach, .. } = &mut *self.proofs;
-        let reach = reach.as_ref().ok_or(Halt::StartAfresh)?;
-        if let Some(check) = SafetyCheck::of(&properties[property].claim, product) {
-            match self.find_bad_state(&check)? {
-                Some(trace) => self.replace_with_witness(property, trace),
+        let Proofs { product, problem, reach, .. } = &mut *self.proofs;
+        let reach = &reach.as_ref().ok_or(Halt::StartAfresh)?.states;
+        let obligations = problem.obligations_of(property);
+        if let Kind::Safety(check) = &Arc::clone(&problem.obligations)[obligations.start].kind {
+            match self.find_bad_state(check)? {
+                Some(trace) => {
+                    self.replace_with_witness(obligations.start, Witness::new(trace, self.plan))
+                }
                 None => {
-                    self.replace(property, Evidence::Safe);
+                    self.replace(obligations.start, Evidence::Safe);
                     self.proofs.collect_safety_checks();
                 }
             }
-        } else {
-            let mut graph = Graph::new(product, &monitors[property], self.meter);
-            let evidence =
-                search(&mut graph, roots.nodes(property), &reach.states, self.plan, Effort::Quick)?;
-            self.replace(property, evidence);
+            return Ok(());
         }
-        Ok(())
+        let found =
+            problem.search(product, property, (self.plan, reach), Effort::Quick, self.meter)?;
+        obligations.zip(found).for_each(|(at, evidence)| self.replace(at, evidence));
+        if self.proofs.verdict(property) == Verdict::Unknown {
+            Err(Halt::StartAfresh)
+        } else {
+            Ok(())
+        }
     }
 
-    fn replace_with_witness(&mut self, property: usize, trace: Trace) {
-        self.replace(property, Evidence::Witnessed(Arc::new(Witness::new(trace, self.plan))));
+    fn replace_with_witness(&mut self, at: usize, witness: Witness) {
+        let problem = &self.proofs.problem;
+        for other in problem.obligations_of(problem.obligations[at].property).filter(|&it| it != at)
+        {
+            self.replace(other, Evidence::Moot);
+        }
+        self.replace(at, Evidence::witnessed(witness));
     }
 
-    fn replace(&mut self, property: usize, evidence: Evidence) {
-        self.log
-            .replaced
-            .push((property, std::mem::replace(&mut self.proofs.evidence[property], evidence)));
+    fn replace(&mut self, at: usize, evidence: Evidence) {
+        self.log.replaced.push((at, std::mem::replace(&mut self.proofs.evidence[at], evidence)));
     }
 
-    /// Drops `state` from the reach and from every ranking, each of which lies within the reach.
+    /// Drops `state` from the reach and from every proof, each of which lies within the reach.
     pub(super) fn forget(&mut self, state: Id) -> Result<(), Stop> {
         let budget = self.meter.budget();
-        for ranks in self.proofs.evidence.iter_mut().filter_map(Evidence::ranks_mut) {
-            ranks.nodes_over(state).try_for_each(|node| ranks.remove(node, budget))?;
-        }
+        self.proofs.evidence.iter_mut().try_for_each(|evidence| evidence.forget(state, budget))?;
         reach_of(&mut self.proofs.reach).remove(state, budget)
+    }
+
+    /// The states that have entered or left the reach, the latest first, and perhaps the edited ones.
+    pub(super) fn touched_states(&mut self, with_edited: bool) -> Result<List<Id>, Stop> {
+        let (mut states, budget) = (List::default(), self.meter.budget());
+        if with_edited {
+            states.extend(self.log.suspects.slices.iter().copied(), budget)?;
+        }
+        states.extend(reach_of(&mut self.proofs.reach).toggled().iter().rev().copied(), budget)?;
+        Ok(states)
     }
 
     /// The count of visits past which mending a proof has cost several searches from
@@ -194,31 +262,27 @@ impl<P: Product> Reverifier<'_, '_, P> {
 }
 
 pub(super) fn reach_of(reach: &mut Option<Reach>) -> &mut Reach {
-    reach.as_mut().expect("only a prover with a reach has proofs to mend")
+    reach.as_mut().expect("there is a reach wherever there is a proof to mend")
 }
 
 impl StepLog {
     pub fn commit<P: Product>(&mut self, proofs: &mut Proofs<P>) {
         self.replaced.clear();
         proofs.reach.iter_mut().for_each(Reach::commit);
-        proofs.evidence.iter_mut().filter_map(Evidence::ranks_mut).for_each(|ranks| ranks.commit());
+        proofs.evidence.iter_mut().for_each(Evidence::commit);
     }
 
     /// Restores the evidence. The product's rows are the caller's to restore.
     pub fn roll_back<P: Product>(&mut self, proofs: &mut Proofs<P>) {
         let mut had_new_safety_check = false;
-        while let Some((property, old)) = self.replaced.pop() {
+        while let Some((at, old)) = self.replaced.pop() {
             had_new_safety_check |=
-                matches!(std::mem::replace(&mut proofs.evidence[property], old), Evidence::Safe);
+                matches!(std::mem::replace(&mut proofs.evidence[at], old), Evidence::Safe);
         }
         if had_new_safety_check {
             proofs.collect_safety_checks();
         }
         proofs.reach.iter_mut().for_each(|reach| reach.roll_back(0));
-        proofs
-            .evidence
-            .iter_mut()
-            .filter_map(Evidence::ranks_mut)
-            .for_each(|ranks| ranks.roll_back(0));
+        proofs.evidence.iter_mut().for_each(Evidence::roll_back);
     }
 }

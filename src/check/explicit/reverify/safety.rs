@@ -1,4 +1,5 @@
-//! Mends the reach, and with it the proof of every invariance and of `never deadlock`.
+//! Mends the reach, and with it the proofs that test single states: those of every invariance,
+//! of `never deadlock` and of `no veto`.
 
 use std::sync::Arc;
 
@@ -6,7 +7,8 @@ use super::reverifier::{Halt, Reverifier, reach_of};
 use crate::budget::{List, Stop};
 use crate::check::explicit::product::{Id, Move, Product};
 use crate::check::explicit::verify::{
-    BidirectionalSearch, Graph, Guarded, Monitor, Node, Proofs, SafetyCheck, SafetyChecks, Witness,
+    BidirectionalSearch, Graph, Guarded, Monitor, Node, Proofs, SafetyCheck, SafetyChecks, Vetoes,
+    Witness,
 };
 use crate::check::verdict::Violation;
 use crate::model::{StateId, Trace};
@@ -16,7 +18,8 @@ type BadState<'h, Guard> = (Id, Guarded<'h, Guard>);
 
 /// What became of a bad state that was found in the reach.
 enum Alarm {
-    Real(Trace),
+    /// A path to it from a root.
+    Real(Vec<Node>),
     /// These states lead to it, and no other state of the reach, nor any root, leads to them.
     False(List<Node>),
 }
@@ -43,9 +46,11 @@ impl<P: Product> Reverifier<'_, '_, P> {
                 }
                 _ => None,
             };
-            let Some((state, (property, check))) = found else { continue };
-            match self.confirm_bad_state(check, state)? {
-                Alarm::Real(trace) => {
+            let Some((state, (obligation, check))) = found else { continue };
+            match self.confirm(state)? {
+                Alarm::Real(path) => {
+                    let property = self.proofs.problem.obligations[obligation].property;
+                    let trace = self.blindly(|graph| check.trace(graph, &path))?;
                     let counterexample = Some(Witness::new(trace, self.plan).trace);
                     return Ok(Some(Violation { property, counterexample }));
                 }
@@ -95,11 +100,8 @@ impl<P: Product> Reverifier<'_, '_, P> {
                 if check.is_at(&mut self.proofs.product, state, self.meter)?
                     && reach_of(&mut self.proofs.reach).states.contains(state)
                 {
-                    match self.confirm_bad_state(check, state)? {
-                        Alarm::Real(trace) => return Ok(Some(trace)),
-                        Alarm::False(stale) => {
-                            stale.iter().try_for_each(|node| self.forget(node.state()))?
-                        }
+                    if let Some(path) = self.path_or_forget(state)? {
+                        return self.blindly(|graph| check.trace(graph, &path)).map(Some);
                     }
                 }
             }
@@ -107,25 +109,62 @@ impl<P: Product> Reverifier<'_, '_, P> {
         Ok(None)
     }
 
-    fn confirm_bad_state(
-        &mut self,
-        check: &SafetyCheck<P::Guard>,
-        state: Id,
-    ) -> Result<Alarm, Stop> {
-        let Proofs { product, roots, reach, .. } = &mut *self.proofs;
+    /// Looks for a veto in the states that are edited or new.
+    pub(super) fn mend_vetoes(&mut self) -> Result<Option<Witness>, Halt> {
+        let (mut vetoes, patience) = (Vetoes::new(self.plan), self.patience(1));
+        for &state in self.touched_states(true)?.iter() {
+            if reach_of(&mut self.proofs.reach).states.contains(state)
+                && let Some(vetoed) = vetoes.at(&self.proofs.product, state, self.meter)?
+            {
+                if let Some(trace) = self.run_or_forget(state)? {
+                    return Ok(Some(Witness::of_veto(trace, vetoed, self.plan)));
+                } else if self.meter.visited() > patience {
+                    return Err(Halt::StartAfresh);
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// A run that ends in `state` with no action. If there is none, drops whatever leads there.
+    pub(super) fn run_or_forget(&mut self, state: Id) -> Result<Option<Trace>, Stop> {
+        let Some(path) = self.path_or_forget(state)? else { return Ok(None) };
+        Ok(Some(Trace {
+            prefix: self.blindly(|graph| graph.steps_to_end(&path))?,
+            cycle: Vec::new(),
+        }))
+    }
+
+    fn path_or_forget(&mut self, state: Id) -> Result<Option<Vec<Node>>, Stop> {
+        match self.confirm(state)? {
+            Alarm::Real(path) => Ok(Some(path)),
+            Alarm::False(stale) => {
+                stale.iter().try_for_each(|node| self.forget(node.state())).map(|()| None)
+            }
+        }
+    }
+
+    fn confirm(&mut self, state: Id) -> Result<Alarm, Stop> {
+        let Proofs { product, problem, reach, .. } = &mut *self.proofs;
         let blind = Monitor::blind(product);
         let mut graph = Graph::new(product, &blind, self.meter);
-        let goal = [Node::new(state, StateId(0))];
+        let (roots, goal) = (problem.roots.plain_nodes(), [Node::new(state, StateId(0))]);
         let mut search = BidirectionalSearch::new(
-            roots.plain_nodes(),
+            roots,
             goal,
             &reach_of(reach).states,
             |_| true,
             graph.budget(),
         )?;
         match search.path(&mut graph, usize::MAX)? {
-            Some(path) => check.trace(&mut graph, &path).map(Alarm::Real),
+            Some(path) => Ok(Alarm::Real(path)),
             None => search.into_ancestors(&mut graph).map(Alarm::False),
         }
+    }
+
+    /// Does `work` on the plan with no monitor.
+    fn blindly<T>(&mut self, work: impl FnOnce(&mut Graph<P>) -> T) -> T {
+        let blind = Monitor::blind(&self.proofs.product);
+        work(&mut Graph::new(&mut self.proofs.product, &blind, self.meter))
     }
 }

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use crate::budget::{List, Meter, Stop};
 use crate::check::explicit::product::{Id, Move, Product};
 use crate::check::explicit::verify::{
-    Edge, Evidence, Monitor, Neighbour, Node, Proofs, Ranks, SafetyChecks,
+    Edge, Evidence, Neighbour, Node, Obligation, Proofs, Ranks, SafetyChecks,
 };
 use crate::model::learn::{Change, Effect};
 
@@ -17,9 +17,12 @@ pub struct Suspects {
     pub bad_states: List<Id>,
     /// The moves that leave the reach.
     pub escapes: List<Move>,
-    /// For each property, the edges that its ranks do not cover.
+    /// For each obligation, the edges that its ranks do not cover.
     pub edges: Vec<List<(Node, Neighbour)>>,
-    slice: List<Id>,
+    /// The states of the reach that contain an edited row.
+    pub slices: List<Id>,
+    /// Those of them that may have become dead ends, if any obligation minds.
+    pub dead_ends: List<Id>,
     bundle: List<Move>,
 }
 
@@ -27,16 +30,18 @@ pub struct Suspects {
 enum Watch<'a, Guard> {
     Escapes,
     BadStates,
-    Ranks { property: usize, ranks: &'a Ranks, edge: &'a Edge<Guard> },
+    Ranks { obligation: usize, ranks: &'a Ranks, edge: &'a Edge<Guard> },
 }
 
 type Watches<'a, Guard> = (SmallVec<[&'a Guard; 8]>, SmallVec<[Watch<'a, Guard>; 8]>);
 
 impl Suspects {
-    pub fn clear(&mut self, properties: usize) {
+    pub fn clear(&mut self, obligations: usize) {
         self.bad_states.reset();
         self.escapes.reset();
-        self.edges.resize_with(properties, List::default);
+        self.slices.reset();
+        self.dead_ends.reset();
+        self.edges.resize_with(obligations, List::default);
         self.edges.iter_mut().for_each(List::reset);
     }
 
@@ -52,29 +57,35 @@ impl Suspects {
         gains: &[P::Gain],
         meter: &mut Meter,
     ) -> Result<(), Stop> {
-        let Proofs { product, monitors, reach: Some(reach), evidence, checks, .. } = proofs else {
+        let Proofs { product, problem, reach: Some(reach), evidence, checks, .. } = proofs else {
             return Ok(());
         };
         let (reach, budget) = (&mut reach.states, meter.budget());
-        let (guards, watches) = watches(change.effect, checks, monitors, evidence);
+        let (guards, watches) = watches(change.effect, checks, &problem.obligations, evidence);
+        let minds_dead_ends =
+            || problem.obligations.iter().any(|it| !it.monitor.endings.is_empty());
         for (place, gain) in change.places().zip(gains) {
-            self.slice.clear();
-            product.slice(place, reach, &mut self.slice, budget)?;
-            meter.visit(self.slice.len())?;
+            let start = self.slices.len();
+            product.slice(place, reach, &mut self.slices, budget)?;
+            let slice = &self.slices[start..];
+            meter.visit(slice.len())?;
             let inspect = |watch: usize, moves: &[Move]| match watches[watch] {
                 Watch::Escapes => {
                     let mut escapes = moves.iter().filter(|it| !reach.contains(it.to));
                     escapes.try_for_each(|&it| self.escapes.push(it, budget))
                 }
                 Watch::BadStates => self.bad_states.extend(moves.iter().map(|it| it.from), budget),
-                Watch::Ranks { property, ranks, edge } => {
-                    ranks.sift(edge, moves, &mut self.edges[property], budget)
+                Watch::Ranks { obligation, ranks, edge } => {
+                    ranks.sift(edge, moves, &mut self.edges[obligation], budget)
                 }
             };
-            product.gained_moves(&self.slice, gain, &guards, &mut self.bundle, meter, inspect)?;
-            if change.effect.clears && checks.has_deadlock {
-                product.sift(&self.slice, &checks.anything, false, &mut self.bad_states, meter)?;
-            }
+            product.gained_moves(slice, gain, &guards, &mut self.bundle, meter, inspect)?;
+        }
+        if change.effect.clears && (checks.has_deadlock || minds_dead_ends()) {
+            product.sift(&self.slices, &checks.anything, false, &mut self.dead_ends, meter)?;
+        }
+        if checks.has_deadlock {
+            self.bad_states.extend(self.dead_ends.iter().copied(), budget)?;
         }
         Ok(())
     }
@@ -83,7 +94,7 @@ impl Suspects {
 fn watches<'a, Guard>(
     effect: Effect,
     checks: &'a SafetyChecks<Guard>,
-    monitors: &'a [Monitor<Guard>],
+    obligations: &'a [Obligation<Guard>],
     evidence: &'a [Evidence],
 ) -> Watches<'a, Guard> {
     let mut watches = Watches::default();
@@ -92,10 +103,13 @@ fn watches<'a, Guard>(
     }
     if effect.adds_moves() {
         watches.extend([(&checks.anything, Watch::Escapes)]);
-        for (property, (evidence, monitor)) in evidence.iter().zip(monitors).enumerate() {
+        for (obligation, (evidence, Obligation { monitor, .. })) in
+            evidence.iter().zip(obligations).enumerate()
+        {
             let Evidence::Ranked(ranks) = evidence else { continue };
             let edges = monitor.edges.iter().filter(|edge| Some(edge.to) != ranks.idle);
-            watches.extend(edges.map(|edge| (&edge.guard, Watch::Ranks { property, ranks, edge })));
+            watches
+                .extend(edges.map(|edge| (&edge.guard, Watch::Ranks { obligation, ranks, edge })));
         }
     }
     watches

@@ -1,58 +1,65 @@
-//! Verdicts, and what backs them.
+//! What backs a verdict.
 
 use std::sync::Arc;
 
-use super::Ranks;
-use crate::model::learn::RowId;
-use crate::model::{AgentId, Plan, StateId, Trace};
+use super::{Blocks, Distances, Ranks, Witness};
+use crate::budget::{Budget, Stop};
+use crate::check::explicit::product::Id;
 
+/// What is known of one obligation.
 #[derive(Clone, Debug)]
 pub enum Evidence {
     Unknown,
-    /// No state of the reach fails the property's safety check.
+    /// Another obligation of the same property has a witness.
+    Moot,
+    /// No state of the reach fails the obligation's test of single states.
     Safe,
-    /// The property's automaton accepts no run.
+    /// The monitor accepts no run, and no run ends badly or waits too long.
     Ranked(Ranks),
+    /// The monitor accepts no fair run.
+    Unfair(Box<Blocks>),
+    /// Every state of the reach leads to a goal.
+    Recoverable(Box<Distances>),
     Witnessed(Arc<Witness>),
 }
 
 impl Evidence {
-    pub fn ranks_mut(&mut self) -> Option<&mut Ranks> {
+    pub fn witnessed(witness: Witness) -> Self {
+        Self::Witnessed(Arc::new(witness))
+    }
+
+    pub fn as_witness(&self) -> Option<&Arc<Witness>> {
+        if let Self::Witnessed(witness) = self { Some(witness) } else { None }
+    }
+
+    /// Drops `state`, which is leaving the reach with all that leads to it.
+    pub fn forget(&mut self, state: Id, budget: &Budget) -> Result<(), Stop> {
         match self {
-            Self::Ranked(ranks) => Some(ranks),
-            _ => None,
-        }
-    }
-}
-
-/// A counterexample, or the run that `possibly` asks for.
-#[derive(Debug)]
-pub struct Witness {
-    pub trace: Trace,
-    /// The agents' rows that the trace uses, in order.
-    rows: Vec<(AgentId, StateId)>,
-}
-
-impl Witness {
-    /// A trace that does not replay would be a fault of ours, and must not pass for a verdict.
-    pub fn new(trace: Trace, plan: &Plan) -> Self {
-        assert!(trace.replays(plan), "a trace must replay on the tables");
-        let mut rows: Vec<_> = trace.moments().flat_map(|moment| moment.state.iter()).collect();
-        rows.sort_unstable();
-        rows.dedup();
-        Self { trace, rows }
-    }
-
-    /// False only if the trace has no use for the row at `place`.
-    pub fn may_use(&self, place: RowId<'_>) -> bool {
-        let uses = |row| self.rows.binary_search(&row).is_ok();
-        match place {
-            RowId::Agent(agent, state) => uses((agent, state)),
-            RowId::Joint(state) => state.iter().all(uses),
+            Self::Ranked(ranks) => {
+                ranks.nodes_over(state).try_for_each(|node| ranks.remove(node, budget))
+            }
+            Self::Unfair(blocks) => {
+                blocks.nodes_over(state).try_for_each(|node| blocks.remove(node, budget))
+            }
+            _ => Ok(()),
         }
     }
 
-    pub fn ends_in_dead_end(&self) -> bool {
-        self.trace.prefix.last().is_some_and(|last| last.action.is_none())
+    pub fn commit(&mut self) {
+        match self {
+            Self::Ranked(ranks) => ranks.commit(),
+            Self::Unfair(blocks) => blocks.commit(),
+            Self::Recoverable(distances) => distances.commit(),
+            Self::Unknown | Self::Moot | Self::Safe | Self::Witnessed(_) => {}
+        }
+    }
+
+    pub fn roll_back(&mut self) {
+        match self {
+            Self::Ranked(ranks) => ranks.roll_back(0),
+            Self::Unfair(blocks) => blocks.roll_back(),
+            Self::Recoverable(distances) => distances.roll_back(),
+            Self::Unknown | Self::Moot | Self::Safe | Self::Witnessed(_) => {}
+        }
     }
 }

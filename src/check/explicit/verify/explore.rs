@@ -1,4 +1,4 @@
-//! Extends a ranking to new nodes, or finds an accepting cycle among them, in linear time.
+//! Extends a ranking to new nodes, or finds a defect among them, in linear time.
 //!
 //! Phases on no accepting cycle of the automaton are searched breadth first, so that a cycle near
 //! the roots is found first. The rest get a path-based search for strongly connected components,
@@ -13,6 +13,26 @@ use crate::check::explicit::product::{HashIndex, Product};
 pub struct AcceptingEdge {
     pub from: Node,
     pub to: Node,
+}
+
+/// What shows that a property fails, if a run can come to it.
+#[derive(Clone, Copy, Debug)]
+pub enum Defect {
+    Cycle(AcceptingEdge),
+    /// This node [ends badly](Graph::ends_badly).
+    Ending(Node),
+    /// A path from this node has more accepting edges than its ceiling allows.
+    Overdue(Node),
+}
+
+impl Defect {
+    pub fn node(self) -> Node {
+        match self {
+            Self::Cycle(AcceptingEdge { from: node, .. })
+            | Self::Ending(node)
+            | Self::Overdue(node) => node,
+        }
+    }
 }
 
 /// Open nodes that are known to reach one another: those from `start` up to the next group's.
@@ -33,7 +53,7 @@ struct Visit {
     first_neighbour: usize,
 }
 
-/// After a cycle or a stop, neither this nor the changes that it made to the ranks may be kept.
+/// After a defect or a stop, neither this nor the changes that it made to the ranks may be kept.
 #[derive(Debug, Default)]
 pub struct Explorer {
     arrivals: List<Node>,
@@ -53,7 +73,7 @@ impl Explorer {
         graph: &mut Graph<P>,
         ranks: &mut Ranks,
         roots: impl IntoIterator<Item = Node>,
-    ) -> Result<Option<AcceptingEdge>, Stop> {
+    ) -> Result<Option<Defect>, Stop> {
         self.arrivals.clear();
         roots.into_iter().try_for_each(|root| self.arrive(graph, ranks, root))?;
         let mut next = 0;
@@ -61,17 +81,25 @@ impl Explorer {
             next += 1;
             if !graph.monitor.is_ranked(node.phase()) {
                 graph.successors(node, |_| true, &mut self.neighbours)?;
+                if self.neighbours.is_empty() && graph.ends_badly(node)? {
+                    return Ok(Some(Defect::Ending(node)));
+                }
                 for at in 0..self.neighbours.len() {
                     self.arrive(graph, ranks, self.neighbours[at].node)?;
                 }
                 self.neighbours.clear();
             } else if !ranks.contains(node)
-                && let Some(accepting) = self.rank_from(graph, ranks, node)?
+                && let Some(defect) = self.rank_from(graph, ranks, node)?
             {
-                return Ok(Some(accepting));
+                return Ok(Some(defect));
             }
         }
         Ok(None)
+    }
+
+    /// The new nodes that the last search started at, or came to by an edge that is not ranked.
+    pub fn arrivals(&self) -> &[Node] {
+        &self.arrivals
     }
 
     #[inline]
@@ -95,28 +123,28 @@ impl Explorer {
         graph: &mut Graph<P>,
         ranks: &mut Ranks,
         root: Node,
-    ) -> Result<Option<AcceptingEdge>, Stop> {
-        self.enter(graph, ranks, root, None)?;
-        while let Some(&Visit { place, first_neighbour }) = self.path.last() {
+    ) -> Result<Option<Defect>, Stop> {
+        let mut defect = self.enter(graph, ranks, root, None)?;
+        while let (None, Some(&Visit { place, first_neighbour })) = (defect, self.path.last()) {
             let from = self.open[place];
             let neighbour =
                 if self.neighbours.len() > first_neighbour { self.neighbours.pop() } else { None };
             match neighbour {
-                None => self.leave(graph, ranks, place)?,
+                None => defect = self.leave(graph, ranks, place)?,
                 Some(Neighbour { node, fall: None }) => self.arrive(graph, ranks, node)?,
                 Some(Neighbour { node: to, fall: Some(fall) }) => match ranks.get(to) {
-                    Ranks::ABSENT => self.enter(graph, ranks, to, (fall == 1).then_some(from))?,
-                    Ranks::OPEN if fall == 1 => return Ok(Some(AcceptingEdge { from, to })),
-                    Ranks::OPEN => {
-                        if let Some(accepting) = self.close_cycle(graph, to)? {
-                            return Ok(Some(accepting));
-                        }
+                    Ranks::ABSENT => {
+                        defect = self.enter(graph, ranks, to, (fall == 1).then_some(from))?
                     }
+                    Ranks::OPEN if fall == 1 => {
+                        defect = Some(Defect::Cycle(AcceptingEdge { from, to }))
+                    }
+                    Ranks::OPEN => defect = self.close_cycle(graph, to)?.map(Defect::Cycle),
                     rank => self.lift_group(rank + u32::from(fall)),
                 },
             }
         }
-        Ok(None)
+        Ok(defect)
     }
 
     #[inline]
@@ -126,13 +154,16 @@ impl Explorer {
         ranks: &mut Ranks,
         node: Node,
         accepted_from: Option<Node>,
-    ) -> Result<(), Stop> {
-        let (place, budget) = (self.open.len(), graph.budget());
+    ) -> Result<Option<Defect>, Stop> {
+        let (place, first_neighbour, budget) =
+            (self.open.len(), self.neighbours.len(), graph.budget());
         ranks.set(node, Ranks::OPEN, budget)?;
         self.open.push(node, budget)?;
-        self.groups.push(Group { start: place, rank: Ranks::GROUND, accepted_from }, budget)?;
-        self.path.push(Visit { place, first_neighbour: self.neighbours.len() }, budget)?;
-        graph.successors(node, |_| true, &mut self.neighbours)
+        self.groups.push(Group { start: place, rank: ranks.ground(), accepted_from }, budget)?;
+        self.path.push(Visit { place, first_neighbour }, budget)?;
+        graph.successors(node, |_| true, &mut self.neighbours)?;
+        let ends_badly = self.neighbours.len() == first_neighbour && graph.ends_badly(node)?;
+        Ok(ends_badly.then_some(Defect::Ending(node)))
     }
 
     /// Leaves the node at `place`. If it began a group, the group is a whole component.
@@ -142,9 +173,12 @@ impl Explorer {
         graph: &Graph<P>,
         ranks: &mut Ranks,
         place: usize,
-    ) -> Result<(), Stop> {
+    ) -> Result<Option<Defect>, Stop> {
         self.path.pop();
-        let Some(group) = self.groups.pop_if(|group| group.start == place) else { return Ok(()) };
+        let Some(group) = self.groups.pop_if(|group| group.start == place) else { return Ok(None) };
+        if group.rank > ranks.ceiling.at(self.open[place]) && ranks.are_levels() {
+            return Ok(Some(Defect::Overdue(self.open[place])));
+        }
         for at in place..self.open.len() {
             ranks.set(self.open[at], group.rank, graph.budget())?;
             if at < self.indexed {
@@ -154,7 +188,7 @@ impl Explorer {
         self.indexed = self.indexed.min(place);
         self.open.truncate(place);
         self.lift_group(group.rank + u32::from(group.accepted_from.is_some()));
-        Ok(())
+        Ok(None)
     }
 
     /// Merges the groups that an edge back to the open node `to` puts on one cycle.

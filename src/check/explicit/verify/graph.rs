@@ -1,9 +1,11 @@
 //! The product of a plan and a monitor, as the searches see it.
 
-use super::{Edge, Monitor, Neighbour, Node};
+use std::sync::Arc;
+
+use super::{Edge, Ending, Monitor, Neighbour, Node};
 use crate::budget::{Budget, List, Meter, Stop};
 use crate::check::explicit::product::{Id, Product, StateSet};
-use crate::model::TraceStep;
+use crate::model::{Condition, TraceStep};
 
 pub struct Graph<'a, 'budget, P: Product> {
     pub product: &'a mut P,
@@ -23,6 +25,27 @@ impl<'a, 'budget, P: Product> Graph<'a, 'budget, P> {
 
     pub fn budget(&self) -> &'budget Budget {
         self.meter.budget()
+    }
+
+    pub fn restriction(&self, condition: &Condition) -> Result<Arc<Monitor<P::Guard>>, Stop> {
+        self.monitor.restricted(condition, self.product)
+    }
+
+    /// The product of the same plan and another monitor.
+    pub fn under<'b>(&'b mut self, monitor: &'b Monitor<P::Guard>) -> Graph<'b, 'budget, P> {
+        Graph::new(self.product, monitor, self.meter)
+    }
+
+    /// Whether a run fails by coming to `node`, for the want of a way on.
+    pub fn ends_badly(&mut self, node: Node) -> Result<bool, Stop> {
+        Ok(match self.monitor.endings.get(node.phase().index()) {
+            None => false,
+            Some(Ending::Hopeless) => true,
+            Some(ending) => {
+                !self.product.enables(node.state(), &self.monitor.anything, self.meter)?
+                    && ending.fails_at_dead_end(&self.product.state(node.state()))?
+            }
+        })
     }
 
     /// Appends the edges that leave `node` by the monitor's edges that `wanted` accepts.
@@ -71,18 +94,30 @@ impl<'a, 'budget, P: Product> Graph<'a, 'budget, P> {
     }
 
     /// The steps that walk `path`, each by an accepting edge if it can. The last node has none.
-    pub fn moments(&mut self, path: &[Node]) -> Result<Vec<TraceStep>, Stop> {
-        path.windows(2).map(|pair| self.moment(pair[0], pair[1])).collect()
+    pub fn steps(&mut self, path: &[Node]) -> Result<Vec<TraceStep>, Stop> {
+        let step =
+            |pair: &[Node]| Ok(self.step(pair[0], pair[1])?.expect("a path is made of edges"));
+        path.windows(2).map(step).collect()
     }
 
-    fn moment(&mut self, from: Node, to: Node) -> Result<TraceStep, Stop> {
+    /// A step from one node to another, by an accepting edge if it can be.
+    pub fn step(&mut self, from: Node, to: Node) -> Result<Option<TraceStep>, Stop> {
+        self.meter.work(1)?;
         for edge in self.monitor.leaving(from.phase()).iter().filter(|edge| edge.to == to.phase()) {
             let action =
                 self.product.action(from.state(), &edge.guard, Some(to.state()), self.meter)?;
             if action.is_some() {
-                return Ok(TraceStep { state: self.product.state(from.state()), action });
+                return Ok(Some(TraceStep { state: self.product.state(from.state()), action }));
             }
         }
-        unreachable!("a path is made of edges")
+        Ok(None)
+    }
+
+    /// The steps that walk `path`, and then its last state with no action.
+    pub fn steps_to_end(&mut self, path: &[Node]) -> Result<Vec<TraceStep>, Stop> {
+        let mut steps = self.steps(path)?;
+        let last = path.last().map(|node| self.product.state(node.state()));
+        steps.extend(last.map(|state| TraceStep { state, action: None }));
+        Ok(steps)
     }
 }

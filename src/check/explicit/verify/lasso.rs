@@ -47,7 +47,7 @@ pub fn lasso<P: Product>(
     let entry = cycle.iter().position(|node| Some(node) == prefix.last());
     cycle.rotate_left(entry.expect("the prefix ends on the cycle"));
     cycle.push(cycle[0]);
-    let mut trace = Trace { prefix: graph.moments(&prefix)?, cycle: graph.moments(&cycle)? };
+    let mut trace = Trace { prefix: graph.steps(&prefix)?, cycle: graph.steps(&cycle)? };
     trace.shorten();
     Ok(trace)
 }

@@ -1,7 +1,12 @@
 //! A property's automaton, prepared for a search of its product with the plan.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use crate::budget::Stop;
 use crate::check::explicit::product::{Id, MAX_ID_BITS, Product};
-use crate::model::{Automaton, Condition, StateId};
+use crate::model::{Automaton, Condition, JointState, StateId, Transition};
 
 /// A joint state paired with a phase, which is a state of the automaton.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -26,6 +31,7 @@ impl Node {
 
 #[derive(Clone, Debug)]
 pub struct Edge<Guard> {
+    pub on: Condition,
     pub guard: Guard,
     pub from: StateId,
     pub to: StateId,
@@ -48,14 +54,43 @@ pub struct Neighbour {
     pub fall: Option<u8>,
 }
 
+/// When a run fails by ending in some phase.
 #[derive(Clone, Debug)]
+pub enum Ending {
+    /// At once. No edge leaves such a phase.
+    Hopeless,
+    /// At a dead end where every joint action satisfies this.
+    IfEvery(Condition),
+    /// At a dead end where some joint action satisfies this.
+    IfSome(Condition),
+}
+
+impl Ending {
+    pub fn fails_at_dead_end(&self, state: &JointState) -> Result<bool, Stop> {
+        let answer = match self {
+            Self::Hopeless => Ok(true),
+            Self::IfEvery(condition) => condition.at(state).not().is_satisfiable().map(|it| !it),
+            Self::IfSome(condition) => condition.at(state).is_satisfiable(),
+        };
+        answer.map_err(|_| Stop::Memory)
+    }
+}
+
+#[derive(Debug)]
 pub struct Monitor<Guard> {
     /// In order of `from`, the accepting ones first.
     pub edges: Vec<Edge<Guard>>,
+    /// One for each phase, or none if only infinite runs count.
+    pub endings: Vec<Ending>,
+    pub anything: Guard,
     first_leaving: Vec<usize>,
     entering: Vec<Vec<usize>>,
     is_ranked: Vec<bool>,
+    restrictions: Mutex<FxHashMap<Condition, Arc<Self>>>,
 }
+
+/// The most edges that a monitor's restrictions keep between them.
+const MAX_RESTRICTED_EDGES: usize = 1 << 16;
 
 impl<Guard> Monitor<Guard> {
     pub fn new(automaton: &Automaton, product: &impl Product<Guard = Guard>) -> Self {
@@ -67,36 +102,78 @@ impl<Guard> Monitor<Guard> {
             accepts[component[from] as usize] |=
                 leaving.iter().any(|it| it.accepting && stays(it.target));
         }
-        let mut monitor = Self {
-            edges: Vec::new(),
-            first_leaving: vec![0],
-            entering: vec![Vec::new(); component.len()],
-            is_ranked: component.iter().map(|&own| accepts[own as usize]).collect(),
-        };
+        let mut edges = Vec::new();
         for (from, leaving) in phases() {
             let (accepting, others): (Vec<_>, Vec<_>) = leaving.iter().partition(|it| it.accepting);
             for transition in accepting.into_iter().chain(others) {
-                let (own, to) = (component[from], transition.target);
+                let (own, to, on) = (component[from], transition.target, transition.on.clone());
                 let is_ranked = accepts[own as usize] && component[to.index()] == own;
                 let fall = is_ranked.then_some(transition.accepting.into());
-                monitor.entering[to.index()].push(monitor.edges.len());
-                monitor.edges.push(Edge {
-                    guard: product.guard(&transition.on),
-                    from: from.into(),
-                    to,
-                    fall,
-                });
+                edges.push(Edge { guard: product.guard(&on), on, from: from.into(), to, fall });
             }
-            monitor.first_leaving.push(monitor.edges.len());
         }
-        monitor
+        Self::of_edges(edges, component.iter().map(|&own| accepts[own as usize]).collect(), product)
+    }
+
+    fn of_edges(
+        edges: Vec<Edge<Guard>>,
+        is_ranked: Vec<bool>,
+        product: &impl Product<Guard = Guard>,
+    ) -> Self {
+        let mut entering = vec![Vec::new(); is_ranked.len()];
+        edges.iter().enumerate().for_each(|(at, edge)| entering[edge.to.index()].push(at));
+        let first_from = |phase| edges.partition_point(|edge| edge.from.index() < phase);
+        Self {
+            first_leaving: (0..=is_ranked.len()).map(first_from).collect(),
+            edges,
+            endings: Vec::new(),
+            anything: product.guard(&Condition::TRUE),
+            entering,
+            is_ranked,
+            restrictions: Mutex::default(),
+        }
     }
 
     /// The monitor that watches nothing: its product with the plan is the plan.
     pub fn blind(product: &impl Product<Guard = Guard>) -> Self {
-        let (guard, only) = (product.guard(&Condition::TRUE), StateId(0));
-        let edges = vec![Edge { guard, from: only, to: only, fall: None }];
-        Self { edges, first_leaving: vec![0, 1], entering: vec![vec![0]], is_ranked: vec![false] }
+        Self::with_one_phase(false, product)
+    }
+
+    /// As [`blind`](Self::blind), but it accepts every infinite run.
+    pub fn of_any_run(product: &impl Product<Guard = Guard>) -> Self {
+        Self::with_one_phase(true, product)
+    }
+
+    fn with_one_phase(accepting: bool, product: &impl Product<Guard = Guard>) -> Self {
+        let any_step = Transition { on: Condition::TRUE, target: StateId(0), accepting };
+        Self::new(
+            &Automaton { initial: vec![StateId(0)], transitions: vec![vec![any_step]] },
+            product,
+        )
+    }
+
+    /// The monitor that follows only the steps that satisfy `condition`.
+    pub fn restricted(
+        &self,
+        condition: &Condition,
+        product: &impl Product<Guard = Guard>,
+    ) -> Result<Arc<Self>, Stop> {
+        let mut known = self.restrictions.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(monitor) = known.get(condition) {
+            return Ok(Arc::clone(monitor));
+        } else if known.len() * self.edges.len() > MAX_RESTRICTED_EDGES {
+            known.clear();
+        }
+        let mut edges = Vec::new();
+        for &Edge { ref on, from, to, fall, .. } in &self.edges {
+            let on = on.and(condition).map_err(|_| Stop::Memory)?;
+            if on != Condition::FALSE {
+                edges.push(Edge { guard: product.guard(&on), on, from, to, fall });
+            }
+        }
+        let monitor = Arc::new(Self::of_edges(edges, self.is_ranked.clone(), product));
+        known.insert(condition.clone(), Arc::clone(&monitor));
+        Ok(monitor)
     }
 
     pub fn phases(&self) -> usize {
@@ -120,10 +197,10 @@ impl<Guard> Monitor<Guard> {
 
     /// A starting phase that the automaton may keep whatever happens, and that needs no ranks.
     /// It pairs with every reachable state, so its nodes need not be searched for or stored.
-    pub fn idle_phase(&self, automaton: &Automaton, starts: &[StateId]) -> Option<StateId> {
+    pub fn idle_phase(&self, starts: &[StateId]) -> Option<StateId> {
         starts.iter().copied().find(|&phase| {
-            let leaving = &automaton.transitions[phase.index()];
-            !self.is_ranked(phase) && leaving.iter().any(|it| it.target == phase && it.on.is_true())
+            let mut leaving = self.leaving(phase).iter();
+            !self.is_ranked(phase) && leaving.any(|it| it.to == phase && it.on.is_true())
         })
     }
 }

@@ -24,27 +24,37 @@ impl Tree {
     }
 
     /// A shortest path from a root to a node that `is_goal` accepts.
+    /// It keeps to the nodes that `admits` accepts. `is_goal` is told each node's distance too.
     pub fn path_to<P: Product>(
-        mut self,
+        &mut self,
         graph: &mut Graph<P>,
-        mut is_goal: impl FnMut(&mut Graph<P>, Node) -> Result<bool, Stop>,
+        admits: impl Fn(Node) -> bool,
+        mut is_goal: impl FnMut(&mut Graph<P>, Node, u32) -> Result<bool, Stop>,
     ) -> Result<Option<Vec<Node>>, Stop> {
         let (mut neighbours, mut tested) = (List::default(), 0);
+        let (mut distance, mut level_end) = (0, 0);
         loop {
             for at in tested..self.nodes.len() {
-                if is_goal(graph, self.nodes[at])? {
+                if is_goal(graph, self.nodes[at], distance)? {
                     return Ok(Some(self.branch(at)));
                 }
             }
             tested = self.nodes.len();
             let Some(&node) = self.nodes.get(self.expanded) else { return Ok(None) };
+            if self.expanded == level_end {
+                (distance, level_end) = (distance + 1, self.nodes.len());
+            }
             neighbours.clear();
             graph.successors(node, |_| true, &mut neighbours)?;
-            for neighbour in neighbours.iter() {
+            for neighbour in neighbours.iter().filter(|neighbour| admits(neighbour.node)) {
                 self.insert(neighbour.node, self.expanded, graph.budget())?;
             }
             self.expanded += 1;
         }
+    }
+
+    pub fn contains(&self, node: Node) -> bool {
+        self.find(node).is_some()
     }
 
     /// Whether `node` is new.

@@ -26,16 +26,39 @@ const OPEN: Cell = Cell::MAX;
 ///
 /// A rank starts as a level, which counts the most accepting edges on any path from its node.
 /// Unlike a depth-first numbering, such levels survive most edits, and most fit in a cell.
+///
+/// Under a deadline each step of waiting accepts, and ranks have a [`Ceiling`]. They are then at
+/// least one more than the steps that a run may yet wait.
 #[derive(Clone, Debug)]
 pub struct Ranks {
     /// The phase whose nodes are those of the reach, and are not stored here.
     pub idle: Option<StateId>,
+    pub ceiling: Ceiling,
+    /// Where levels start, which leaves room to sink them.
+    ground: u32,
     layers: Vec<Cells>,
     /// The ranks whose cell is `HIGH`.
     high: FxHashMap<Node, u32>,
     high_reservation: Reservation,
     /// The ranks that the step in hand has replaced. `None` while the proof is first built.
     replaced: Option<List<(Node, u32)>>,
+}
+
+/// The highest ranks that there may be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Ceiling {
+    pub top: u32,
+    /// Where a live run has been waiting for a while, and the lower ceiling there.
+    pub root: Option<(Node, u32)>,
+}
+
+impl Ceiling {
+    pub const NONE: Self = Self { top: u32::MAX / 2, root: None };
+
+    #[inline]
+    pub fn at(self, node: Node) -> u32 {
+        self.root.filter(|&(root, _)| root == node).map_or(self.top, |(_, lower)| lower)
+    }
 }
 
 /// The ranks in one phase. The idle phase has no pages.
@@ -55,20 +78,32 @@ impl Ranks {
     /// The rank of a node that is not in the set.
     pub const ABSENT: u32 = 0;
     pub const LOWEST: u32 = 1;
-    /// Where levels start, which leaves room to sink them.
-    pub const GROUND: u32 = HIGH as u32 / 4;
+    /// Ranks that drift this high are renumbered by a fresh search, long before they overflow.
+    pub const MAX: u32 = u32::MAX / 4;
     /// Marks a node whose rank a search has yet to settle.
     pub const OPEN: u32 = u32::MAX;
 
-    pub fn new(phases: usize, idle: Option<StateId>) -> Self {
+    pub fn new(phases: usize, idle: Option<StateId>, ceiling: Ceiling) -> Self {
         let (high, high_reservation) = Default::default();
         Self {
             idle,
+            ceiling,
+            ground: if ceiling == Ceiling::NONE { u32::from(HIGH) / 4 } else { Self::LOWEST },
             layers: vec![Pages::default(); phases],
             high,
             high_reservation,
             replaced: None,
         }
+    }
+
+    #[inline]
+    pub fn ground(&self) -> u32 {
+        self.ground
+    }
+
+    /// Whether the first search is still on, so that no rank is higher than it must be.
+    pub fn are_levels(&self) -> bool {
+        self.replaced.is_none()
     }
 
     /// The rank of `node`, whose joint state is in the reach or whose phase is not idle.
@@ -157,16 +192,25 @@ impl Ranks {
         }
     }
 
-    /// Ends the first search. The levels are spread over half of a cell's range, so that the paths
-    /// that later steps add can fit between them.
+    /// Ends the first search. The levels are spread over the middle half of the room in a cell, so
+    /// that the paths that later steps add can fit between them.
     pub fn finish(&mut self) {
-        let level = |cell: Cell| cell.saturating_sub(Self::GROUND as Cell);
+        let ceiling = self.ceiling.root.map_or(self.ceiling.top, |(_, lower)| lower);
+        let room = ceiling.min(u32::from(HIGH) - 1).saturating_sub(Self::LOWEST) as Cell;
         let cells = self.layers.iter().flat_map(Pages::iter);
         let highest = cells.map(|page| page.iter().copied().fold(0, Cell::max)).max().unwrap_or(0);
-        let gap = (HIGH / 2 / level(highest).max(1)).saturating_sub(1);
+        let ground = self.ground as Cell;
+        let levels = highest.saturating_sub(ground).max(1);
+        let gap = (room / 2 / levels).max(1);
+        // Under a ceiling the levels had to start at the very bottom.
+        let lift = (room / 4).min(room.saturating_sub(levels * gap)).saturating_sub(ground - 1);
         for page in self.layers.iter_mut().flat_map(Pages::iter_mut) {
-            page.iter_mut().for_each(|cell| *cell += level(*cell) * gap);
+            let spread = |cell: Cell| {
+                cell.checked_sub(ground).map_or(cell, |level| ground + lift + level * gap)
+            };
+            page.iter_mut().for_each(|cell| *cell = spread(*cell));
         }
+        self.ground += u32::from(lift);
         self.replaced = Some(List::default());
     }
 

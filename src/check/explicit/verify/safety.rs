@@ -1,9 +1,9 @@
 //! What makes a joint state violate an invariance or `never deadlock`.
 
-use super::{Graph, Node};
+use super::{Ending, Graph, Node};
 use crate::budget::{List, Meter, Stop};
 use crate::check::explicit::product::{Id, Product};
-use crate::model::{Claim, Condition, Trace, TraceStep};
+use crate::model::{Condition, Trace, TraceStep};
 
 #[derive(Clone, Debug)]
 pub struct SafetyCheck<Guard> {
@@ -13,14 +13,41 @@ pub struct SafetyCheck<Guard> {
 }
 
 impl<Guard> SafetyCheck<Guard> {
-    /// `None` for a claim about infinite runs.
-    pub fn of(claim: &Claim, product: &impl Product<Guard = Guard>) -> Option<Self> {
-        let forbidden = match claim {
-            Claim::Invariance { forbidden } => Some((forbidden.clone(), product.guard(forbidden))),
-            Claim::NeverDeadlock => None,
-            _ => return None,
-        };
-        Some(Self { forbidden, anything: product.guard(&Condition::TRUE) })
+    pub fn for_dead_ends(product: &impl Product<Guard = Guard>) -> Self {
+        Self { forbidden: None, anything: product.guard(&Condition::TRUE) }
+    }
+
+    /// Finds the states with a step that satisfies `condition`, and the dead ends where all would.
+    pub fn for_steps(condition: &Condition, product: &impl Product<Guard = Guard>) -> Self {
+        let forbidden = Some((condition.clone(), product.guard(condition)));
+        Self { forbidden, ..Self::for_dead_ends(product) }
+    }
+
+    pub fn is_for_dead_ends(&self) -> bool {
+        self.forbidden.is_none()
+    }
+
+    /// Appends the states of `batch` that this finds.
+    pub fn select(
+        &self,
+        product: &mut impl Product<Guard = Guard>,
+        batch: &[Id],
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        if let Some((_, guard)) = &self.forbidden {
+            product.sift(batch, guard, true, out, meter)?;
+        }
+        if self.may_be_at_dead_end() {
+            let mut dead_ends = List::default();
+            product.sift(batch, &self.anything, false, &mut dead_ends, meter)?;
+            for &state in dead_ends.iter() {
+                if self.is_at(product, state, meter)? {
+                    out.push(state, meter.budget())?;
+                }
+            }
+        }
+        Ok(())
     }
 
     pub fn is_at(
@@ -35,7 +62,8 @@ impl<Guard> SafetyCheck<Guard> {
             Some((forbidden, _)) => {
                 self.may_be_at_dead_end()
                     && !product.enables(state, &self.anything, meter)?
-                    && forbidden.at(&product.state(state)).is_true()
+                    && Ending::IfEvery(forbidden.clone())
+                        .fails_at_dead_end(&product.state(state))?
             }
         })
     }
@@ -46,7 +74,7 @@ impl<Guard> SafetyCheck<Guard> {
         graph: &mut Graph<P>,
         path: &[Node],
     ) -> Result<Trace, Stop> {
-        let mut prefix = graph.moments(path)?;
+        let mut prefix = graph.steps(path)?;
         let last = path.last().expect("a path has a node").state();
         let action = match &self.forbidden {
             Some((_, guard)) => graph.product.action(last, guard, None, graph.meter)?,
@@ -61,7 +89,7 @@ impl<Guard> SafetyCheck<Guard> {
     }
 }
 
-/// A property's index, and its check.
+/// An obligation's index, and its check.
 pub type Guarded<'a, Guard> = (usize, &'a SafetyCheck<Guard>);
 
 /// The safety checks of several properties, which a safe state passes in one or two tests.
@@ -76,19 +104,16 @@ pub struct SafetyChecks<Guard> {
 }
 
 impl<Guard> SafetyChecks<Guard> {
-    pub fn new<'a>(
-        claims: impl Iterator<Item = (usize, &'a Claim)>,
+    pub fn new(
+        each: Vec<(usize, SafetyCheck<Guard>)>,
         product: &impl Product<Guard = Guard>,
     ) -> Self {
-        let each: Vec<_> = claims
-            .filter_map(|(index, claim)| Some((index, SafetyCheck::of(claim, product)?)))
-            .collect();
         let checks = || each.iter().map(|(_, check)| check);
         let conditions = checks().filter_map(|check| Some(check.forbidden.as_ref()?.0.clone()));
         Self {
             forbidden: product
                 .guard(&Condition::any(conditions.collect()).unwrap_or(Condition::TRUE)),
-            has_deadlock: checks().any(|check| check.forbidden.is_none()),
+            has_deadlock: checks().any(SafetyCheck::is_for_dead_ends),
             anything: product.guard(&Condition::TRUE),
             may_be_at_dead_end: checks().any(SafetyCheck::may_be_at_dead_end),
             each,
@@ -116,7 +141,7 @@ impl<Guard> SafetyChecks<Guard> {
         Ok(())
     }
 
-    /// The first property that `state` violates, and its check.
+    /// The first obligation that `state` violates, and its check.
     #[inline]
     pub fn first_at(
         &self,
@@ -127,9 +152,9 @@ impl<Guard> SafetyChecks<Guard> {
         if product.enables(state, &self.forbidden, meter)?
             || self.may_be_at_dead_end && !product.enables(state, &self.anything, meter)?
         {
-            for (property, check) in &self.each {
+            for (obligation, check) in &self.each {
                 if check.is_at(product, state, meter)? {
-                    return Ok(Some((*property, check)));
+                    return Ok(Some((*obligation, check)));
                 }
             }
         }

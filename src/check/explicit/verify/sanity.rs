@@ -1,14 +1,13 @@
 //! The sanity checks, on the exact set of reachable states.
 
 use super::search::shortest_trace;
-use super::{Explorer, Graph, Monitor, Ranks, Roots, SafetyCheck, SafetyChecks};
+use super::{Blocks, Ceiling, Explorer, Graph, Monitor, Ranks, Roots, SafetyCheck, Scope};
 use crate::budget::{List, Meter, Stop};
 use crate::check::explicit::product::{Product, StateSet};
 use crate::check::verdict::{SanityChecks, Unmet};
 use crate::model::buchi::automaton_for;
 use crate::model::{
-    AgentId, Automaton, Claim, Condition, Formula, FormulaNode, Plan, Premise, StateId, Trace,
-    Transition,
+    AgentId, Claim, Condition, Formula, FormulaNode, Plan, Premise, StateId, Trace,
 };
 
 impl SanityChecks {
@@ -22,23 +21,24 @@ impl SanityChecks {
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
         let deadlock = deadlock(product, roots, reach, meter)?;
+        let scope = Scope { plan, roots, starts: &[StateId(0)], reach };
+        let all_runs_go_on = deadlock.is_none() && plan.fairness.is_empty();
         let has_infinite_run =
-            deadlock.is_none() || accepts_a_run(&any_run(), product, roots, meter)?;
+            all_runs_go_on || accepts_a_run(&Monitor::of_any_run(product), product, scope, meter)?;
         let mut unmet = Vec::new();
         for (index, premise) in premises.iter().enumerate() {
             let mut is_enabled = false;
             let is_met = match premise {
                 Premise::Case(case) => {
-                    let never = Claim::Invariance { forbidden: case.clone() };
-                    is_violated(&never, product, reach, meter)?
+                    finds_any(&SafetyCheck::for_steps(case, product), product, reach, meter)?
                 }
                 Premise::Trigger(trigger) => {
                     is_enabled = any_state_enables(trigger, product, reach, meter)?;
-                    if is_enabled && deadlock.is_some() && has_infinite_run {
+                    if is_enabled && !all_runs_go_on && has_infinite_run {
                         is_possible(
                             eventually(Formula::now(trigger.clone())),
                             product,
-                            roots,
+                            scope,
                             meter,
                         )?
                     } else {
@@ -47,10 +47,10 @@ impl SanityChecks {
                 }
                 _ if !has_infinite_run => true,
                 Premise::Assumption(formula) => {
-                    is_possible(formula.clone(), product, roots, meter)?
+                    is_possible(formula.clone(), product, scope, meter)?
                 }
                 Premise::Ever(formula) => {
-                    is_possible(eventually(formula.clone()), product, roots, meter)?
+                    is_possible(eventually(formula.clone()), product, scope, meter)?
                 }
             };
             unmet.extend((!is_met).then_some(Unmet { premise: index, is_enabled }));
@@ -77,25 +77,18 @@ fn any_state_enables(
     Ok(false)
 }
 
-/// `claim` is an invariance or `never deadlock`.
-fn is_violated(
-    claim: &Claim,
-    product: &mut impl Product,
+fn finds_any<P: Product>(
+    check: &SafetyCheck<P::Guard>,
+    product: &mut P,
     reach: &StateSet,
     meter: &mut Meter,
 ) -> Result<bool, Stop> {
-    let checks = SafetyChecks::new([(0, claim)].into_iter(), product);
-    let (mut batch, mut suspects) = (Vec::new(), List::default());
-    while reach.next_batch(&mut batch) {
+    let (mut batch, mut found) = (Vec::new(), List::default());
+    while found.is_empty() && reach.next_batch(&mut batch) {
         meter.work(batch.len())?;
-        checks.sift(product, &batch, &mut suspects, meter)?;
-        while let Some(state) = suspects.pop() {
-            if checks.first_at(product, state, meter)?.is_some() {
-                return Ok(true);
-            }
-        }
+        check.select(product, &batch, &mut found, meter)?;
     }
-    Ok(false)
+    Ok(!found.is_empty())
 }
 
 fn deadlock(
@@ -104,17 +97,9 @@ fn deadlock(
     reach: &StateSet,
     meter: &mut Meter,
 ) -> Result<Option<Trace>, Stop> {
-    match SafetyCheck::of(&Claim::NeverDeadlock, product) {
-        Some(check) if is_violated(&Claim::NeverDeadlock, product, reach, meter)? => {
-            shortest_trace(product, roots, &check, meter).map(Some)
-        }
-        _ => Ok(None),
-    }
-}
-
-fn any_run() -> Automaton {
-    let any_step = Transition { on: Condition::TRUE, target: StateId(0), accepting: true };
-    Automaton { initial: vec![StateId(0)], transitions: vec![vec![any_step]] }
+    let check = SafetyCheck::for_dead_ends(product);
+    let has_one = finds_any(&check, product, reach, meter)?;
+    has_one.then(|| shortest_trace(product, roots, &check, meter)).transpose()
 }
 
 fn eventually(mut formula: Formula) -> Formula {
@@ -126,27 +111,28 @@ fn eventually(mut formula: Formula) -> Formula {
 fn is_possible(
     formula: Formula,
     product: &mut impl Product,
-    roots: &Roots,
+    scope: Scope,
     meter: &mut Meter,
 ) -> Result<bool, Stop> {
     meter.budget().check()?;
-    match automaton_for(&Claim::Possibly(formula)) {
-        Ok(Some(automaton)) => accepts_a_run(&automaton, product, roots, meter),
-        _ => Ok(true),
-    }
+    let Ok(Some(automaton)) = automaton_for(&Claim::Possibly(formula)) else { return Ok(true) };
+    let scope = Scope { starts: &automaton.initial, ..scope };
+    accepts_a_run(&Monitor::new(&automaton, product), product, scope, meter)
 }
 
-fn accepts_a_run(
-    automaton: &Automaton,
-    product: &mut impl Product,
-    roots: &Roots,
+/// Only fair runs count.
+fn accepts_a_run<P: Product>(
+    monitor: &Monitor<P::Guard>,
+    product: &mut P,
+    scope: Scope,
     meter: &mut Meter,
 ) -> Result<bool, Stop> {
-    let monitor = Monitor::new(automaton, product);
-    let (mut graph, mut ranks) =
-        (Graph::new(product, &monitor, meter), Ranks::new(monitor.phases(), None));
-    let starts = roots.in_phases(&automaton.initial);
-    Ok(Explorer::default().explore(&mut graph, &mut ranks, starts)?.is_some())
+    let mut graph = Graph::new(product, monitor, meter);
+    if !scope.plan.fairness.is_empty() {
+        return Ok(Blocks::search(&mut graph, &scope)?.is_err());
+    }
+    let mut ranks = Ranks::new(monitor.phases(), None, Ceiling::NONE);
+    Ok(Explorer::default().explore(&mut graph, &mut ranks, scope.root_nodes())?.is_some())
 }
 
 fn unreachable(

@@ -1,0 +1,32 @@
+//! Mends one obligation's proof that no fair run is accepted.
+
+use super::reverifier::{Mending, Reverifier, reach_of};
+use crate::budget::{List, Stop};
+use crate::check::explicit::product::Product;
+use crate::check::explicit::verify::{Coverage, Evidence, Graph, Proofs, Witness};
+
+impl<P: Product> Reverifier<'_, '_, P> {
+    pub(super) fn mend_blocks(&mut self, at: usize) -> Result<Mending, Stop> {
+        let phases = self.proofs.problem.obligations[at].monitor.phases();
+        // Dividing looks at a node once or twice for each assumption.
+        let patience = self.patience(phases * (2 + self.plan.fairness.len()));
+        let Proofs { product, problem, reach, evidence, .. } = &mut *self.proofs;
+        let Evidence::Unfair(blocks) = &mut evidence[at] else { unreachable!("these are blocks") };
+        let task = problem.task(at, self.plan, &reach_of(reach).states);
+        let mut graph = Graph::new(product, &task.obligation.monitor, self.meter);
+        let mut suspects = List::default();
+        for node in self.log.suspects.slices.iter().flat_map(|&state| blocks.nodes_over(state)) {
+            if blocks.contains(node) && !blocks.covers(&mut graph, node)? {
+                suspects.push(node, graph.budget())?;
+            }
+        }
+        if suspects.is_empty() && !blocks.has_debtors() {
+            return Ok(Mending::Needless);
+        }
+        Ok(match blocks.cover(&mut graph, &task.scope, suspects, patience)? {
+            Coverage::Whole => Mending::Done,
+            Coverage::Run(trace) => Mending::Refuted(Witness::new(trace, self.plan)),
+            Coverage::GivenUp => Mending::GivenUp,
+        })
+    }
+}
