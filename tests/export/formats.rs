@@ -11,7 +11,7 @@ fn case(name: &str, args: &[&str]) -> Run {
 }
 
 /// Exports `plan` where Graphviz cannot be found.
-fn export(plan: &str, args: &[&str]) -> Run {
+pub fn export(plan: &str, args: &[&str]) -> Run {
     finish(command(&[&["export", "-"], args].concat()).env("PATH", ""), plan.as_bytes())
 }
 
@@ -152,8 +152,42 @@ fn names_stay_names() {
     let macros =
         promela.lines().filter_map(|line| line.strip_prefix("#define ")?.split(' ').next());
     let macros: std::collections::BTreeSet<_> = macros.collect();
-    assert_eq!(macros.len(), 2 + 3 + 2 * AWKWARD.len());
+    assert_eq!(macros.len(), 3 + 2 * AWKWARD.len());
     assert!(macros.iter().all(|name| name.is_ascii()));
+}
+
+#[test]
+fn no_cell_is_a_formula_where_semicolons_separate_cells() {
+    let plan =
+        r#"agent A { actions "a;=1+1", "b; @x", "c;d"; initial state ";-1" { else goto ";-1"; } }"#;
+    for view in [&[][..], &["--product"]] {
+        let csv = export(plan, &[&["--to", "csv"], view].concat()).exits(0).stdout;
+        let mut cells = csv.split(';').map(|cell| cell.trim_start_matches([' ', '"']));
+        assert!(
+            !cells.any(|cell| cell.starts_with(['=', '@', '-'])) && csv.contains("c;d"),
+            "{csv}"
+        );
+    }
+}
+
+#[test]
+fn a_picture_spells_out_what_is_no_text() {
+    let plan = "agent A { actions \"a\u{fffe}\u{200f}\"; initial state S { else goto S; } }";
+    for format in ["dot", "svg"] {
+        let text = export(plan, &["--to", format]).exits(0).stdout;
+        assert!(text.is_ascii() && text.contains("u{fffe}") && text.contains("u{200f}"), "{text}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn graphviz_is_not_waited_for_past_the_timeout() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = Folder::with("dot", "#!/bin/sh\nexec /bin/sleep 600\n");
+    std::fs::set_permissions(folder.path("dot"), PermissionsExt::from_mode(0o755)).unwrap();
+    let mut command = command(&["export", "-", "--to", "svg", "--timeout", "1"]);
+    let plan = b"agent A { actions x; initial state S { else goto S; } }";
+    assert_eq!(finish(command.env("PATH", folder.path("")), plan).exits(3).stdout, "");
 }
 
 #[test]

@@ -5,10 +5,13 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 use clap::ValueEnum;
 
 use crate::app::io::{self, Exit, Failure, Loading, Output};
+use crate::budget::{Budget, Stop};
 use crate::check::engine::Mode;
 use crate::formats::export::{self, Export, ExportError, Layout, Picture};
 use crate::lang::lower::{self, Occurrence, Symbol};
@@ -44,7 +47,7 @@ pub struct Args {
     /// The reachable product of the agents (dot, svg, table, csv)
     #[arg(long, conflicts_with = "property")]
     product: bool,
-    /// This property's automaton (dot, svg, hoa), or only this property (promela, smv)
+    /// This property's automaton (dot, svg, hoa), or only this property (promela, smv, aiger)
     #[arg(long, value_name = "NAME")]
     property: Option<String>,
     /// Highlight a run that violates this property (dot, svg)
@@ -73,6 +76,8 @@ enum Format {
     Promela,
     /// A model for NuSMV and nuXmv
     Smv,
+    /// The invariances as a circuit, for ABC and other hardware checkers
+    Aiger,
     /// Büchi automata for Spot
     Hoa,
 }
@@ -110,10 +115,14 @@ impl Subject {
 pub fn run(args: Args) -> Result<Exit, Failure> {
     args.check_options()?;
     io::spare(&args.file, args.output.path())?;
-    let subject = args.load()?;
-    let Export { text, notes } = io::while_idle(|| args.export(&subject))?;
+    let budget = args.loading.budget();
+    let subject = args.load(budget.clone())?;
+    let Export { bytes, notes } = io::while_idle(|| args.export(&subject, &budget))?;
     notes.iter().for_each(|text| note(text));
-    args.output.write(&text)?;
+    match args.to {
+        Format::Aiger => args.output.write_binary(&bytes)?,
+        _ => args.output.write(&String::from_utf8_lossy(&bytes))?,
+    }
     Ok(Exit::Success)
 }
 
@@ -126,7 +135,7 @@ impl Args {
         } else if self.product && !is_picture && !is_table {
             "`--product` goes with dot, svg, table and csv"
         } else if self.property.is_some() && is_table {
-            "`--property` goes with dot, svg, promela, smv and hoa"
+            "`--property` goes with dot, svg, promela, smv, aiger and hoa"
         } else if self.counterexample.is_some() && !is_picture {
             "`--counterexample` goes with dot and svg"
         } else {
@@ -136,8 +145,7 @@ impl Args {
     }
 
     /// Verifies only if it must, since a plan may be exported because it is too large for that.
-    fn load(&self) -> Result<Subject, Failure> {
-        let budget = self.loading.budget();
+    fn load(&self, budget: Budget) -> Result<Subject, Failure> {
         let document = self.loading.read_document(&self.file, &budget)?;
         let lowered = Arc::clone(&document.lowered);
         let find = |name: &Option<String>| {
@@ -178,38 +186,41 @@ impl Args {
         Ok(subject)
     }
 
-    fn export(&self, subject: &Subject) -> Result<Export, Failure> {
+    fn export(&self, subject: &Subject, budget: &Budget) -> Result<Export, Failure> {
         let (plan, properties) = (&subject.plan, subject.properties());
-        let text = match self.to {
-            Format::Dot => self.picture(subject)?.dot(),
-            Format::Svg => svg(&self.picture(subject)?)?,
-            Format::Table => self.table(plan, Layout::Text)?,
-            Format::Csv => self.table(plan, Layout::Csv)?,
-            Format::Promela => return Ok(export::promela(plan, properties)?),
-            Format::Smv => return Ok(export::smv(plan, properties)?),
+        Ok(match self.to {
+            Format::Dot => self.picture(subject, budget)?.dot().into(),
+            Format::Svg => svg(&self.picture(subject, budget)?, budget)?.into(),
+            Format::Table => self.table(plan, Layout::Text, budget)?,
+            Format::Csv => self.table(plan, Layout::Csv, budget)?,
+            Format::Promela => export::promela(plan, properties)?,
+            Format::Smv => export::smv(plan, properties)?,
+            Format::Aiger if properties.is_empty() => {
+                return Err(Failure::bad_input("the file has no invariance, and so no circuit"));
+            }
+            Format::Aiger => export::aiger(plan, properties)?,
             Format::Hoa if properties.is_empty() => {
                 return Err(Failure::bad_input("the file has no property, and so no automaton"));
             }
-            Format::Hoa => return Ok(export::hoa(plan, properties, &subject.written_values())?),
-        };
-        Ok(Export { text, notes: Vec::new() })
+            Format::Hoa => export::hoa(plan, properties, &subject.written_values())?,
+        })
     }
 
-    fn picture(&self, subject: &Subject) -> Result<Picture, Failure> {
+    fn picture(&self, subject: &Subject, budget: &Budget) -> Result<Picture, Failure> {
         let (plan, trace) = (&subject.plan, subject.counterexample.as_ref());
         if self.property.is_some() {
             return Ok(Picture::of_property(plan, &subject.properties()[0])?);
         }
         Ok(match self.agents(plan)? {
             Some(agents) => Picture::of_agents(plan, &agents, trace),
-            None => Picture::of_product(plan, trace),
-        }?)
+            None => Picture::of_product(plan, trace, budget)?,
+        })
     }
 
-    fn table(&self, plan: &Plan, layout: Layout) -> Result<String, Failure> {
+    fn table(&self, plan: &Plan, layout: Layout, budget: &Budget) -> Result<Export, Failure> {
         Ok(match self.agents(plan)? {
             Some(agents) => export::agent_tables(plan, &agents, layout),
-            None => export::product_table(plan, layout),
+            None => export::product_table(plan, layout, budget),
         }?)
     }
 
@@ -239,7 +250,10 @@ impl Args {
 
 impl From<ExportError> for Failure {
     fn from(error: ExportError) -> Self {
-        Self::bad_input(error.to_string())
+        match error {
+            ExportError::Stopped(stop) => stop.into(),
+            error => Self::bad_input(error.to_string()),
+        }
     }
 }
 
@@ -247,27 +261,45 @@ fn note(text: &str) {
     io::inform(&format!("note: {}", printable(text)));
 }
 
-fn svg(picture: &Picture) -> Result<String, Failure> {
+fn svg(picture: &Picture, budget: &Budget) -> Result<String, Failure> {
     if picture.size() > MAX_PICTURE_SIZE {
         return Err(Failure::bad_input(format!(
             "a graph has more than {MAX_PICTURE_SIZE} states and transitions; \
              use `--to dot`, and lay that out with Graphviz's `sfdp`"
         )));
     }
-    Ok(graphviz(&picture.dot()).unwrap_or_else(|| picture.svg()))
+    Ok(graphviz(&picture.dot(), budget)?.unwrap_or_else(|| picture.svg()))
 }
 
 /// What Graphviz makes of `dot`, if it is installed and succeeds.
-fn graphviz(dot: &str) -> Option<String> {
+fn graphviz(dot: &str, budget: &Budget) -> Result<Option<String>, Stop> {
     let mut command = Command::new("dot");
     command.arg("-Tsvg").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
-    let mut child = command.spawn().ok()?;
+    let Ok(mut child) = command.spawn() else { return Ok(None) };
+    let (Some(mut input), Some(mut output)) = (child.stdin.take(), child.stdout.take()) else {
+        return Ok(None);
+    };
+    let (dot, (sender, receiver)) = (dot.to_owned(), mpsc::channel());
     // It reads a whole graph before it writes, so neither pipe can fill while the other waits.
-    let sent = child.stdin.take()?.write_all(dot.as_bytes());
-    let output = child.wait_with_output().ok()?;
-    if sent.is_err() || !output.status.success() {
+    std::thread::spawn(move || {
+        let sent = input.write_all(dot.as_bytes());
+        drop(input);
+        sender.send(sent.and_then(|()| std::io::read_to_string(&mut output)))
+    });
+    let svg = loop {
+        match (receiver.recv_timeout(Duration::from_millis(20)), budget.check()) {
+            (Err(RecvTimeoutError::Timeout), Ok(())) => {}
+            (Err(RecvTimeoutError::Timeout), Err(stop)) => {
+                let _ = child.kill().and_then(|()| child.wait());
+                return Err(stop);
+            }
+            (received, _) => break received.ok().and_then(Result::ok),
+        }
+    };
+    let has_succeeded = child.wait().is_ok_and(|status| status.success());
+    let svg = svg.filter(|_| has_succeeded);
+    if svg.is_none() {
         note("Graphviz's `dot` failed, so the picture is laid out without it");
-        return None;
     }
-    String::from_utf8(output.stdout).ok()
+    Ok(svg)
 }

@@ -76,13 +76,25 @@ impl Output {
         self.deliver(text, &original.encode_more(text))
     }
 
+    /// Writes what is no text, and so nothing for a terminal.
+    pub fn write_binary(&self, bytes: &[u8]) -> Result<(), Failure> {
+        if self.file().is_none() && io::stdout().is_terminal() {
+            return Err(Failure::bad_input("this format is binary; name a file with `-o`"));
+        }
+        self.deliver("", bytes)
+    }
+
     pub fn path(&self) -> Option<&Path> {
         self.path.as_deref()
     }
 
+    /// The path, unless it stands for standard output.
+    fn file(&self) -> Option<&Path> {
+        self.path().filter(|path| !is_standard_stream(path) && descriptor(path) != Some(1))
+    }
+
     fn deliver(&self, text: &str, bytes: &[u8]) -> Result<(), Failure> {
-        let is_stdout = |path| is_standard_stream(path) || descriptor(path) == Some(1);
-        match self.path.as_deref().filter(|path| !is_stdout(path)) {
+        match self.file() {
             Some(path) => write_file(path, bytes),
             None if io::stdout().is_terminal() => print(&printable_lines(text)),
             None => stream(|out| out.write_all(bytes)),

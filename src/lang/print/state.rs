@@ -29,15 +29,7 @@ pub fn state_body_reusing(
     known: &[KnownGuard<'_>],
 ) -> Result<StateBody, TooLong> {
     let (agent, row) = (&plan[id], &plan[id].rows[state.index()]);
-    let (enabled, actions) = (row.enabled(), agent.actions.ids());
-    let possible = match enabled.as_diagram() {
-        Some(diagram) => possible_values(plan, diagram, Variable::action(id)),
-        None => actions
-            .map(|it| enabled.and(&plan.does(id, it)).map_or(true, |it| !it.is_false()))
-            .collect(),
-    };
-    let mut allowed: Vec<_> =
-        agent.actions.ids().filter(|action| possible[action.index()]).collect();
+    let mut allowed = allowed_actions(plan, id, &row.enabled());
     if allowed.is_empty() {
         allowed = agent.actions.ids().collect();
     }
@@ -52,6 +44,16 @@ pub fn state_body_reusing(
         reference(&agent.states[target]).into()
     })?;
     Ok(StateBody { allow, rules })
+}
+
+/// The actions of `id` with which `enabled` can hold.
+pub fn allowed_actions(plan: &Plan, id: AgentId, enabled: &Condition) -> Vec<ActionId> {
+    let possible = enabled.as_diagram().map(|it| possible_values(plan, it, Variable::action(id)));
+    let is_possible = |&action: &ActionId| match &possible {
+        Some(possible) => possible[action.index()],
+        None => enabled.and(&plan.does(id, action)).map_or(true, |it| !it.is_false()),
+    };
+    plan[id].actions.ids().filter(is_possible).collect()
 }
 
 pub(super) fn action_list(

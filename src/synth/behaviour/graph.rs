@@ -72,6 +72,16 @@ impl Successors {
 impl Behaviour {
     /// Enters states for as long as no more than `limit` have been seen.
     pub fn explore(plan: &Plan, limit: usize, budget: &Budget) -> Result<Self, Unexplored> {
+        Self::explore_while(plan, limit, budget, |_| true)
+    }
+
+    /// As [`explore`](Self::explore), for as long as `goes_on` says so of each state's steps.
+    pub fn explore_while(
+        plan: &Plan,
+        limit: usize,
+        budget: &Budget,
+        mut goes_on: impl FnMut(&Successors) -> bool,
+    ) -> Result<Self, Unexplored> {
         let states: IndexSet<_, _> = plan.initial_states().take(limit + 1).collect();
         let mut graph = Self {
             initial: states.len(),
@@ -83,7 +93,10 @@ impl Behaviour {
             + 64
             + (plan.agents.len() + plan.vars.len()) * size_of::<StateId>();
         let mut bytes_in_successors = 0;
-        while !graph.is_whole() && graph.states.len() <= limit {
+        while !graph.is_whole()
+            && graph.states.len() <= limit
+            && graph.successors.last().is_none_or(&mut goes_on)
+        {
             let joint = plan.joint_row(&graph.states[graph.successors.len()])?;
             let number = |leaf| {
                 let target = Table::entry_of(leaf).map(|entry| &joint.targets[entry.index()]);

@@ -5,6 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use crate::formats::export::shown;
+use crate::lang::print::member;
 use crate::model::{Plan, Variable};
 
 /// Spin has fixed buffers for names.
@@ -54,34 +55,68 @@ fn stem(name: &str) -> String {
     }
 }
 
-/// A constant for each state and each action, such as `L_PAUSING` and `L_pause`.
-pub struct Constants {
+/// An identifier for each variable, and a constant for each state and each action, such as
+/// `L_PAUSING` and `L_pause`. A watcher's action has neither.
+#[derive(Default)]
+pub struct Names {
+    variables: FxHashMap<Variable, String>,
     values: FxHashMap<Variable, Vec<String>>,
-    /// Each constant that is not simply its agent's name and its own, with what it stands for.
+    /// Each identifier that cannot be told from the names in the plan, with what it stands for.
     pub respelt: Vec<(String, String)>,
 }
 
-impl Constants {
-    pub fn new(plan: &Plan, identifiers: &mut Identifiers) -> Self {
-        let (mut values, mut respelt) = (FxHashMap::default(), Vec::new());
+impl Names {
+    /// Each variable's identifier begins with `prefix`.
+    pub fn new(plan: &Plan, prefix: &str, identifiers: &mut Identifiers) -> Self {
+        let mut names = Self::default();
+        let mut identify = |agent: &str, prefix: &str, link: &str, name: &str| {
+            let wanted = format!("{prefix}{}_{}", without_brackets(agent), without_brackets(name));
+            let identifier = identifiers.fresh(&wanted);
+            if identifier != wanted {
+                let meaning = format!("{}{link}{}", shown(agent), shown(name));
+                names.respelt.push((identifier.clone(), meaning));
+            }
+            identifier
+        };
         for (id, agent) in plan.iter() {
-            let mut constant = |name: &str, link: &str| {
-                let wanted = format!("{}_{name}", agent.name);
-                let identifier = identifiers.fresh(&wanted);
-                if identifier != wanted {
-                    let meaning = format!("{}{link}{}", shown(&agent.name), shown(name));
-                    respelt.push((identifier.clone(), meaning));
-                }
-                identifier
-            };
-            let states = agent.states.iter().map(|(_, name)| constant(name, " is ")).collect();
-            let actions = agent.actions.iter().map(|(_, name)| constant(name, ".")).collect();
-            values.extend([(Variable::state(id), states), (Variable::action(id), actions)]);
+            let states =
+                agent.states.iter().map(|(_, name)| identify(&agent.name, "", " is ", name));
+            names.values.insert(Variable::state(id), states.collect());
+            let actions = agent.actions.iter().filter(|_| !agent.is_watcher);
+            let actions = actions.map(|(_, name)| identify(&agent.name, "", ".", name));
+            names.values.insert(Variable::action(id), actions.collect());
+            for var in plan.vars_of(id) {
+                let identifier = identify(&agent.name, prefix, ".", &plan[var].name);
+                names.variables.insert(Variable::var(var), identifier);
+            }
         }
-        Self { values, respelt }
+        for (id, agent) in plan.iter() {
+            for (variable, role) in
+                [(Variable::state(id), "state"), (Variable::action(id), "action")]
+            {
+                let wanted = format!("{prefix}{}_{role}", without_brackets(&agent.name));
+                names.variables.insert(variable, identifiers.fresh(&wanted));
+            }
+        }
+        names
     }
 
-    pub fn of(&self, variable: Variable) -> &[String] {
+    pub fn variable(&self, variable: Variable) -> &str {
+        &self.variables[&variable]
+    }
+
+    /// `variable` is a state or an action.
+    pub fn values(&self, variable: Variable) -> &[String] {
         &self.values[&variable]
+    }
+}
+
+/// `go_1_2` for a family's member `go[1,2]`. Any other name stays as it is.
+pub fn without_brackets(name: &str) -> String {
+    match member(name) {
+        Some((family, indexes)) => {
+            indexes.iter().fold(family.into(), |name, it| format!("{name}_{it}"))
+        }
+        None => name.into(),
     }
 }

@@ -31,11 +31,11 @@ pub fn size(formula: &Formula) -> usize {
 }
 
 /// The formula with parentheses around every operator, since readers differ on precedence.
-pub fn write(
+pub fn write<E>(
     formula: &Formula,
     operators: &Operators,
-    mut atom: impl FnMut(&Condition) -> String,
-) -> String {
+    mut atom: impl FnMut(&Condition) -> Result<String, E>,
+) -> Result<String, E> {
     enum Piece {
         Word(&'static str),
         Part(FormulaId),
@@ -55,7 +55,7 @@ pub fn write(
         let infix = |a, operator, b| vec![Part(a), Word(" "), Word(operator), Word(" "), Part(b)];
         let pieces = match formula[id] {
             Now(ref condition) => {
-                text += &atom(condition);
+                text += &atom(condition)?;
                 continue;
             }
             Not(a) => prefix("!", a),
@@ -77,5 +77,5 @@ pub fn write(
         pending.push(Word(")"));
         pending.extend(pieces.into_iter().rev());
     }
-    text
+    Ok(text)
 }

@@ -17,7 +17,7 @@ impl Picture {
         };
         // Graphviz stacks clusters from the bottom up.
         for (number, graph) in self.graphs.iter().enumerate().rev() {
-            let title = label(std::slice::from_ref(&graph.title));
+            let title = label(&[std::slice::from_ref(&graph.title), &graph.legend].concat());
             text += &format!("  subgraph cluster_{number} {{\n    label={title}; margin=20;\n");
             for (place, node) in graph.nodes.iter().enumerate() {
                 let (id, label) = (format!("s{number}_{place}"), label(&node.lines));

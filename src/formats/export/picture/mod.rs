@@ -9,10 +9,12 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
-use super::product::Product;
-use super::{ExportError, automaton_of};
+use super::ExportError;
+use super::automaton::automaton_of;
+use super::product::product;
+use crate::budget::Budget;
 use crate::lang::print;
-use crate::model::{AgentId, Condition, Plan, Property, StateId, Trace, TraceStep, Variable};
+use crate::model::{AgentId, Condition, Plan, Property, StateId, Trace, TraceStep, VarId};
 use crate::report::printable;
 
 const LINE_WIDTH: usize = 30;
@@ -29,7 +31,10 @@ pub struct Picture {
 
 struct Graph {
     title: String,
+    /// Lines that go with the title.
+    legend: Vec<String>,
     nodes: Vec<Node>,
+    /// In the order of the nodes that they leave.
     edges: Vec<Edge>,
 }
 
@@ -49,49 +54,64 @@ struct Edge {
 
 impl Picture {
     /// One graph for each of `agents`, which have states.
-    pub fn of_agents(
-        plan: &Plan,
-        agents: &[AgentId],
-        counterexample: Option<&Trace>,
-    ) -> Result<Self, ExportError> {
+    pub fn of_agents(plan: &Plan, agents: &[AgentId], counterexample: Option<&Trace>) -> Self {
         let graphs = agents.iter().map(|&id| {
-            let mut graph = agent_graph(plan, id)?;
+            let (mut graph, guards) = agent_graph(plan, id);
             if let Some(trace) = counterexample {
-                graph.highlight(trace, |moment| {
-                    let next = moment.action.as_ref().and_then(|on| plan.next(&moment.state, on));
-                    (moment.state[id].index(), next.map(|next| next[id].index()))
+                graph.highlight(plan, trace, |graph, TraceStep { state, action }| {
+                    let from = state[id].index();
+                    let edge = action.as_ref().and_then(|action| {
+                        let between = graph.edges_between(from, plan.next(state, action)?[id]);
+                        // After a `joint` edit no rule need apply.
+                        between.min_by_key(|&edge| !guards[edge].holds(state, action))
+                    });
+                    (from, edge)
                 });
             }
-            Ok(graph)
+            graph
         });
-        Ok(Self { graphs: graphs.collect::<Result<_, ExportError>>()? })
+        Self { graphs: graphs.collect() }
     }
 
-    pub fn of_product(plan: &Plan, counterexample: Option<&Trace>) -> Result<Self, ExportError> {
-        let product = Product::explore(plan)?;
+    pub fn of_product(
+        plan: &Plan,
+        counterexample: Option<&Trace>,
+        budget: &Budget,
+    ) -> Result<Self, ExportError> {
+        let product = product(plan, budget)?;
         let names: Vec<_> = plan.stateful().map(|(_, agent)| printable(&agent.name)).collect();
         let mut graph = Graph::titled(names.join(" × "));
         let mut guards = Guards::new(plan);
-        for (from, (state, row)) in product.states.iter().zip(&product.rows).enumerate() {
-            let own = plan.stateful().map(|(id, agent)| printable(&agent.states[state[id]]).into());
-            graph.add_node(own.collect(), plan.is_initial(state));
+        for (from, (state, successors)) in product.iter().enumerate() {
+            let (mut lines, row) = (Vec::new(), &successors.row);
+            for (id, agent) in plan.stateful() {
+                let value = |var: VarId| {
+                    format!("{} = {}", plan[var].name, print::value(plan, var, state[var]))
+                };
+                lines.push(printable(&agent.states[state[id]]).into());
+                lines.extend(list(plan.vars_of(id).map(value)));
+            }
+            graph.add_node(lines, plan.is_initial(state));
             for target in row.targets() {
                 graph.add_edge(from, target, guards.lines(row.guard_of(Some(target))), false);
             }
         }
         if let Some(trace) = counterexample {
-            graph.highlight(trace, |moment| {
+            graph.highlight(plan, trace, |graph, moment| {
                 let from = product.states.get_index_of(&moment.state);
                 let from = from.expect("a counterexample passes only reachable states");
-                let next = moment.action.as_ref().and_then(|action| product.rows[from].get(action));
-                (from, next.map(StateId::index))
+                let next = moment
+                    .action
+                    .as_ref()
+                    .and_then(|action| product.successors[from].row.get(action));
+                (from, next.and_then(|next| graph.edges_between(from, next).next()))
             });
         }
         Ok(Self { graphs: vec![graph] })
     }
 
     pub fn of_property(plan: &Plan, property: &Property) -> Result<Self, ExportError> {
-        let (automaton, accepted) = automaton_of(property)?;
+        let (automaton, accepted) = automaton_of(property).map_err(|it| it.of(&property.name))?;
         let mut graph = Graph::titled(format!("{accepted} take ● infinitely often"));
         if automaton.transitions.is_empty() {
             graph = Graph::titled(format!("{accepted}: there are none"));
@@ -117,44 +137,69 @@ impl Picture {
     }
 }
 
-/// A state shows the actions that it allows, and guards are written within those.
-fn agent_graph(plan: &Plan, id: AgentId) -> Result<Graph, ExportError> {
+/// A state shows the actions that it allows, and guards are written within those. With the graph
+/// comes the guard of each edge.
+fn agent_graph(plan: &Plan, id: AgentId) -> (Graph, Vec<Condition>) {
     let agent = &plan[id];
-    let mut graph = Graph::titled(format!("agent {}", printable(&agent.name)));
+    let (mut graph, mut conditions) =
+        (Graph::titled(format!("agent {}", printable(&agent.name))), Vec::new());
+    graph.legend = declarations(plan, id);
     for ((state, name), row) in agent.states.iter().zip(&agent.rows) {
-        let enabled = row.enabled();
-        let possible = print::possible_values(plan, &*enabled.to_diagram()?, Variable::action(id));
-        let allowed: Vec<_> =
-            agent.actions.ids().filter(|action| possible[action.index()]).collect();
-        let names: Vec<_> = allowed.iter().map(|&action| &agent.actions[action]).collect();
-        let lines =
-            [vec![printable(name).into_owned()], wrap(&format!("{{{}}}", names.join(", ")))];
-        graph.add_node(lines.concat(), agent.initial.binary_search(&state).is_ok());
+        let (enabled, rules) = (row.enabled(), row.rules());
+        let allowed = print::allowed_actions(plan, id, &enabled);
+        let mut lines = vec![printable(name).into_owned()];
+        if !agent.is_watcher {
+            let names: Vec<_> = allowed.iter().map(|&action| &agent.actions[action]).collect();
+            lines.extend(wrap(&format!("{{{}}}", names.join(", "))));
+        }
+        graph.add_node(lines, agent.initial.binary_search(&state).is_ok());
 
         let care = Condition::does(id, agent.actions.len(), allowed);
-        let guard =
-            |target| print::guard_within(plan, Some(id), &row.guard_of(Some(target)), &care);
-        let mut guards: Vec<_> = row.targets().into_iter().map(|to| (to, guard(to).ok())).collect();
+        let guard = |on| print::guard_within(plan, Some(id), on, &care).ok();
+        let mut guards: Vec<_> = rules.iter().map(|rule| guard(&rule.on)).collect();
         // `else` would also claim the joint actions that have no entry.
         if enabled == care {
             let width =
                 |guard: &Option<String>| guard.as_ref().map_or(usize::MAX, |text| text.width());
-            let longest =
-                guards.iter_mut().map(|(_, guard)| guard).max_by_key(|guard| width(guard));
+            let longest = guards.iter_mut().max_by_key(|guard| width(guard));
             if let Some(longest) = longest.filter(|guard| !guard.as_deref().is_some_and(is_plain)) {
                 *longest = Some("else".to_owned());
             }
         }
-        for (target, guard) in guards {
-            graph.add_edge(state.index(), target, guard_lines(guard), false);
+        for (rule, guard) in rules.iter().zip(guards) {
+            let mut lines = guard_lines(guard);
+            if !rule.updates.is_empty() {
+                lines.extend(wrap(
+                    print::updates(plan, &rule.updates).as_deref().map_or("do …", str::trim),
+                ));
+            }
+            graph.add_edge(state.index(), rule.target, lines, false);
+            conditions.push(rule.on.clone());
         }
     }
-    Ok(graph)
+    (graph, conditions)
+}
+
+/// The variables of `agent`, with their ranges and starts.
+fn declarations(plan: &Plan, agent: AgentId) -> Vec<String> {
+    list(plan.vars_of(agent).map(|id| {
+        let var = &plan[id];
+        let range =
+            if var.is_bool { "bool".to_owned() } else { format!("{}..{}", var.low, var.high()) };
+        let start = var.initial.map(|number| format!(" = {}", print::value(plan, id, number)));
+        format!("{}: {range}{}", var.name, start.unwrap_or_default())
+    }))
+}
+
+/// `items` between commas, on as many lines as they need.
+fn list(items: impl Iterator<Item = String>) -> Vec<String> {
+    let items: Vec<_> = items.collect();
+    if items.is_empty() { items } else { wrap(&items.join(", ")) }
 }
 
 impl Graph {
     fn titled(title: String) -> Self {
-        Self { title, nodes: Vec::new(), edges: Vec::new() }
+        Self { title, legend: Vec::new(), nodes: Vec::new(), edges: Vec::new() }
     }
 
     fn add_node(&mut self, lines: Vec<String>, initial: bool) {
@@ -165,21 +210,40 @@ impl Graph {
         self.edges.push(Edge { from, to: to.index(), lines, highlighted });
     }
 
-    /// Numbers the steps of `trace`. `place` gives a moment's node, and the node that it leads to.
-    fn highlight(&mut self, trace: &Trace, place: impl Fn(&TraceStep) -> (usize, Option<usize>)) {
-        let mut steps: BTreeMap<(usize, usize), Vec<String>> = BTreeMap::new();
-        for (number, (from, to)) in (1..).zip(trace.moments().map(place)) {
-            self.nodes[from].highlighted = true;
-            match to {
-                Some(to) => steps.entry((from, to)).or_default().push(number.to_string()),
-                None => self.nodes[from].lines.push("dead end".to_owned()),
+    fn edges_between(&self, from: usize, to: StateId) -> impl Iterator<Item = usize> {
+        let first = self.edges.partition_point(|edge| edge.from < from);
+        let leaving =
+            (first..self.edges.len()).take_while(move |&edge| self.edges[edge].from == from);
+        leaving.filter(move |&edge| self.edges[edge].to == to.index())
+    }
+
+    /// Numbers the steps of `trace`. `place` gives a moment's node, and the edge that it takes.
+    fn highlight(
+        &mut self,
+        plan: &Plan,
+        trace: &Trace,
+        place: impl Fn(&Self, &TraceStep) -> (usize, Option<usize>),
+    ) {
+        let mut steps: BTreeMap<usize, Vec<String>> = BTreeMap::new();
+        for (number, moment @ TraceStep { state, action }) in (1..).zip(trace.moments()) {
+            let (from, edge) = place(self, moment);
+            let node = &mut self.nodes[from];
+            node.highlighted = true;
+            match (edge, action) {
+                (Some(edge), _) => steps.entry(edge).or_default().push(number.to_string()),
+                (None, Some(action)) if plan.next(state, action).is_none() => {
+                    node.lines.push("vetoed".into())
+                }
+                (None, Some(_)) => {}
+                (None, None) if plan.enabled(state).is_ok_and(|it| it.is_false()) => {
+                    node.lines.push("dead end".into())
+                }
+                (None, None) => node.lines.push("no way back".into()),
             }
         }
-        for edge in &mut self.edges {
-            if let Some(numbers) = steps.get(&(edge.from, edge.to)) {
-                edge.highlighted = true;
-                edge.lines.extend(wrap(&format!("step {}", numbers.join(", "))));
-            }
+        for (edge, numbers) in steps {
+            self.edges[edge].highlighted = true;
+            self.edges[edge].lines.extend(wrap(&format!("step {}", numbers.join(", "))));
         }
         let (first, last) = (trace.prefix.len() + 1, trace.moments().count());
         self.title += &match trace.cycle.len() {

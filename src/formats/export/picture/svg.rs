@@ -23,10 +23,14 @@ impl Picture {
             let (title, top) = (escape(&graph.title), MARGIN + 2.0 * LINE_HEIGHT);
             body += &format!("<g transform=\"translate({width:.0} {top})\">\n");
             body += &format!("<text y=\"-{LINE_HEIGHT}\" font-weight=\"bold\">{title}</text>\n");
+            for (number, line) in (1..).zip(&graph.legend) {
+                let y = own_height + f64::from(number) * LINE_HEIGHT;
+                body += &format!("<text y=\"{y:.1}\">{}</text>\n", escape(line));
+            }
             body += &(drawing + "</g>\n");
-            width +=
-                own_width.max(half_width(std::slice::from_ref(&graph.title)) * 2.0) + 2.0 * MARGIN;
-            height = height.max(top + own_height + MARGIN);
+            let words = [std::slice::from_ref(&graph.title), &graph.legend].concat();
+            width += own_width.max(half_width(&words) * 2.0) + 2.0 * MARGIN;
+            height = height.max(top + own_height + self::height(&graph.legend) + MARGIN);
         }
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" \
@@ -200,8 +204,6 @@ fn stroke(highlighted: bool) -> String {
     format!("fill=\"none\" stroke=\"{}\" stroke-width=\"{width}\"", colour(highlighted))
 }
 
-/// XML has no way to write U+FFFE and U+FFFF.
 fn escape(text: &str) -> String {
-    let text = text.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -7,13 +7,15 @@
 
 mod claims;
 mod process;
+mod statement;
 
-use super::check::checks;
-use super::identifiers::{Constants, Identifiers};
-use super::symbolic::Tables;
-use crate::formats::export::{Export, ExportError, commented};
+use super::check::{Abilities, Model};
+use super::expression::{Syntax, Writer};
+use super::identifiers::{Identifiers, Names};
+use crate::formats::export::{Export, ExportError, Notes, commented};
 use crate::model::{Plan, Property, Variable};
 use claims::Claims;
+use process::{Process, Scratch};
 
 /// Promela's words, the C preprocessor's, and the model's own.
 const RESERVED: &str = "\
@@ -24,43 +26,91 @@ const RESERVED: &str = "\
     release return run select set_priority short show skip stronguntil timeout trace true typedef \
     unix unless unsigned until weakuntil xr xs STDIN U V W X \
     accept_all accept_init T0_init \
-    end plan_action plan_blocked plan_done plan_next plan_process plan_state plan_stopped";
+    PLAN_PART end plan_blocked plan_done plan_process plan_stopped";
 
-const HEADER: &str = "\
+const SYNTAX: Syntax = Syntax {
+    and: "&&",
+    or: "||",
+    equal: "==",
+    remainder: "%",
+    then: "->",
+    constants: ["false", "true"],
+    is_typed: false,
+    // A named part is worked out whether or not it is needed.
+    max_unnamed_length: 1_000,
+};
+
+const ABILITIES: Abilities = Abilities { has_branching_time: false, can_read: claims::can_read };
+
+/// The verifier finds no later claim by its name.
+const MAX_CLAIMS: usize = 255;
+/// The verifier's default for `VECTORSZ`, and what it keeps there for itself.
+const VECTOR_BYTES: usize = 1_024;
+const OWN_BYTES: usize = 96;
+
+pub fn promela(plan: &Plan, properties: &[Property]) -> Result<Export, ExportError> {
+    let (mut identifiers, mut notes) = (Identifiers::new(RESERVED), Notes::default());
+    let model = Model::new(plan, properties, &ABILITIES, &mut identifiers, &mut notes)?;
+    let (plan, mut claims) = (&model.plan, Claims::default());
+    // A constant is a macro, which is gone before it could clash with a name in pan.c.
+    let names = Names::new(plan, "plan_", &mut identifiers);
+    for (part, checks) in model.checks.chunks(MAX_CLAIMS).enumerate() {
+        let is_parted = model.checks.len() > MAX_CLAIMS;
+        if is_parted {
+            claims.text += &format!("\n#if PLAN_PART == {part}\n");
+        }
+        for check in checks {
+            let added = claims.add(check, model.fair_runs.as_ref(), &mut identifiers);
+            added.unwrap_or_else(|refusal| notes.leave_out(check.property, refusal));
+        }
+        if is_parted {
+            claims.text += "#endif\n";
+        }
+        if part > 0 {
+            let (first, last) = (&checks[0].identifier, &checks[checks.len() - 1].identifier);
+            notes.add(format!(
+                "Spin takes {MAX_CLAIMS} claims at once; for `{first}` to `{last}`, run `spin -DPLAN_PART={part} -a`"
+            ));
+        }
+    }
+    let (identifiers, parts) = (&mut identifiers, Scratch::default());
+    let mut writer = Writer { plan, syntax: &SYNTAX, names: &names, identifiers, parts };
+    let Process { text: process, bytes } = writer.process(&model.entries, &claims)?;
+
+    let bytes = OWN_BYTES + bytes + 4 * model.checks.len().min(MAX_CLAIMS);
+    let mut flags = "-O2".to_owned();
+    if bytes > VECTOR_BYTES {
+        let flag = format!("-DVECTORSZ={}", bytes.next_multiple_of(VECTOR_BYTES));
+        notes.add(format!("a state may not fit Spin's vector; compile pan.c with `{flag}`"));
+        flags += &format!(" {flag}");
+    }
+    let mut text = header(&flags);
+    for (identifier, meaning) in &names.respelt {
+        text += &(commented(&format!("{identifier} stands for {meaning}")) + "\n");
+    }
+    for (id, _) in plan.iter() {
+        text.push('\n');
+        for variable in [Variable::state(id), Variable::action(id)] {
+            let values = names.values(variable).iter().enumerate();
+            text.extend(values.map(|(value, name)| format!("#define {name} {value}\n")));
+        }
+    }
+    notes.finish(text + &process + &claims.text, properties)
+}
+
+/// `flags` are for the C compiler.
+fn header(flags: &str) -> String {
+    format!(
+        "\
 /* A plan, exported by asimovian. To check the property NAME:
  *
- *     spin -a FILE && cc -O2 -o pan pan.c && ./pan -a -m1000000 -N NAME
+ *     spin -a FILE && cc {flags} -o pan pan.c && ./pan -a -m1000000 -N NAME
  *
  * It holds if pan reports `errors: 0` and does not warn that its search depth is too small.
  *
  * At each step every agent picks an action. If some table has no entry for the joint action,
  * the process stops, and that run is none of the plan's infinite runs.
  */
-";
-
-pub fn promela(plan: &Plan, properties: &[Property]) -> Result<Export, ExportError> {
-    let (tables, mut identifiers) = (Tables::of(plan)?, Identifiers::new(RESERVED));
-    let (checks, notes) = checks(plan, &tables, properties, &mut identifiers, claims::can_read)?;
-    let constants = Constants::new(plan, &mut identifiers);
-    // Users' names become macros, which are gone before they could clash with a name in pan.c.
-    let agents: Vec<_> = plan
-        .agents
-        .iter()
-        .map(|agent| identifiers.fresh(&format!("agent_{}", agent.name)))
-        .collect();
-    let claims = Claims::of(&checks, &mut identifiers);
-
-    let mut text = HEADER.to_owned();
-    for (constant, meaning) in &constants.respelt {
-        text += &(commented(&format!("{constant} stands for {meaning}")) + "\n");
-    }
-    for (id, _) in plan.iter() {
-        text += &format!("\n#define {} {}\n", agents[id.index()], id.0);
-        for variable in [Variable::state(id), Variable::action(id)] {
-            let values = constants.of(variable).iter().enumerate();
-            text.extend(values.map(|(value, name)| format!("#define {name} {value}\n")));
-        }
-    }
-    text += &process::write(plan, &tables, &claims, &agents, &constants, &mut identifiers);
-    Ok(Export { text: text + &claims.text, notes })
+"
+    )
 }
