@@ -308,7 +308,8 @@ impl Condition {
         Self(Form::Expression(expression))
     }
 
-    const fn of_diagram(diagram: Diagram) -> Self {
+    /// `diagram` has the leaves 0 for false and 1 for true.
+    pub const fn of_diagram(diagram: Diagram) -> Self {
         Self(Form::Diagram(diagram, None))
     }
 

@@ -50,7 +50,7 @@ impl Session {
             let enabled = lowered.plan[id].rows[own.index()].enabled();
             enabled.and(&lowered.plan.does(id, action[id])).is_ok_and(|both| both.is_false())
         });
-        let span = lowered.map.rule_for(id, own, action).or(allow)?;
+        let span = lowered.map.rule_for(id, state, action).or(allow)?;
         Some(self.cite(self.sources().text(span), Some(span)))
     }
 

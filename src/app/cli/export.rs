@@ -108,7 +108,12 @@ impl Subject {
             Symbol::State(agent, state) => Some((Variable::state(agent), state.0)),
             _ => None,
         };
-        lower::outline(sources, &file).2.occurrences.into_iter().filter_map(value).collect()
+        lower::outline(sources, &file, &[], &crate::budget::Budget::unlimited())
+            .2
+            .occurrences
+            .into_iter()
+            .filter_map(value)
+            .collect()
     }
 }
 

@@ -25,7 +25,8 @@ impl Analysis {
         let mut sources = Sources::default();
         let id = sources.add(Source::new(uri.to_string(), unmarked.unwrap_or(text)));
         let Parsed { file, mut diagnostics } = syntax::parse(id, sources[id].text());
-        let (lowered, more, index) = outline(&sources, &file);
+        let (lowered, more, index) =
+            outline(&sources, &file, &[], &crate::budget::Budget::unlimited());
         diagnostics.extend(more);
         let positions = Positions::new(&sources[id], unmarked.is_some());
         Self { uri, file, lowered, index, diagnostics, sources, positions }

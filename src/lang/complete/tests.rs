@@ -12,7 +12,7 @@ let wet = rain;
 fn lowered(text: &str) -> Lowered {
     let mut sources = Sources::default();
     let id = sources.add(Source::new("test.plan", text));
-    crate::lang::lower::outline(&sources, &syntax::parse(id, text).file).0
+    crate::lang::lower::outline(&sources, &syntax::parse(id, text).file, &[], &Default::default()).0
 }
 
 /// What is offered where `marked` has a `‸`.

@@ -1,100 +1,261 @@
-//! The names that a file declares, gathered before anything is lowered, since order is free.
+//! Gathers the declarations before anything is lowered, since their order is free.
+//!
+//! Binders and ranges are expressions, whose names must be resolved too. So a file that has any is
+//! gone through twice: first with each family as one name, and then to expand it.
 
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use std::sync::Arc;
 
+use super::codes;
 use super::context::Context;
-use super::{Symbol, codes};
+use super::declarations::{Declarations, Lets, OwnNames};
+use super::family::{Extent, Indexes, Member, Miss, Space, duplicate, member_name};
+use super::value::Kind;
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::Span;
-use crate::lang::syntax::{self, File, Name};
-use crate::model::{ActionId, Agent, AgentId, Names, Plan};
+use crate::lang::syntax::{self, Binder, File, Name};
+use crate::model::{Agent, AgentId, MAX_VALUES, Plan, Var};
 
-/// A name that is declared twice stands for its first declaration.
-#[derive(Debug)]
-pub struct Declarations {
-    /// The agents' names, actions and states. It has no tables.
-    pub plan: Plan,
-    pub agents: Names<AgentId>,
-    /// The agents that have states.
-    pub stateful: Vec<AgentId>,
-    /// The agents that have an action of each name.
-    pub owners: FxHashMap<Box<str>, SmallVec<[(AgentId, ActionId); 1]>>,
-    pub lets: Names<usize>,
-    /// The agents that are declared twice, and so may have more names than are known.
-    pub repeated: Vec<bool>,
+/// The most members that the families of a file may have in all, counting each agent's own.
+pub const MAX_MEMBERS: usize = 1 << 20;
+
+/// Works out binders and ranges, or with `None` leaves them be.
+type Expander<'c, 'a> = Option<&'c mut Context<'a>>;
+
+/// The names in `file`, with each family as one name and each variable a `bool`.
+pub fn as_written(file: &File, lets: &Arc<Lets>, errors: &mut Vec<Diagnostic>) -> Declarations {
+    declare(file, lets, &mut None, errors)
 }
 
-impl Declarations {
-    pub fn new(file: &File) -> Self {
-        let agents: Names<AgentId> = file.agents.iter().map(|agent| agent.name.as_str()).collect();
-        let (mut plan, mut repeated) = (Plan::default(), vec![false; agents.len()]);
-        for agent in &file.agents {
-            match agents.find(agent.name.as_str()) {
-                Some(id) if id.index() < plan.agents.len() => repeated[id.index()] = true,
-                _ => plan.agents.push(Agent {
-                    is_watcher: false,
-                    name: agent.name.as_str().into(),
-                    actions: action_names(agent).map(Name::as_str).collect(),
-                    states: agent.states.iter().map(|state| state.name.as_str()).collect(),
-                    initial: Vec::new(),
-                    rows: Vec::new(),
-                    is_fixed: false,
-                }),
-            }
-        }
-        let mut owners: FxHashMap<Box<str>, SmallVec<_>> = FxHashMap::default();
-        for (id, agent) in plan.iter() {
-            for (action, name) in agent.actions.iter() {
-                owners.entry(name.into()).or_default().push((id, action));
-            }
-        }
-        let stateful = plan.stateful().map(|(id, _)| id).collect();
-        let lets = file.lets.iter().map(|binding| binding.name.as_str()).collect();
-        Self { plan, agents, stateful, owners, lets, repeated }
-    }
-}
-
-pub fn action_names(agent: &syntax::Agent) -> impl Iterator<Item = &Name> {
-    agent.all_actions().map(|action| &action.name)
+/// Whether the names [as written](as_written) are not yet those of the plan.
+pub fn needs_expansion(file: &File) -> bool {
+    file.agents.iter().any(|agent| {
+        !agent.binders.is_empty()
+            || !agent.vars.is_empty()
+            || agent.all_actions().any(|action| !action.binders.is_empty())
+            || agent.states.iter().any(|state| !state.binders.is_empty())
+    })
 }
 
 impl Context<'_> {
-    /// The first declaration of each of `names`, which were gathered from `items`. The others are
-    /// reported.
-    pub fn distinct<'s, Item, Id: From<usize> + Into<usize>>(
+    /// The declarations of `file`, in a context that has its names [as written](as_written).
+    pub fn expand(&mut self, file: &File) -> Declarations {
+        let (lets, mut errors) = (&self.declared.lets, Vec::new());
+        self.is_declaring = true;
+        let declared = declare(file, lets, &mut Some(self), &mut errors);
+        errors.into_iter().for_each(|error| self.report(error));
+        declared
+    }
+
+    /// The space of `items`, each a `what` with its binders.
+    pub fn space<'n, Id: From<usize> + Into<usize>>(
         &mut self,
         what: &str,
-        names: &Names<Id>,
-        items: impl IntoIterator<Item = &'s Item>,
-        name_of: impl Fn(&Item) -> &Name,
-        symbol: impl Fn(Id, &Name) -> Symbol,
-    ) -> Vec<&'s Item> {
-        let mut firsts: Vec<&Item> = Vec::with_capacity(names.len());
-        for item in items {
-            let name = name_of(item);
-            let earlier = names.find(name.as_str()).and_then(|id| firsts.get(id.into()));
-            if let Some(&first) = earlier {
-                let message = format!("the {what} `{}` is declared twice", name.as_str());
-                let error = Diagnostic::error(&codes::DUPLICATE_NAME, message)
-                    .primary(name.span, "declared again here")
-                    .secondary(name_of(first).span, "first declared here");
-                self.report(error.help("rename or remove one of them"));
-            } else {
-                self.define(name, symbol(firsts.len().into(), name));
-                firsts.push(item);
-            }
+        items: impl Iterator<Item = (&'n Name, &'n [Binder])>,
+    ) -> Space<Id> {
+        let mut errors = Vec::new();
+        let space = space(what, items, &mut Some(self), &mut errors);
+        errors.into_iter().for_each(|error| self.report(error));
+        space
+    }
+
+    fn extent(&mut self, name: &Name, binders: &[Binder]) -> Extent {
+        let Some(paths) = self.bindings(binders) else { return Extent::Unknown };
+        let was_within = self.members <= MAX_MEMBERS;
+        if self.count_members(paths.len(), name, was_within) {
+            Extent::Family { arity: binders.len(), paths }
+        } else {
+            Extent::Unknown
         }
-        firsts
+    }
+
+    /// Whether there is room for `more`. The first time that there is not, it is an error.
+    fn count_members(&mut self, more: usize, name: &Name, was_within: bool) -> bool {
+        self.members = self.members.saturating_add(more);
+        if was_within && self.members > MAX_MEMBERS {
+            let message = format!("the families of this file have more than {MAX_MEMBERS} members");
+            let error = Diagnostic::error(&codes::EXPANSION_TOO_LARGE, message)
+                .primary(name.span, "the limit is passed here")
+                .help("a variable has many values at no such cost");
+            self.report(error);
+        }
+        self.members <= MAX_MEMBERS
+    }
+
+    /// Gives `var` the range and the first value that are written for it.
+    fn variable(&mut self, var: &mut Var, written: &syntax::Var) -> Option<()> {
+        if let Some(range) = &written.range {
+            let (low, high) = self.range(range)?;
+            let count = i128::from(high) - i128::from(low) + 1;
+            if !(1..=i128::from(MAX_VALUES)).contains(&count) {
+                let (message, help) = match count {
+                    ..1 => (
+                        format!("`{}` has no values", var.name),
+                        "a range is `LOW..HIGH`".to_owned(),
+                    ),
+                    _ => (
+                        format!("`{}` has {count} values", var.name),
+                        format!("a variable has at most {MAX_VALUES}"),
+                    ),
+                };
+                let error = Diagnostic::error(&codes::BAD_RANGE, message).help(help);
+                return self.fail(error.primary(range.span(), format!("this is {low}..{high}")));
+            }
+            (var.low, var.count, var.is_bool) = (low, count as u32, false);
+        }
+        let Some(initial) = &written.initial else { return Some(()) };
+        let value = if var.is_bool { self.flag(initial)?.into() } else { self.integer(initial)? };
+        var.initial = var.number(value);
+        if var.initial.is_none() {
+            let (name, low, high) = (&var.name, var.low, var.high());
+            let error =
+                Diagnostic::error(&codes::OUT_OF_RANGE, format!("`{name}` would start at {value}"))
+                    .primary(initial.span(), format!("outside {low}..{high}"));
+            self.report(error.help("widen the range, or start within it"));
+        }
+        Some(())
+    }
+
+    fn range(&mut self, written: &syntax::Formula) -> Option<(i64, i64)> {
+        let kind = self.checked(written)?;
+        let Kind::Range { low, high, is_open } = kind else {
+            let message = format!("expected a range or `bool`, and this is {}", kind.noun());
+            let error = Diagnostic::error(&codes::TYPE_MISMATCH, message);
+            return self.fail(error.primary(written.span(), "").help("write `LOW..HIGH`"));
+        };
+        self.ends(low, high, is_open, written.span())
     }
 }
 
+fn space<'n, Id: From<usize> + Into<usize>>(
+    what: &str,
+    items: impl Iterator<Item = (&'n Name, &'n [Binder])>,
+    expander: &mut Expander,
+    errors: &mut Vec<Diagnostic>,
+) -> Space<Id> {
+    let with_extent = |(name, binders): (_, &[Binder])| match expander {
+        Some(context) if !binders.is_empty() => (name, context.extent(name, binders)),
+        _ => (name, Extent::Single),
+    };
+    Space::new(what, &items.map(with_extent).collect::<Vec<_>>(), errors)
+}
+
+fn declare(
+    file: &File,
+    lets: &Arc<Lets>,
+    expander: &mut Expander,
+    errors: &mut Vec<Diagnostic>,
+) -> Declarations {
+    let items = file.agents.iter().map(|agent| (&agent.name, &agent.binders[..]));
+    let mut items: Vec<_> = items
+        .map(|(name, binders)| match expander {
+            Some(context) if !binders.is_empty() => (name, context.extent(name, binders)),
+            _ => (name, Extent::Single),
+        })
+        .collect();
+    if let Some(context) = expander {
+        for (agent, (_, extent)) in file.agents.iter().zip(&mut items) {
+            let Extent::Family { paths, .. } = extent else { continue };
+            let each = agent.all_actions().count() + agent.vars.len() + agent.states.len();
+            let was_within = context.members <= MAX_MEMBERS;
+            if !context.count_members(paths.len().saturating_mul(each), &agent.name, was_within) {
+                *extent = Extent::Unknown;
+            }
+        }
+    }
+    let names: Space<AgentId> = Space::new("agent", &items, errors);
+    let (mut agents, mut own, mut vars) = (Vec::new(), Vec::new(), Vec::new());
+    for members in names.members.chunk_by(|a, b| a.item == b.item) {
+        let written = &file.agents[members[0].item];
+        let lets = Arc::new(Lets::new(&written.lets, errors));
+        for Member { path, .. } in members {
+            let indexes = Indexes::of(&written.binders, path);
+            if let Some(context) = expander {
+                context.enter(context.declared.agents.names.find(written.name.as_str()), &indexes);
+            }
+            let id = agents.len().into();
+            let declared = own_names(id, written, indexes, &lets, &mut vars, expander, errors);
+            let is_watcher = written.actions.is_empty() && !written.states.is_empty();
+            agents.push(Agent {
+                name: member_name(written.name.as_str(), path).as_str().into(),
+                actions: match is_watcher {
+                    true => [""].into_iter().collect(),
+                    false => declared.actions.names.clone(),
+                },
+                is_watcher,
+                states: declared.states.names.clone(),
+                initial: Vec::new(),
+                rows: Vec::new(),
+                is_fixed: written.is_fixed,
+            });
+            own.push(declared);
+        }
+    }
+    for (item, agent) in file.agents.iter().enumerate() {
+        let name = agent.name.as_str();
+        let single = names.names.find(name).map(|id| id.index()..id.index() + 1);
+        let namesakes = single.or(names.family(name).map(|family| family.members.clone()));
+        for id in namesakes.unwrap_or_default() {
+            own[id].is_repeated |= names.members[id].item != item;
+        }
+    }
+    Declarations::new(Plan { vars: vars.into(), ..Plan::new(agents) }, names, own, lets.clone())
+}
+
+/// What the agent `id` declares. Its variables are added to `all_vars`.
+fn own_names(
+    id: AgentId,
+    written: &syntax::Agent,
+    indexes: Indexes,
+    lets: &Arc<Lets>,
+    all_vars: &mut Vec<Var>,
+    expander: &mut Expander,
+    errors: &mut Vec<Diagnostic>,
+) -> OwnNames {
+    let actions = written.all_actions().map(|it| (&it.name, &it.binders[..]));
+    let actions = space("action", actions, expander, errors);
+    let states = written.states.iter().map(|it| (&it.name, &it.binders[..]));
+    let states = space("state", states, expander, errors);
+    let vars = written.vars.iter().map(|it| (&it.name, &it.binders[..]));
+    let vars: Space<usize> = space("variable", vars, expander, errors);
+
+    for var in &written.vars {
+        let name = var.name.as_str();
+        if !matches!(actions.find(name, &[]), Err(Miss::Undeclared))
+            && let Some(action) = written.all_actions().find(|it| it.name.as_str() == name)
+        {
+            errors.push(duplicate("action or variable", name, &var.name, &action.name));
+        }
+    }
+    let (first_var, mut has_broken_var) = (all_vars.len(), false);
+    for ((_, name), Member { item, path }) in vars.names.iter().zip(&vars.members) {
+        let name = name.into();
+        let mut var = Var { owner: id, name, low: 0, count: 2, is_bool: true, initial: None };
+        if let Some(context) = expander {
+            let written = &written.vars[*item];
+            let declare = |context: &mut Context| context.variable(&mut var, written);
+            has_broken_var |= context.bound(&written.binders, path, declare).is_none();
+        }
+        all_vars.push(var);
+    }
+    let lets = lets.clone();
+    OwnNames { indexes, actions, states, vars, first_var, lets, is_repeated: false, has_broken_var }
+}
+
 /// The error of a file in which no agent has states.
-pub fn missing_plan(file: &File) -> Option<Diagnostic> {
-    if !file.gaps.is_empty() || file.agents.iter().any(|agent| !agent.states.is_empty()) {
+pub fn missing_plan(file: &File, declared: &Declarations) -> Option<Diagnostic> {
+    let is_broken =
+        declared.agents.is_broken() || declared.own.iter().any(|it| it.states.is_broken());
+    let is_partial = !file.gaps.is_empty() || !file.includes.is_empty();
+    if is_partial || is_broken || !declared.stateful.is_empty() {
         return None;
     }
     let error = Diagnostic::error(&codes::NO_PLAN, "no agent in this file has states");
+    if let Some(agent) = file.agents.iter().find(|agent| !agent.states.is_empty()) {
+        let is_empty =
+            declared.agents.family(agent.name.as_str()).is_some_and(|it| it.members.is_empty());
+        let error = error.primary(agent.name.span, "this family has no members");
+        return is_empty.then(|| error.help("check the constants in its binders"));
+    }
     Some(match file.agents.first() {
         Some(agent) => error
             .primary(agent.name.span, "with no states, this is an environment")

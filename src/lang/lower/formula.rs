@@ -1,248 +1,263 @@
-//! Formulas in their three places: guards, conditions on a step, and temporal formulas.
-//!
-//! A formula's names are resolved first. That gives a list of operations which no longer depends
-//! on spelling or place, so a guard that a file repeats is worked out once.
-
-use std::hash::{Hash, Hasher};
-
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+//! Expressions in their places: constants, binders, guards and temporal formulas.
 
 use super::codes;
-use super::context::Context;
-use super::evaluate::{Evaluation, Meaning};
-use super::resolve::Bare;
+use super::context::{Context, LetId, Settled};
+use super::evaluate::{Operand, Subscripts};
+use super::explain::Reach;
+use super::family::{Found, Path, Product, Space};
+use super::value::{Constant, Kind, Value};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::Span;
-use crate::lang::syntax::{self, Formula, Infix, NodeKind, Prefix};
-use crate::model::{ActionId, AgentId, Condition, Reward, StateId};
+use crate::lang::syntax::{self, Binder, Formula, Loop, Reference};
+use crate::model::expression::TermId;
+use crate::model::{Condition, FormulaId, Reward};
 
-/// A node of a formula, with its names resolved.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Op {
-    Constant(bool),
-    Does(AgentId, ActionId),
-    IsIn(AgentId, StateId),
-    Let(usize),
-    Group,
-    Prefix(Prefix),
-    Infix(Infix),
+/// A `for` that is being repeated.
+struct Repetition {
+    /// Its place among the loops, and that of its first item.
+    place: usize,
+    first_item: usize,
+    paths: std::vec::IntoIter<Path>,
+    locals: usize,
 }
 
-impl Op {
-    /// Whether this is a temporal operator.
-    pub fn is_temporal(self) -> bool {
-        match self {
-            Self::Prefix(operator) => operator != Prefix::Not,
-            Self::Infix(operator) => {
-                !matches!(operator, Infix::And | Infix::Or | Infix::Implies | Infix::Iff)
-            }
-            _ => false,
+impl<'a> Context<'a> {
+    /// Works out the `let`s of the file or of the speaker, so that even an unused one is checked.
+    pub fn lets(&mut self, is_own: bool) {
+        let own = self.speaker.filter(|_| is_own).map(|agent| &self.declared[agent].lets);
+        for place in 0..own.unwrap_or(&self.declared.lets).written.len() {
+            self.evaluate_let(LetId { is_own, place });
         }
     }
-}
 
-/// One word for each operation, since every guard of a file is hashed.
-impl Hash for Op {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        let (kind, high, low) = match *self {
-            Self::Constant(value) => (0, 0, value.into()),
-            Self::Does(agent, action) => (1, agent.0, action.0),
-            Self::IsIn(agent, state) => (2, agent.0, state.0),
-            Self::Let(binding) => (3, 0, binding as u32),
-            Self::Group => (4, 0, 0),
-            Self::Prefix(operator) => (5, 0, operator as u32),
-            Self::Infix(operator) => (6, 0, operator as u32),
+    /// What each top-level `let` has come to, where that is cheap to keep.
+    pub fn settle_lets(&mut self) -> Vec<Option<Settled>> {
+        let settle = |place| {
+            let Value { kind, hazard: None, .. } =
+                self.calls.get(&(place, Default::default()))?.clone()?
+            else {
+                return None;
+            };
+            Some(match kind {
+                Kind::Integer(term) => {
+                    Settled::Constant(Constant::Integer(self.logic.as_constant(term)?))
+                }
+                Kind::List(list) => Settled::Constant(Constant::List(list)),
+                Kind::Truth(it) => Settled::Condition {
+                    condition: self.logic.known(it.term)?,
+                    is_plain: it.is_plain,
+                },
+                _ => return None,
+            })
         };
-        hasher.write_u64(u64::from(high) << 35 | u64::from(low) << 3 | kind);
-    }
-}
-
-/// The first place where a formula, with its `let`s put in, has what some places forbid.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Uses {
-    pub temporal: Option<Span>,
-    pub state: Option<Span>,
-}
-
-/// Where a formula stands, which decides what it may say.
-#[derive(Clone, Copy)]
-pub enum Usage {
-    /// Speaks of actions alone. A bare name is first an action of the agent, if there is one.
-    Guard(Option<AgentId>),
-    /// A reward, or a rule of an automaton, which may also use `is`.
-    Condition,
-    Formula,
-}
-
-/// A formula with no temporal operator, by its place in [`Guards`].
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct GuardId(u32);
-
-#[derive(Default)]
-pub struct Guards {
-    /// Each guard's condition, and its nodes that nothing satisfies.
-    known: IndexMap<Box<[Op]>, (Condition, Vec<usize>), FxBuildHasher>,
-    /// The operations of the formula last resolved.
-    ops: Vec<Op>,
-}
-
-impl std::ops::Index<GuardId> for Guards {
-    type Output = Condition;
-
-    fn index(&self, id: GuardId) -> &Condition {
-        &self.known[id.0 as usize].0
-    }
-}
-
-impl Context<'_> {
-    /// Lowers a formula that may be temporal.
-    pub fn formula(&mut self, formula: &Formula) -> Option<(Meaning, Uses)> {
-        let uses = self.resolve(formula, Usage::Formula)?;
-        self.diagnostics.extend(super::precedence::warnings(
-            formula,
-            &self.guards.ops,
-            &self.bindings,
-        ));
-        let (meaning, contradictions) = self.evaluate(formula)?;
-        self.diagnostics.extend(contradictions.iter().map(|&node| unsatisfiable(formula, node)));
-        Some((meaning, uses))
+        (0..self.declared.lets.written.len()).map(settle).collect()
     }
 
-    /// Lowers a formula that may not be temporal.
-    pub fn condition(&mut self, formula: &Formula, place: Usage) -> Option<Condition> {
-        let guard = self.guard(formula, place)?;
-        self.warn_of_contradictions(formula, guard);
-        Some(self.guards[guard].clone())
+    /// The value of `formula`, which no situation may fail to evaluate.
+    pub fn checked(&mut self, formula: &Formula) -> Option<Kind> {
+        self.checked_operand(formula)?.value.map(|value| value.kind)
+    }
+
+    fn checked_operand(&mut self, formula: &Formula) -> Option<Operand> {
+        let result = self.evaluate(formula);
+        self.warn_of_formula(formula, &result, 0);
+        let hazard = self.either([result.hazard(), result.later()]);
+        self.rule_out(hazard, None)?;
+        Some(result)
+    }
+
+    /// A constant integer.
+    pub fn integer(&mut self, formula: &Formula) -> Option<i64> {
+        let result = self.checked_operand(formula)?;
+        let term = self.as_integer(&result)?;
+        self.logic.as_constant(term).or_else(|| self.not_constant(result.span))
+    }
+
+    /// A constant truth value.
+    pub fn flag(&mut self, formula: &Formula) -> Option<bool> {
+        let result = self.checked_operand(formula)?;
+        let term = self.as_truth(&result)?.term;
+        self.logic.as_constant(term).map(|it| it != 0).or_else(|| self.not_constant(result.span))
+    }
+
+    /// A formula that may be temporal.
+    pub fn formula(&mut self, formula: &Formula) -> Option<FormulaId> {
+        let result = self.checked_operand(formula)?;
+        self.as_formula(&result)
+    }
+
+    /// A formula that may not be temporal.
+    pub fn condition(&mut self, formula: &Formula, reach: Option<Reach>) -> Option<TermId> {
+        self.guard(formula, reach, true)
+    }
+
+    /// As [`condition`](Self::condition). If nothing satisfies it, the warning is left to the rule.
+    pub fn rule_guard(&mut self, formula: &Formula, reach: Option<Reach>) -> Option<TermId> {
+        self.guard(formula, reach, false)
+    }
+
+    fn guard(
+        &mut self,
+        formula: &Formula,
+        reach: Option<Reach>,
+        stands_alone: bool,
+    ) -> Option<TermId> {
+        let result = self.evaluate_guard(formula);
+        let term = match result.kind() {
+            Some(&Kind::Temporal(_, operator)) => self.fail(temporal_guard(result.span, operator)),
+            _ => self.as_truth(&result).map(|truth| truth.term),
+        };
+        if !self.contradictions.is_empty() {
+            let is_false = |term| self.logic.known(term).is_some_and(|it| it.is_false());
+            match term.map(is_false) {
+                Some(is_false) if stands_alone || !is_false => {
+                    self.warn_of_formula(formula, &result, 0)
+                }
+                _ => self.contradictions.clear(),
+            }
+        }
+        self.rule_out(result.hazard(), reach)?;
+        term
+    }
+
+    fn evaluate_guard(&mut self, formula: &Formula) -> Operand {
+        let span = formula.span();
+        let Some(sources) = self.sources.filter(|_| self.locals.is_empty() && self.index.is_none())
+        else {
+            return self.evaluate(formula);
+        };
+        let text = sources.text(span);
+        if let Some((value, parts)) = self.guards.get(text) {
+            let place = |&(start, end): &_| Span {
+                start: span.start + start,
+                end: span.start + end,
+                ..span
+            };
+            self.contradictions.extend(parts.iter().map(place));
+            return Operand { value: Some(value.clone()), span };
+        }
+        let result = self.evaluate(formula);
+        if let Some(value @ Value { kind: Kind::Truth(_), hazard: None, .. }) = &result.value {
+            let offsets = |part: &Span| (part.start - span.start, part.end - span.start);
+            self.guards
+                .insert(text, (value.clone(), self.contradictions.iter().map(offsets).collect()));
+        }
+        result
+    }
+
+    /// The condition of `term`, which is written at `span`.
+    pub fn condition_of(&mut self, term: TermId, span: Span) -> Option<Condition> {
+        let condition = self.logic.condition(term);
+        self.within_limits(span, condition)
     }
 
     pub fn reward(&mut self, reward: &syntax::Reward) -> Option<Reward> {
-        let when = self.condition(&reward.formula, Usage::Condition)?;
-        Some(Reward { when, amount: reward.amount })
+        let when = self.condition(&reward.formula, None)?;
+        Some(Reward { when: self.condition_of(when, reward.span)?, amount: reward.amount })
     }
 
-    /// Lowers the guard of a rule. If nothing satisfies it, the warning is left to the rule.
-    pub fn rule_guard(&mut self, formula: &Formula, place: Usage) -> Option<GuardId> {
-        let guard = self.guard(formula, place)?;
-        if !self.guards[guard].is_false() {
-            self.warn_of_contradictions(formula, guard);
+    /// The indexes of `written`, which may depend on the situation.
+    pub fn indexes_of(&mut self, written: &Reference) -> Option<Subscripts> {
+        let indexes: Vec<_> = written.indexes.iter().map(|index| self.evaluate(index)).collect();
+        self.contradictions.clear();
+        self.subscripts(&indexes)
+    }
+
+    /// What `find` makes of `written` in `space`, where its indexes must be constant. That is
+    /// never [`Found::Among`].
+    pub fn fixed<Id: From<usize> + Into<usize>>(
+        &mut self,
+        space: &Space<Id>,
+        written: &Reference,
+        find: impl FnOnce(&mut Self, &Subscripts) -> Option<Found>,
+    ) -> Option<Found> {
+        let at = self.indexes_of(written)?;
+        if let Some(place) = at.known.iter().position(Option::is_none) {
+            return self.not_constant(at.path[place].1);
         }
-        Some(guard)
-    }
-
-    fn guard(&mut self, formula: &Formula, place: Usage) -> Option<GuardId> {
-        self.resolve(formula, place)?;
-        if let Some(known) = self.guards.known.get_index_of(&self.guards.ops[..]) {
-            return Some(GuardId(known as u32));
+        self.rule_out(at.hazard, None)?;
+        let found = find(self, &at)?;
+        if let Found::Among(_) = found {
+            let missing = self.choose(space, &written.name, &at, &[], |_, _| None)?;
+            return self.rule_out(missing.hazard, None).and(None);
         }
-        let (Meaning::Now(condition, _), contradictions) = self.evaluate(formula)? else {
-            return None;
-        };
-        let Guards { known, ops } = &mut self.guards;
-        Some(GuardId(known.insert_full(ops[..].into(), (condition, contradictions)).0 as u32))
+        Some(found)
     }
 
-    fn warn_of_contradictions(&mut self, formula: &Formula, guard: GuardId) {
-        let (_, contradictions) = &self.guards.known[guard.0 as usize];
-        self.diagnostics.extend(contradictions.iter().map(|&node| unsatisfiable(formula, node)));
+    /// Each binding of `binders`, in order.
+    pub fn bindings(&mut self, binders: &[Binder]) -> Option<Vec<Path>> {
+        let mut product = Product::new(binders.len());
+        while let Some(path) = product.wanted().cloned() {
+            self.bound(binders, &path, |context| {
+                let set = context.checked_operand(&binders[path.len()].set)?;
+                context.supply(&mut product, &set)
+            })?;
+        }
+        Some(product.finish())
     }
 
-    /// Works out the formula last resolved.
-    fn evaluate(&mut self, formula: &Formula) -> Option<(Meaning, Vec<usize>)> {
-        let evaluation = Evaluation {
-            plan: &self.declared.plan,
-            bindings: &self.bindings,
-            work: &self.work,
-            terms: &mut self.terms,
-            nodes: formula.nodes(),
-            contradictions: Vec::new(),
-        };
-        let result = evaluation.run(&self.guards.ops);
-        self.within_limits(formula.span(), result)
-    }
-
-    /// Resolves every name in `formula`, and checks that it may stand in `place`.
-    fn resolve(&mut self, formula: &Formula, place: Usage) -> Option<Uses> {
-        let speaker = if let Usage::Guard(speaker) = place { speaker } else { None };
-        let (mut uses, mut resolved) = (Uses::default(), true);
-        self.guards.ops.clear();
-        for node in formula.nodes() {
-            let Some(op) = self.op(&node.kind, speaker) else {
-                resolved = false;
-                continue;
-            };
-            match (op, &node.kind) {
-                (Op::IsIn(..), _) => uses.state = uses.state.or(Some(node.span)),
-                (Op::Let(binding), _) => match &self.bindings[binding] {
-                    Some((_, inner)) => {
-                        uses.state = uses.state.or(inner.state);
-                        uses.temporal = uses.temporal.or(inner.temporal);
-                    }
-                    None => resolved = false,
-                },
-                (
-                    _,
-                    NodeKind::Prefix { operator_span, .. } | NodeKind::Infix { operator_span, .. },
-                ) if op.is_temporal() => {
-                    uses.temporal = uses.temporal.or(Some(*operator_span));
+    /// Shows `visit` each of `items`, once for each binding of the `loops` around it. Tells whether
+    /// those have no error.
+    pub fn unroll<'i, Item>(
+        &mut self,
+        items: &'i [Item],
+        span_of: impl Fn(&Item) -> Span,
+        loops: &[Loop],
+        mut visit: impl FnMut(&mut Self, &'i Item),
+    ) -> bool {
+        let (mut item, mut next_loop, mut is_sound) = (0, 0, true);
+        let (mut open, outer) = (Vec::<Repetition>::new(), self.locals.len());
+        loop {
+            let [of_item, of_loop] =
+                [items.get(item).map(&span_of), loops.get(next_loop).map(|it| it.span)]
+                    .map(|span| span.map_or(u32::MAX, |span| span.start));
+            if let Some(top) = open.last_mut()
+                && let Loop { span, binders } = &loops[top.place]
+                && of_item.min(of_loop) >= span.end
+            {
+                self.locals.truncate(top.locals);
+                let Some(path) = top.paths.next() else {
+                    open.pop();
+                    continue;
+                };
+                if self.pay(span.range().len() / 8, *span).is_none() {
+                    self.locals.truncate(outer);
+                    return false;
                 }
-                _ => {}
+                binders.iter().zip(path).for_each(|(binder, value)| self.bind(&binder.name, value));
+                (item, next_loop) = (top.first_item, top.place + 1);
+            } else if of_loop < of_item {
+                let Loop { span, binders } = &loops[next_loop];
+                let paths = self.bindings(binders);
+                is_sound &= paths.is_some();
+                let paths = paths.unwrap_or_default().into_iter();
+                open.push(Repetition {
+                    place: next_loop,
+                    first_item: item,
+                    paths,
+                    locals: self.locals.len(),
+                });
+                // From its end it goes on to its first binding, if there is one.
+                item += items[item..].partition_point(|it| span_of(it).start < span.end);
+                next_loop += loops[next_loop..].partition_point(|it| it.span.start < span.end);
+            } else if let Some(next) = items.get(item) {
+                visit(self, next);
+                item += 1;
+            } else {
+                return is_sound;
             }
-            self.guards.ops.push(op);
         }
-        match misplaced(formula.span(), uses, place) {
-            Some(error) => self.fail(error),
-            None => resolved.then_some(uses),
-        }
-    }
-
-    fn op(&mut self, node: &NodeKind, speaker: Option<AgentId>) -> Option<Op> {
-        Some(match node {
-            NodeKind::Constant(value) => Op::Constant(*value),
-            NodeKind::Name(name) => match self.bare_name(speaker, &name.name)? {
-                Bare::Action(agent, action) => Op::Does(agent, action),
-                Bare::Let(binding) => Op::Let(binding),
-            },
-            NodeKind::Member { agent, member } => {
-                let agent = self.agent_named(&agent.name)?;
-                Op::Does(agent, self.action_named(agent, &member.name)?)
-            }
-            NodeKind::Is { agent, state } => {
-                let agent = self.agent_named(&agent.name)?;
-                Op::IsIn(agent, self.state_named(agent, &state.name)?)
-            }
-            NodeKind::Group(_) => Op::Group,
-            NodeKind::Prefix { operator, .. } => Op::Prefix(*operator),
-            NodeKind::Infix { operator, .. } => Op::Infix(*operator),
-            _ => return None,
-        })
     }
 }
 
-/// The error of a formula that says what `place` forbids.
-fn misplaced(formula: Span, uses: Uses, place: Usage) -> Option<Diagnostic> {
-    let (error, span, label) = match (place, uses.temporal, uses.state) {
-        (Usage::Guard(_) | Usage::Condition, Some(span), _) => {
-            let message = "a guard or reward cannot have a temporal operator";
-            let error = Diagnostic::error(&codes::TEMPORAL_GUARD, message)
-                .help("it speaks of one step; say what must happen over time in a `property`");
-            (error, span, "a temporal operator")
+fn temporal_guard(formula: Span, operator: Span) -> Diagnostic {
+    let message = "a guard or reward cannot have a temporal operator";
+    let error = Diagnostic::error(&codes::TEMPORAL_GUARD, message)
+        .help("it speaks of one step; say what must happen over time in a `property`");
+    match formula.contains(operator) {
+        true => error.primary(operator, "a temporal operator"),
+        false => {
+            error.primary(formula, "by way of a `let`").secondary(operator, "a temporal operator")
         }
-        (Usage::Guard(_), _, Some(span)) => {
-            let error = Diagnostic::error(&codes::STATE_IN_GUARD, "a guard cannot use `is`")
-                .help("agents see actions, not states: test an action that is taken in that state");
-            (error, span, "tests a state")
-        }
-        _ => return None,
-    };
-    Some(match formula.contains(span) {
-        true => error.primary(span, label),
-        false => error.primary(formula, "by way of a `let`").secondary(span, label),
-    })
-}
-
-fn unsatisfiable(formula: &Formula, node: usize) -> Diagnostic {
-    Diagnostic::warning(&codes::UNSATISFIABLE_CONDITION, "no joint action satisfies this condition")
-        .primary(formula.nodes()[node].span, "always false")
-        .help("at each step an agent is in exactly one state and takes exactly one action")
+    }
 }

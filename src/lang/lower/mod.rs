@@ -4,13 +4,21 @@
 //! error already. So one run reports every fault once, and none of its consequences.
 
 mod agent;
+mod automaton;
 pub mod codes;
 mod context;
+mod declarations;
 mod declare;
+mod effect;
 mod evaluate;
+mod explain;
+mod family;
+mod fault;
 mod formula;
-mod lets;
+mod logic;
 mod map;
+mod occurrences;
+mod overlap;
 mod partition;
 mod precedence;
 mod premise;
@@ -21,27 +29,32 @@ mod step;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod value;
 mod work;
 
 use std::sync::Arc;
 
-pub use map::{Index, Occurrence, Parts, PropertySpans, SourceMap, StateSpans, Symbol};
-pub use premise::WrittenPremise;
+pub use family::Indexes;
+pub use map::{
+    Index, Occurrence, Parts, PropertySpans, SourceMap, StateSpans, Symbol, WrittenPremise,
+};
+pub use step::WrittenStep;
 
 use crate::budget::{Budget, Stop};
-use crate::lang::diagnostic::Diagnostic;
+use crate::lang::diagnostic::{Diagnostic, did_you_mean};
 use crate::lang::source::{Sources, Span};
-use crate::lang::syntax::{self, File, StepKind};
-use crate::model::{Condition, Names, Plan, Property, Reward, Step};
-use context::Context;
-use declare::Declarations;
-use lets::Binding;
+use crate::lang::syntax::{self, File};
+use crate::model::{Condition, Names, Plan, Property, Reward};
+use context::{Context, Setting, Settled};
+use declarations::{Declarations, Lets};
+use work::Limit;
 
 /// What a file means. It is fit to verify only if lowering reported no error: what had one is
 /// left out, or left empty.
 #[derive(Clone, Debug)]
 pub struct Lowered {
     pub plan: Plan,
+    /// The declared ones, and then those that the plan implies.
     pub properties: Vec<Property>,
     pub rewards: Vec<Reward>,
     pub steps: Vec<WrittenStep>,
@@ -49,22 +62,14 @@ pub struct Lowered {
     pub scope: Scope,
 }
 
-/// A learning step, and how it was written.
-#[derive(Clone, Debug)]
-pub struct WrittenStep {
-    pub kind: StepKind,
-    pub name: Option<String>,
-    pub span: Span,
-    /// One for each edit.
-    pub edit_spans: Vec<Span>,
-    pub step: Step,
-}
-
 /// The names that a file declares and the meanings of its `let`s. A clone shares them.
 #[derive(Clone, Debug)]
 pub struct Scope {
     declared: Arc<Declarations>,
-    bindings: Arc<[Binding]>,
+    overrides: Arc<[(String, i64)]>,
+    settled: Arc<[Option<Settled>]>,
+    /// The first guard of an agent that tests a state.
+    state_guard: Option<Span>,
 }
 
 impl Scope {
@@ -74,40 +79,55 @@ impl Scope {
         &self,
         step: &syntax::Step,
         mut joint_edit: Option<Span>,
-        _budget: &Budget,
+        budget: &Budget,
     ) -> (Option<WrittenStep>, Vec<Diagnostic>) {
-        let steps = vec![step.clone()];
-        if let Some(error) = unsupported(&File { steps, ..File::default() }) {
-            return (None, vec![error]);
-        }
-        let mut context = Context::new(&self.declared, &self.bindings);
-        (context.step(step, &mut joint_edit), context.diagnostics)
+        self.lower(step.span, budget, |context| context.step(step, &mut joint_edit))
     }
 
-    /// The meaning of the `let` called `name`, if there is one with no temporal operator.
+    /// What `lower` makes of the text at `span`, which comes after the file.
+    fn lower<T>(
+        &self,
+        span: Span,
+        budget: &Budget,
+        lower: impl FnOnce(&mut Context) -> Option<T>,
+    ) -> (Option<T>, Vec<Diagnostic>) {
+        let Self { declared, overrides, settled, state_guard } = self;
+        let mut context =
+            Context::new(Setting { declared, overrides, settled, budget }, span.range().len());
+        context.state_guard = *state_guard;
+        let lowered = lower(&mut context);
+        let mut diagnostics = context.take_diagnostics();
+        // The `let`s that it uses have had their warnings.
+        diagnostics
+            .retain(|it| it.is_error() || it.primary_span().is_some_and(|it| span.contains(it)));
+        (lowered.filter(|_| !diagnostics.iter().any(Diagnostic::is_error)), diagnostics)
+    }
+
+    /// The meaning of the `let` called `name`, if there is one with atoms and connectives alone.
     pub fn condition(&self, name: &str) -> Option<&Condition> {
-        match &self.bindings[self.declared.lets.find(name)?] {
-            Some((evaluate::Meaning::Now(condition, _), _)) => Some(condition),
-            _ => None,
+        match self.settled[self.declared.lets.find(name)?].as_ref()? {
+            Settled::Condition { condition, .. } => Some(condition),
+            Settled::Constant(_) => None,
         }
     }
 
-    /// The names of the `let`s, in the order of [`Symbol::Let`].
+    /// The value of the `const` or top-level `let` called `name`, if that is a constant integer or list.
+    pub fn constant(&self, name: &str) -> Option<String> {
+        match self.settled[self.declared.lets.find(name)?].as_ref()? {
+            Settled::Constant(constant) => Some(constant.to_string()),
+            Settled::Condition { .. } => None,
+        }
+    }
+
+    /// The names of the top-level `let`s and constants.
     pub fn lets(&self) -> &Names<usize> {
-        &self.declared.lets
+        &self.declared.lets.space.names
     }
 }
 
 /// Lowers a file, which may have had syntax errors, or be put together from several sources.
 pub fn lower(sources: &Sources, file: &File) -> (Lowered, Vec<Diagnostic>) {
-    let (mut lowered, mut diagnostics) = lower_tables(sources, file, None);
-    property::attach_automata(
-        &mut lowered.properties,
-        &lowered.plan,
-        &lowered.map,
-        &mut diagnostics,
-    );
-    diagnostics.sort_by_key(Diagnostic::primary_span);
+    let (lowered, diagnostics, _) = lower_with(sources, file, &[], &Budget::unlimited());
     (lowered, diagnostics)
 }
 
@@ -116,49 +136,113 @@ pub fn lower_with(
     sources: &Sources,
     file: &File,
     constants: &[(String, i64)],
-    _budget: &Budget,
+    budget: &Budget,
 ) -> (Lowered, Vec<Diagnostic>, Option<Stop>) {
-    let (lowered, mut diagnostics) = lower(sources, file);
-    let unknown = |(name, _): &(String, i64)| {
-        Diagnostic::error(&codes::UNKNOWN_NAME, format!("there is no constant `{name}`"))
-    };
-    diagnostics.extend(constants.iter().map(unknown));
-    (lowered, diagnostics, None)
+    let run = run(sources, file, constants, budget, None);
+    (run.lowered, run.diagnostics, run.stopped)
 }
 
 /// Lowers a file for an editor. The properties get no automata, which can take a second each.
-pub fn outline(sources: &Sources, file: &File) -> (Lowered, Vec<Diagnostic>, Index) {
-    let mut index = Index::default();
-    let (lowered, diagnostics) = lower_tables(sources, file, Some(&mut index));
-    index.occurrences.sort_by_key(|occurrence| occurrence.span);
-    (lowered, diagnostics, index)
-}
-
-fn lower_tables(
+pub fn outline(
     sources: &Sources,
     file: &File,
-    index: Option<&mut Index>,
-) -> (Lowered, Vec<Diagnostic>) {
-    if let Some(error) = unsupported(file) {
-        return (lower_tables(sources, &File::default(), index).0, vec![error]);
+    constants: &[(String, i64)],
+    budget: &Budget,
+) -> (Lowered, Vec<Diagnostic>, Index) {
+    let run = run(sources, file, constants, budget, Some(Index::default()));
+    (run.lowered, run.diagnostics, run.index.unwrap_or_default())
+}
+
+struct Run {
+    lowered: Lowered,
+    diagnostics: Vec<Diagnostic>,
+    stopped: Option<Stop>,
+    index: Option<Index>,
+}
+
+fn run(
+    sources: &Sources,
+    file: &File,
+    overrides: &[(String, i64)],
+    budget: &Budget,
+    index: Option<Index>,
+) -> Run {
+    let mut errors = Vec::new();
+    let lets = Arc::new(Lets::new(&file.lets, &mut errors));
+    errors.extend(overrides.iter().filter_map(|(name, _)| unknown_constant(name, &lets, file)));
+    let (mut declared, mut passed) = (declare::as_written(file, &lets, &mut errors), None);
+    if declare::needs_expansion(file) {
+        let setting = Setting { declared: &declared, overrides, settled: &[], budget };
+        let mut context = Context::for_file(setting, sources, file);
+        let expanded = context.expand(file);
+        errors.extend(context.take_diagnostics());
+        passed = context.logic.work.passed();
+        declared = expanded;
     }
-    let declared = Arc::new(Declarations::new(file));
-    let mut context = Context::for_file(&declared, sources, file, index);
-    context.diagnostics.extend(declare::missing_plan(file));
-    context.lets(&file.lets);
-    let (agents, agent_spans) = context.agents(&file.agents).into_iter().unzip();
-    let (properties, property_spans) = context.properties(&file.properties).into_iter().unzip();
+    errors.extend(declare::missing_plan(file, &declared));
+
+    let declared = Arc::new(declared);
+    let setting = Setting { declared: &declared, overrides, settled: &[], budget };
+    let mut context = Context::for_file(setting, sources, file);
+    context.resume(errors, passed);
+    context.index = index;
+    context.lets(false);
+    let members = declared.agents.names.ids().zip(&declared.agents.members);
+    let (agents, agent_spans) =
+        members.map(|(id, it)| context.agent(id, &file.agents[it.item])).unzip();
+    let state_guard = context.state_guard;
+    context.enter(None, &Indexes::default());
+    let (fairness, fairness_spans): (Vec<_>, _) =
+        context.fairness(&file.fairness).into_iter().unzip();
+    let (mut properties, property_spans) = context.properties(&file.properties).into_iter().unzip();
     let rewards = file.rewards.iter().filter_map(|reward| context.reward(reward)).collect();
     let steps = context.steps(&file.steps);
 
-    let Context { bindings, diagnostics, .. } = context;
-    let map = SourceMap { agents: agent_spans, properties: property_spans };
-    let scope = Scope { bindings: bindings.into(), declared };
-    (Lowered { plan: Plan::new(agents), properties, rewards, steps, map, scope }, diagnostics)
+    let plan = Plan {
+        agents,
+        fairness: fairness.into(),
+        vars: declared.plan.vars.clone(),
+        ..Plan::default()
+    };
+    let mut map =
+        SourceMap { agents: agent_spans, properties: property_spans, fairness: fairness_spans };
+    context.imply(&plan, &mut properties, &mut map);
+    if context.index.is_none() {
+        context.translate(&mut properties, &plan, &map, budget);
+    }
+    context.define_all(file, &map);
+    let settled = context.settle_lets().into();
+    let mut diagnostics = context.take_diagnostics();
+    diagnostics.sort_by_key(Diagnostic::primary_span);
+    let stopped = if let Some(Limit::Stopped(stop)) = context.logic.work.passed() {
+        Some(stop)
+    } else {
+        None
+    };
+    let scope =
+        Scope { declared: declared.clone(), overrides: overrides.into(), settled, state_guard };
+    let lowered = Lowered { plan, properties, rewards, steps, map, scope };
+    Run { lowered, diagnostics, stopped, index: context.index }
 }
 
-fn unsupported(file: &File) -> Option<Diagnostic> {
-    let error =
-        Diagnostic::error(&syntax::codes::UNEXPECTED_TOKEN, "this form is not supported yet");
-    Some(error.primary(syntax::first_new_form(file)?, "it is read, but has no meaning so far"))
+/// The error of giving a value to `name`, if it is no `const`.
+fn unknown_constant(name: &str, lets: &Lets, file: &File) -> Option<Diagnostic> {
+    let error = Diagnostic::error(&codes::UNKNOWN_NAME, format!("there is no constant `{name}`"));
+    let constants = lets.written.iter().filter(|it| it.is_const).map(|it| it.name.as_str());
+    let constants: Vec<_> = constants.collect();
+    Some(
+        match (
+            lets.find(name).map(|place| &lets.written[place]),
+            did_you_mean(name, constants.clone()),
+        ) {
+            (Some(found), _) if found.is_const => return None,
+            (Some(found), _) => (error.primary(found.name.span, "this is a `let`"))
+                .help("only a `const` can be given another value"),
+            _ if !file.gaps.is_empty() || !file.includes.is_empty() => return None,
+            (None, Some(guess)) => error.help(format!("did you mean `{guess}`?")),
+            (None, None) if constants.is_empty() => error.help("the plan declares no `const`"),
+            (None, None) => error
+                .help(format!("the constants are {}", resolve::list(constants.into_iter(), "and"))),
+        },
+    )
 }

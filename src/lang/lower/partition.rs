@@ -1,15 +1,17 @@
-//! How a list of guards divides the joint actions among its rules.
+//! How a list of guards that read only actions divides the joint actions among its rules.
 //!
 //! That does not depend on the rules' targets, so states with the same guards share one partition,
 //! and each gets its row by renaming the partition's leaves.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::formula::{GuardId, Guards};
-use super::work::{Limit, Work, join_balanced};
-use crate::model::{Condition, Diagram, JointAction, Row, StateId, Table};
+use super::logic::Logic;
+use super::work::{Limit, join_balanced};
+use crate::model::expression::TermId;
+use crate::model::{Condition, Diagram, JointAction, Row, StateId, Table, TooLarge};
 
 /// The leaves of a partition: joint actions that are not allowed, those that no rule covers, and
 /// then those of each rule in turn.
@@ -19,7 +21,7 @@ const FIRST_RULE: u32 = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Test {
-    On(GuardId),
+    On(TermId),
     Else,
     /// A guard with an error, which is taken to cover nothing.
     Broken,
@@ -38,17 +40,14 @@ struct Division {
 }
 
 impl Partition {
-    fn new(
-        within: &Condition,
-        tests: &[Test],
-        guards: &Guards,
-        work: &Work,
-    ) -> Result<Self, Limit> {
+    fn new(within: TermId, tests: &[Test], logic: &mut Logic) -> Result<Self, Limit> {
+        let within = diagram(within, logic)?;
         let (mut covers, mut idle) = (Vec::with_capacity(tests.len()), Vec::new());
         for (rule, test) in tests.iter().enumerate() {
             let &Test::On(guard) = test else { continue };
             let leaf = |holds, allowed| (holds & allowed) * (FIRST_RULE + rule as u32);
-            let cover = work.zip(&*guards[guard].to_diagram()?, &*within.to_diagram()?, leaf)?;
+            let guard = diagram(guard, logic)?;
+            let cover = logic.work.zip(&guard, &within, leaf)?;
             if cover.root().as_leaf() == Some(OUTSIDE) {
                 idle.push(rule)
             } else {
@@ -56,7 +55,7 @@ impl Partition {
             }
         }
 
-        let mut overlaps = FxHashSet::default();
+        let (mut overlaps, work) = (FxHashSet::default(), &logic.work);
         let mut first_of = |earlier: u32, later: u32| match (earlier, later) {
             (OUTSIDE, only) | (only, OUTSIDE) => only,
             _ => {
@@ -72,14 +71,13 @@ impl Partition {
         let otherwise = tests.iter().position(|&test| test == Test::Else);
         let (rest, mut has_rest) =
             (otherwise.map_or(UNCOVERED, |at| FIRST_RULE + at as u32), false);
-        let diagram =
-            work.zip(&covered, &*within.to_diagram()?, |leaf, allowed| match (leaf, allowed) {
-                (OUTSIDE, 1) => {
-                    has_rest = true;
-                    rest
-                }
-                _ => leaf,
-            })?;
+        let diagram = work.zip(&covered, &within, |leaf, allowed| match (leaf, allowed) {
+            (OUTSIDE, 1) => {
+                has_rest = true;
+                rest
+            }
+            _ => leaf,
+        })?;
         idle.extend(otherwise.filter(|_| !has_rest));
         let is_complete = otherwise.is_some() || !has_rest;
         Ok(Self(Arc::new(Division { diagram, overlaps, idle, is_complete })))
@@ -119,28 +117,38 @@ impl Partition {
     }
 }
 
+fn diagram(term: TermId, logic: &mut Logic) -> Result<Diagram, Limit> {
+    let reads = logic.reads(term);
+    if reads.states || reads.vars {
+        return Err(TooLarge.into());
+    }
+    Ok(logic.condition(term)?.as_diagram().ok_or(TooLarge)?.clone())
+}
+
 fn rule_of(leaf: u32) -> Option<usize> {
     leaf.checked_sub(FIRST_RULE).map(|rule| rule as usize)
 }
 
 #[derive(Default)]
-pub struct Partitions(FxHashMap<(Condition, Vec<Test>), Partition>);
+pub struct Partitions(FxHashMap<(TermId, Vec<Test>), Option<Partition>>);
 
 impl Partitions {
-    /// How `tests` divide `within`. This also pays for the caller's making a row of it.
+    /// How `tests` divide `within`, if a diagram of the joint actions can say so. This also pays
+    /// for the caller's making a row of it.
     pub fn get(
         &mut self,
-        within: &Condition,
-        tests: &[Test],
-        guards: &Guards,
-        work: &Work,
-    ) -> Result<Partition, Limit> {
-        use std::collections::hash_map::Entry;
-        let partition = match self.0.entry((within.clone(), tests.to_vec())) {
+        within: TermId,
+        tests: Vec<Test>,
+        logic: &mut Logic,
+    ) -> Result<Option<Partition>, Limit> {
+        let partition = match self.0.entry((within, tests)) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => new.insert(Partition::new(within, tests, guards, work)?),
+            Entry::Vacant(new) => match Partition::new(within, &new.key().1, logic) {
+                Err(Limit::Diagram(_)) => new.insert(None),
+                made => new.insert(Some(made?)),
+            },
         };
-        work.pass_over(&partition.0.diagram)?;
+        logic.work.pay(partition.as_ref().map_or(0, |it| 2 * it.0.diagram.size()))?;
         Ok(partition.clone())
     }
 }

@@ -1,31 +1,31 @@
 //! Warns of `always a -> b`, which means `(always a) -> b` and is seldom meant to.
 
+use rustc_hash::FxHashSet;
+
 use super::codes;
-use super::formula::Op;
-use super::lets::Binding;
 use crate::lang::diagnostic::{Diagnostic, Fix, Replacement};
 use crate::lang::source::Span;
 use crate::lang::syntax::{Formula, Infix, NodeKind, Prefix};
 
-/// `ops` has one for each node. `always eventually a -> b` is how fairness is written, and
-/// `always a & always b` is plain enough, so neither is warned of.
-pub fn warnings(formula: &Formula, ops: &[Op], bindings: &[Binding]) -> Vec<Diagnostic> {
+/// `always eventually a -> b` is how fairness is written, and `always a & always b` is plain
+/// enough, so neither is warned of.
+pub fn warnings(formula: &Formula, temporal_names: &FxHashSet<Span>) -> Vec<Diagnostic> {
     let nodes = formula.nodes();
     let mut is_temporal: Vec<bool> = Vec::with_capacity(nodes.len());
-    for (node, &op) in nodes.iter().zip(ops) {
-        let inherited = match (&node.kind, op) {
-            (NodeKind::Group(operand) | NodeKind::Prefix { operand, .. }, _) => {
-                is_temporal[operand.index()]
+    for node in nodes {
+        is_temporal.push(match node.kind {
+            NodeKind::Group(part) | NodeKind::Fold { body: part, .. } => is_temporal[part.index()],
+            NodeKind::Prefix { operator, operand, .. } => {
+                operator.is_temporal() || is_temporal[operand.index()]
             }
-            (NodeKind::Infix { left, right, .. }, _) => {
-                is_temporal[left.index()] || is_temporal[right.index()]
+            NodeKind::Infix { operator, left, right, .. } => {
+                operator.is_temporal() || is_temporal[left.index()] || is_temporal[right.index()]
             }
-            (_, Op::Let(binding)) => {
-                bindings[binding].as_ref().is_some_and(|(_, uses)| uses.temporal.is_some())
+            NodeKind::Conditional { then, otherwise, .. } => {
+                is_temporal[then.index()] || is_temporal[otherwise.index()]
             }
-            _ => false,
-        };
-        is_temporal.push(inherited || op.is_temporal());
+            _ => temporal_names.contains(&node.span),
+        });
     }
 
     // For each node, the widest Boolean formula that begins with it.
@@ -33,7 +33,7 @@ pub fn warnings(formula: &Formula, ops: &[Op], bindings: &[Binding]) -> Vec<Diag
     let mut warnings = Vec::new();
     for (at, node) in nodes.iter().enumerate().rev() {
         let NodeKind::Infix { operator, left, right, .. } = node.kind else { continue };
-        if ops[at].is_temporal() {
+        if operator.is_temporal() {
             continue;
         }
         widest[left.index()] = widest[at];

@@ -1,23 +1,26 @@
-//! Properties: their classes, read from the formula as written, and their automata.
+//! Properties and fairness assumptions: their classes, read from the formula as written.
 
-use super::agent::initial_states;
+use super::codes;
 use super::context::Context;
-use super::formula::Usage;
-use super::partition::Test;
-use super::premise::{WrittenPremise, premises};
+use super::family::{Indexes, Space};
+use super::map::{Parts, PropertySpans, SourceMap, WrittenPremise};
 use super::terms::{Term, extract};
-use super::work::join_balanced;
-use super::{Parts, PropertySpans, SourceMap, Symbol, codes};
+use super::value::Kind;
+use super::work::Limit;
+use crate::budget::Budget;
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::Span;
-use crate::lang::syntax::{self, Name, State, Target};
+use crate::lang::syntax::{self, Formula};
 use crate::model::buchi::translate;
 use crate::model::{
-    Automaton, Claim, Condition, FormulaId, FormulaNode, Names, Plan, Property, StateId, Transition,
+    Assumption, Claim, Class, Condition, Fairness, FormulaId, FormulaNode, Plan, Property,
 };
 
 /// Finding that a formula is too complex can take a second, so only this many are looked for.
 const MAX_FAILED_TRANSLATIONS: usize = 3;
+
+const DEADLINE_FORM: &str = "write `p ~> q within K`, with no temporal operator in `p` or `q`, \
+    and a constant `K` from 0 up";
 
 /// What a property's text comes to.
 struct Reading {
@@ -26,55 +29,62 @@ struct Reading {
     premises: Vec<WrittenPremise>,
 }
 
+impl From<Claim> for Reading {
+    fn from(claim: Claim) -> Self {
+        Self { claim, parts: Parts::Whole, premises: Vec::new() }
+    }
+}
+
 impl Context<'_> {
     pub fn properties(&mut self, written: &[syntax::Property]) -> Vec<(Property, PropertySpans)> {
-        let names: Names<usize> = written.iter().map(|property| property.name.as_str()).collect();
-        let symbol = |_, name: &Name| Symbol::Property(name.span);
-        self.distinct("property", &names, written, |it| &it.name, symbol);
-        written.iter().filter_map(|property| self.property(property)).collect()
+        let space: Space<usize> =
+            self.space("property", written.iter().map(|it| (&it.name, &it.binders[..])));
+        let members = space.names.iter().zip(&space.members);
+        let lowered = members.filter_map(|((_, name), member)| {
+            let written = &written[member.item];
+            let Reading { claim, parts, premises } =
+                self.bound(&written.binders, &member.path, |it| it.property(written))?;
+            let (span, indexes) = (written.span, Indexes::of(&written.binders, &member.path));
+            let spans = PropertySpans {
+                span,
+                name: written.name.span,
+                indexes,
+                claim: written.claim_span,
+                parts,
+                premises,
+            };
+            Some((Property::new(name, claim), spans))
+        });
+        lowered.collect()
     }
 
-    fn property(&mut self, written: &syntax::Property) -> Option<(Property, PropertySpans)> {
-        let whole = |claim| Reading { claim, parts: Parts::Whole, premises: Vec::new() };
-        let Reading { claim, parts, premises } = match &written.claim {
+    fn property(&mut self, written: &syntax::Property) -> Option<Reading> {
+        let reading = match &written.claim {
             syntax::Claim::Formula(formula) => self.classified(formula)?,
             syntax::Claim::First(formula) => self.first_response(formula)?,
+            syntax::Claim::Within(formula, steps) => self.deadline(formula, steps)?,
             syntax::Claim::Possibly(formula) => {
-                self.claim(formula, |terms, root| whole(Claim::Possibly(extract(terms, root))))?
+                let root = self.formula(formula)?;
+                Claim::Possibly(extract(&self.terms, root)).into()
             }
-            syntax::Claim::Within(..) | syntax::Claim::AlwaysPossibly(_) => return None,
-            syntax::Claim::NeverDeadlock => whole(Claim::NeverDeadlock),
+            syntax::Claim::AlwaysPossibly(formula) => self.recovery(formula)?.into(),
+            syntax::Claim::NeverDeadlock => Claim::NeverDeadlock.into(),
             syntax::Claim::Forbids(states) => {
-                whole(Claim::Forbids(self.automaton(written, states)?))
+                Claim::Forbids(self.automaton(written, states)?).into()
             }
         };
-        let (span, name) = (written.span, written.name.span);
-        let spans = PropertySpans { span, name, claim: written.claim_span, parts, premises };
-        Some((Property::new(written.name.as_str(), claim), spans))
+        let paid = self.logic.work.pay(cost(&reading.claim));
+        self.within_limits(written.claim_span, paid).map(|()| reading)
     }
 
-    /// What `read` makes of the terms of `formula`.
-    fn claim(
-        &mut self,
-        formula: &syntax::Formula,
-        read: impl FnOnce(&[Term], FormulaId) -> Reading,
-    ) -> Option<Reading> {
-        let root = self.formula(formula)?.0.into_term(&mut self.terms, formula.span());
-        let claim = self.work.check().and_then(|()| {
-            let reading = read(&self.terms, root);
-            self.work.pay(cost(&reading.claim)).map(|()| reading)
-        });
-        self.within_limits(formula.span(), claim)
+    fn classified(&mut self, formula: &Formula) -> Option<Reading> {
+        let root = self.formula(formula)?;
+        let (claim, parts) = classify(&self.terms, root);
+        let premises = self.premises(root, claim.class());
+        Some(Reading { premises: self.within_limits(formula.span(), premises)?, claim, parts })
     }
 
-    fn classified(&mut self, formula: &syntax::Formula) -> Option<Reading> {
-        self.claim(formula, |terms, root| {
-            let (claim, parts) = classify(terms, root);
-            Reading { premises: premises(terms, root, claim.class()), claim, parts }
-        })
-    }
-
-    fn first_response(&mut self, formula: &syntax::Formula) -> Option<Reading> {
+    fn first_response(&mut self, formula: &Formula) -> Option<Reading> {
         let reading = self.classified(formula)?;
         if let Claim::Response { trigger, response } = reading.claim {
             return Some(Reading { claim: Claim::FirstResponse { trigger, response }, ..reading });
@@ -84,119 +94,194 @@ impl Context<'_> {
         self.fail(error.help("write `first p ~> q`, with no temporal operator in `p` or `q`"))
     }
 
-    fn automaton(&mut self, property: &syntax::Property, written: &[State]) -> Option<Automaton> {
-        let owner = &property.name;
-        let names: Names<StateId> = written.iter().map(|state| state.name.as_str()).collect();
-        let symbol = |state, _: &Name| Symbol::AutomatonState(owner.span, state);
-        let states = self.distinct("state", &names, written, |it| &it.name, symbol);
-        if self.is_intact(property.span) {
-            self.require_initial(owner, written);
-            if !written.is_empty() && !written.iter().any(|state| state.bad) {
-                let message = format!("`{}` has no `bad` state", owner.as_str());
-                let warning = Diagnostic::warning(&codes::NO_BAD_STATE, message)
-                    .primary(owner.span, "forbids nothing, and so always holds");
-                self.report(warning.help("write `bad` before the states that must not recur"));
-            }
-        }
-        let leaving = states.iter().map(|state| self.transitions(owner, &names, state));
-        let transitions = leaving.collect::<Vec<_>>().into_iter().collect::<Option<_>>()?;
-        Some(Automaton { initial: initial_states(&states), transitions })
-    }
-
-    fn transitions(
-        &mut self,
-        owner: &Name,
-        names: &Names<StateId>,
-        state: &State,
-    ) -> Option<Vec<Transition>> {
-        let tests = self.tests(state.rules.iter().map(|rule| &rule.guard), Usage::Condition);
-        let rest = if tests.contains(&Test::Else) { self.rest(&tests, state) } else { None };
-        let (mut transitions, mut is_sound) = (Vec::new(), true);
-        for (rule, &test) in state.rules.iter().zip(&tests) {
-            let on = match test {
-                Test::On(guard) => Some(self.guards[guard].clone()),
-                Test::Else => rest.clone(),
-                Test::Broken => None,
+    fn deadline(&mut self, formula: &Formula, steps: &Formula) -> Option<Reading> {
+        let malformed = |message: &str, span, label: &str| {
+            Diagnostic::error(&codes::MALFORMED_DEADLINE, message)
+                .primary(span, label)
+                .help(DEADLINE_FORM)
+        };
+        let (reading, bound) = (self.classified(formula), self.checked(steps)?);
+        let value =
+            if let Kind::Integer(term) = bound { self.logic.as_constant(term) } else { None };
+        let Some(within) = value.and_then(|value| u64::try_from(value).ok()) else {
+            let label = match (value, &bound) {
+                (Some(value), _) => format!("this is {value}"),
+                (None, Kind::Integer(_)) => "depends on the situation".to_owned(),
+                _ => format!("this is {}", bound.noun()),
             };
-            if let Some(on) = &on {
-                self.note_else(&rule.guard, || on.clone());
-                if on.is_false() {
-                    self.warn_of_idle_rule(rule.span, &rule.guard, test, None);
+            let message = "a deadline is a constant number of steps, from 0 up";
+            return self.fail_here(malformed(message, steps.span(), &label));
+        };
+        let reading = reading?;
+        let Claim::Response { trigger, response } = reading.claim else {
+            return self.fail(malformed(
+                "`within` needs the form `p ~> q`",
+                formula.span(),
+                "not of that form",
+            ));
+        };
+        Some(Reading { claim: Claim::Deadline { trigger, response, within }, ..reading })
+    }
+
+    fn recovery(&mut self, formula: &Formula) -> Option<Claim> {
+        let root = self.formula(formula)?;
+        if let Some((goal, _)) = now(&self.terms, root) {
+            return Some(Claim::Recovery { goal });
+        }
+        let message = "`always possibly` needs a condition on one step";
+        let error = Diagnostic::error(&codes::MALFORMED_RECOVERY, message)
+            .primary(formula.span(), "has a temporal operator");
+        self.fail(
+            error.help("write `always possibly p`, which says that a step with `p` stays in reach"),
+        )
+    }
+
+    pub fn fairness(&mut self, written: &[syntax::Fairness]) -> Vec<(Assumption, PropertySpans)> {
+        let space: Space<usize> =
+            self.space("assumption", written.iter().map(|it| (&it.name, &it.binders[..])));
+        let members = space.names.iter().zip(&space.members);
+        let lowered = members.filter_map(|((_, name), member)| {
+            let syntax::Fairness { span, name: written, binders, formula } = &written[member.item];
+            let root = self.bound(binders, &member.path, |it| it.formula(formula))?;
+            let Some(form) = fairness_form(&self.terms, root) else {
+                return self.fail(malformed_fairness(&self.terms, root, formula.span()));
+            };
+            let (indexes, claim) = (Indexes::of(binders, &member.path), formula.span());
+            let spans = PropertySpans {
+                span: *span,
+                name: written.span,
+                indexes,
+                claim,
+                parts: Parts::Whole,
+                premises: Vec::new(),
+            };
+            Some((Assumption { name: name.into(), form }, spans))
+        });
+        lowered.collect()
+    }
+
+    /// Adds the properties that `plan` has without declaring them.
+    pub fn imply(&mut self, plan: &Plan, properties: &mut Vec<Property>, map: &mut SourceMap) {
+        for implied in Property::implied_by(plan) {
+            let (span, name, claim) = match implied.claim.class() {
+                Class::Fairness => {
+                    (map.fairness[0].span, map.fairness[0].name, map.fairness[0].claim)
                 }
+                _ => {
+                    let fixed = plan.iter().find(|(_, agent)| agent.is_fixed);
+                    let agent = map.agent(fixed.map(|it| it.0).unwrap_or_default());
+                    (agent.span, agent.name, agent.span.before().to(agent.name))
+                }
+            };
+            if let Some(declared) = properties.iter().position(|it| it.name == implied.name) {
+                let message = format!("the plan has a property `{}` already", implied.name);
+                let error = Diagnostic::error(&codes::DUPLICATE_NAME, message)
+                    .primary(map.properties[declared].name, "")
+                    .secondary(name, "this implies it");
+                self.report(error.help("choose another name"));
             }
-            is_sound &= on.is_some();
-            let Target::Goto(target) = &rule.target else { continue };
-            let name = &target.names()[0].name;
-            match (on, self.automaton_state(owner, names, name)) {
-                (Some(on), Some(_)) if on.is_false() => {}
-                (Some(on), Some(target)) => {
-                    transitions.push(Transition { on, target, accepting: state.bad });
-                }
-                _ => is_sound = false,
+            let (indexes, parts, premises) = (Indexes::default(), Parts::Whole, Vec::new());
+            map.properties.push(PropertySpans { span, name, indexes, claim, parts, premises });
+            properties.push(implied);
+        }
+    }
+
+    /// Gives each property that needs one its automaton.
+    pub fn translate(
+        &mut self,
+        properties: &mut [Property],
+        plan: &Plan,
+        map: &SourceMap,
+        budget: &Budget,
+    ) {
+        let mut failed = Vec::new();
+        for (property, spans) in properties.iter_mut().zip(&map.properties) {
+            if failed.len() == MAX_FAILED_TRANSLATIONS || self.logic.work.passed().is_some() {
+                return;
+            } else if failed.contains(&spans.claim) {
+                continue;
+            }
+            let result = translate(property, plan);
+            if let Err(stop) = budget.check() {
+                let limit = self.logic.work.pass::<()>(Limit::Stopped(stop));
+                self.within_limits(spans.claim, limit);
+            } else if let Err(why) = result {
+                let message = format!("`{}` is too complex: {why}", property.name);
+                let error = Diagnostic::error(&codes::AUTOMATON_TOO_LARGE, message);
+                self.report(error.primary(spans.claim, "cannot be translated").help(
+                    "split a conjunction into several properties, and declare assumptions with `fairness`",
+                ));
+                failed.push(spans.claim);
             }
         }
-        is_sound.then_some(transitions)
-    }
-
-    /// The steps that none of the guards among `tests` covers.
-    fn rest(&mut self, tests: &[Test], state: &State) -> Option<Condition> {
-        let condition_of = |test: &Test| match *test {
-            Test::On(guard) => Some(self.guards[guard].clone()),
-            Test::Else | Test::Broken => None,
-        };
-        let guards: Vec<_> = tests.iter().filter_map(condition_of).collect();
-        let mut join = |a: &Condition, b: &Condition| self.work.combine(a, b, |a, b| a || b);
-        let covered = join_balanced(&guards, &Condition::FALSE, &mut join);
-        let rest = covered.and_then(|all| self.work.pay(2 * all.size()).map(|()| all.not()));
-        self.within_limits(state.name.span, rest)
-    }
-
-    fn automaton_state(
-        &mut self,
-        owner: &Name,
-        names: &Names<StateId>,
-        name: &Name,
-    ) -> Option<StateId> {
-        let Some(state) = names.find(name.as_str()) else {
-            let message = format!("`{}` has no state `{}`", owner.as_str(), name.as_str());
-            return self.unknown(&codes::UNKNOWN_STATE, message, name, "states", names);
-        };
-        self.refer(name, Symbol::AutomatonState(owner.span, state));
-        Some(state)
     }
 }
 
-fn classify(terms: &[Term], root: FormulaId) -> (Claim, Parts) {
-    use FormulaNode::{Always, Eventually, Implies, Not, Now};
-    let node = |id: &FormulaId| &terms[id.index()].node;
-    let now = |id: &FormulaId| -> Option<(Condition, Span)> {
-        if let Now(condition) = node(id) {
-            Some((condition.clone(), terms[id.index()].span))
-        } else {
-            None
-        }
+/// The condition of `term` and its place, if it has no temporal operator.
+fn now(terms: &[Term], term: FormulaId) -> Option<(Condition, Span)> {
+    let Term { node: FormulaNode::Now(condition), span, .. } = &terms[term.index()] else {
+        return None;
     };
+    Some((condition.clone(), *span))
+}
 
+fn classify(terms: &[Term], root: FormulaId) -> (Claim, Parts) {
+    use FormulaNode::{Always, Eventually, Not};
+    let node = |id: &FormulaId| &terms[id.index()].node;
     if let Always(body) = node(&root)
-        && let Some((required, span)) = now(body)
+        && let Some((required, span)) = now(terms, *body)
     {
         return (Claim::Invariance { forbidden: required.not() }, Parts::Required(span));
     }
     if let Always(body) | Not(body) = node(&root)
         && let (Always(_), Not(event)) | (Not(_), Eventually(event)) = (node(&root), node(body))
-        && let Some((forbidden, span)) = now(event)
+        && let Some((forbidden, span)) = now(terms, *event)
     {
         return (Claim::Invariance { forbidden }, Parts::Forbidden(span));
     }
-    if let Always(body) = node(&root)
-        && let Implies(trigger, consequence) = node(body)
-        && let Eventually(response) = node(consequence)
-        && let (Some(trigger), Some(response)) = (now(trigger), now(response))
-    {
+    if let Some([trigger, response]) = leads_to(terms, root) {
         let parts = Parts::Response { trigger: trigger.1, response: response.1 };
         return (Claim::Response { trigger: trigger.0, response: response.0 }, parts);
     }
     (Claim::Ltl(extract(terms, root)), Parts::Whole)
+}
+
+/// The sides of `p ~> q`.
+fn leads_to(terms: &[Term], root: FormulaId) -> Option<[(Condition, Span); 2]> {
+    let node = |id: FormulaId| &terms[id.index()].node;
+    let &FormulaNode::Always(body) = node(root) else { return None };
+    let &FormulaNode::Implies(trigger, consequence) = node(body) else { return None };
+    let &FormulaNode::Eventually(response) = node(consequence) else { return None };
+    Some([now(terms, trigger)?, now(terms, response)?])
+}
+
+fn fairness_form(terms: &[Term], root: FormulaId) -> Option<Fairness> {
+    let node = |id: FormulaId| &terms[id.index()].node;
+    let recurring = |term| {
+        let &FormulaNode::Always(body) = node(term) else { return None };
+        let &FormulaNode::Eventually(event) = node(body) else { return None };
+        Some(now(terms, event)?.0)
+    };
+    if let &FormulaNode::Implies(left, right) = node(root) {
+        return Some(Fairness::Strong { trigger: recurring(left)?, response: recurring(right)? });
+    }
+    let response = |[p, q]: [(_, _); 2]| Fairness::Response { trigger: p.0, response: q.0 };
+    recurring(root).map(Fairness::Weak).or_else(|| leads_to(terms, root).map(response))
+}
+
+fn malformed_fairness(terms: &[Term], root: FormulaId, span: Span) -> Diagnostic {
+    let error = Diagnostic::error(&codes::MALFORMED_FAIRNESS, "this is no form of fairness")
+        .primary(span, "")
+        .help(
+            "write `always eventually p`, `always eventually p -> always eventually q`, or `p ~> q`, \
+             with no temporal operator in `p` or `q`",
+        );
+    match terms[root.index()].node {
+        FormulaNode::And(..) => {
+            error.note("each part needs a declaration, or a family: `fairness NAME[i in SET]: …;`")
+        }
+        _ => error,
+    }
 }
 
 /// What a claim counts for in the limit on work. Each has its own copy of the `let`s that it uses,
@@ -214,22 +299,4 @@ fn cost(claim: &Claim) -> usize {
             .sum(),
         Claim::Forbids(_) | Claim::NeverDeadlock | Claim::StaysFair | Claim::NoVeto => 0,
     }
-}
-
-pub fn attach_automata(
-    properties: &mut [Property],
-    plan: &Plan,
-    map: &SourceMap,
-    errors: &mut Vec<Diagnostic>,
-) {
-    let attach = |(property, spans): (&mut Property, &PropertySpans)| {
-        let why = translate(property, plan).err()?;
-        let message = format!("`{}` is too complex: {why}", property.name);
-        let error = Diagnostic::error(&codes::AUTOMATON_TOO_LARGE, message);
-        Some(error.primary(spans.claim, "cannot be translated").help(
-            "split a conjunction into several properties, and write fairness as `always eventually p`",
-        ))
-    };
-    let failures = properties.iter_mut().zip(&map.properties).filter_map(attach);
-    errors.extend(failures.take(MAX_FAILED_TRANSLATIONS));
 }

@@ -1,92 +1,40 @@
 //! Learning steps, on one agent's table or on the product.
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
+use super::codes;
 use super::context::Context;
-use super::formula::Usage;
+use super::effect::{Owner, Target};
+use super::explain::Reach;
+use super::family::{Found, Indexes};
+use super::fault::Hazard;
 use super::partition::Test;
-use super::resolve::{list, miscased_keyword};
-use super::rules::{Body, Outcome, Rule};
-use super::{WrittenStep, codes};
+use super::resolve::{has, miscased_keyword};
+use super::rules::{Body, Division, Rule};
+use super::work::Limit;
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::Span;
 use crate::lang::syntax::{
-    self, Formula, Operator, Qualified, Rule as EditRule, StateRef, Subject, Target,
+    self, Formula, Loop, Operator, Qualified, Reference, StateRef, StepKind, Subject,
 };
-use crate::model::{ActionId, AgentId, Condition, Edit, JointState, Operation, StateId, Step};
+use crate::model::expression::TermId;
+use crate::model::{self, ActionId, AgentId, Condition, Edit, Operation, StateId, Step, Variable};
 
-/// What an edit changes: one agent's table, or the product.
-pub trait Table: Copy {
-    type State: Clone + PartialEq;
-
-    /// The agent whose actions need no prefix.
-    fn speaker(self) -> Option<AgentId>;
-
-    fn state(self, context: &mut Context<'_>, state: &StateRef) -> Option<Self::State>;
+/// A learning step, and how it was written.
+#[derive(Clone, Debug)]
+pub struct WrittenStep {
+    pub kind: StepKind,
+    pub name: Option<String>,
+    pub span: Span,
+    /// One for each edit. An edit in a `for` stands once for each binding.
+    pub edit_spans: Vec<Span>,
+    pub step: Step,
 }
 
-impl Table for AgentId {
-    type State = StateId;
-
-    fn speaker(self) -> Option<AgentId> {
-        Some(self)
-    }
-
-    fn state(self, context: &mut Context<'_>, state: &StateRef) -> Option<StateId> {
-        match state {
-            StateRef::Name(name) => context.state_named(self, &name.name),
-            StateRef::Tuple { span, .. } => context.fail(
-                Diagnostic::error(
-                    &codes::MALFORMED_EDIT,
-                    "an agent's state is a name, not a tuple",
-                )
-                .primary(*span, "a state of the product")
-                .help("name one state of the agent, or edit the product with `joint:`"),
-            ),
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Product;
-
-impl Table for Product {
-    type State = JointState;
-
-    fn speaker(self) -> Option<AgentId> {
-        None
-    }
-
-    fn state(self, context: &mut Context<'_>, state: &StateRef) -> Option<JointState> {
-        let (declared, names) = (context.declared, state.names());
-        if names.len() != declared.stateful.len() {
-            if context.has_syntax_errors() {
-                return None;
-            }
-            let owners = declared.stateful.iter().map(|&agent| &*declared.plan[agent].name);
-            let message = "a joint state names one state for each agent that has states";
-            let error = Diagnostic::error(&codes::MALFORMED_EDIT, message)
-                .primary(
-                    state.span(),
-                    format!("{} here, for {} such agents", names.len(), owners.len()),
-                )
-                .help(format!(
-                    "write a tuple with a state of {}, in that order",
-                    list(owners, "and")
-                ));
-            return context.fail(error);
-        }
-        let mut joint = JointState::of_states(declared.plan.iter().map(|_| StateId(0)));
-        let mut is_known = true;
-        for (&agent, name) in declared.stateful.iter().zip(names) {
-            match context.state_named(agent, &name.name) {
-                Some(state) => joint[agent] = state,
-                None => is_known = false,
-            }
-        }
-        is_known.then_some(joint)
-    }
-}
+/// What an edit does to the row of a state: one operation, unless its `goto` has several targets.
+type RowEdit = (StateId, SmallVec<[Operation<StateId>; 1]>);
 
 impl Context<'_> {
     pub fn steps(&mut self, written: &[syntax::Step]) -> Vec<WrittenStep> {
@@ -111,9 +59,21 @@ impl Context<'_> {
         step: &syntax::Step,
         joint_edit: &mut Option<Span>,
     ) -> Option<WrittenStep> {
-        let edits: Vec<_> =
-            step.edits.iter().filter_map(|edit| self.edit(edit, joint_edit)).collect();
-        if edits.len() < step.edits.len() || !self.is_intact(step.span) {
+        let (mut edits, mut edit_spans, mut is_sound) = (Vec::new(), Vec::new(), true);
+        let lower = |context: &mut Self, edit: &syntax::Edit| {
+            is_sound &= context.edit(edit, joint_edit, &mut edits).is_some();
+            edit_spans.resize(edits.len(), edit.span);
+            if !step.loops.is_empty() {
+                context.enter_edit(None);
+            }
+        };
+        if !step.loops.is_empty() {
+            self.enter(None, &Indexes::default());
+        }
+        if !(self.unroll(&step.edits, |edit| edit.span, &step.loops, lower)
+            && is_sound
+            && self.is_intact(step.span))
+        {
             return None;
         }
         if edits.is_empty() {
@@ -121,47 +81,37 @@ impl Context<'_> {
                 .primary(step.span, "changes nothing");
             self.report(warning.help("add an edit, such as `A: delete S -> T;`, or remove it"));
         }
+        let name = step.name.as_ref().map(|name| name.as_str().to_owned());
         Some(WrittenStep {
             kind: step.kind,
-            name: step.name.as_ref().map(|name| name.as_str().to_owned()),
+            name,
             span: step.span,
-            edit_spans: step.edits.iter().map(|edit| edit.span).collect(),
+            edit_spans,
             step: Step { edits },
         })
     }
 
-    fn edit(&mut self, edit: &syntax::Edit, joint_edit: &mut Option<Span>) -> Option<Edit> {
-        let name = match &edit.subject {
-            Subject::Agent(name) => &name.name,
-            Subject::Joint(_) => {
-                joint_edit.get_or_insert(edit.span);
-                let (state, operation) = self.operation(Product, edit)?;
-                return Some(Edit::Joint { state, operation });
-            }
+    fn edit(
+        &mut self,
+        edit: &syntax::Edit,
+        joint_edit: &mut Option<Span>,
+        edits: &mut Vec<Edit>,
+    ) -> Option<()> {
+        let Subject::Agent(subject) = &edit.subject else {
+            joint_edit.get_or_insert(edit.span);
+            return self.joint_edit(edit, edits);
         };
-        if self.declared.agents.find(name.as_str()).is_none()
-            && let Some(error) = miscased_keyword(name, &["joint"])
-        {
-            return self.fail(error);
-        }
-        let agent = self.agent_named(name)?;
-        if self.declared.plan[agent].is_environment() {
-            if self.has_syntax_errors() {
-                return None;
-            }
-            let message = format!("`{}` has no states, and so no plan to edit", name.as_str());
-            let error = Diagnostic::error(&codes::MALFORMED_EDIT, message)
-                .primary(name.span, "an environment");
-            return self.fail(error.help("edit an agent that has states"));
-        }
+        let agent = self.editable_agent(subject)?;
+        self.enter_edit(Some(agent));
         let lowered = match &edit.operator {
-            Operator::DeleteAction { action, state: None } => self
-                .action(Some(agent), action)
-                .map(|(agent, action)| Edit::DeleteActionEverywhere { agent, action }),
-            _ => self.operation(agent, edit).map(|(state, operation)| Edit::Agent {
-                agent,
-                state,
-                operation,
+            Operator::DeleteAction { action, state: None } => (self.action(action))
+                .map(|(agent, action)| edits.push(Edit::DeleteActionEverywhere { agent, action })),
+            _ => self.operations(&mut Owner::Agent(agent), edit).map(|(state, operations)| {
+                edits.extend(operations.into_iter().map(|operation| Edit::Agent {
+                    agent,
+                    state,
+                    operation,
+                }));
             }),
         };
         let Some(joint) = *joint_edit else { return lowered };
@@ -172,138 +122,302 @@ impl Context<'_> {
         self.fail(error.help("put this edit before the first `joint` edit, or write it as one"))
     }
 
-    /// The row that `edit` changes, and how. Every part is lowered before any is found missing,
-    /// so that each reports its errors.
-    fn operation<T: Table>(
-        &mut self,
-        table: T,
-        edit: &syntax::Edit,
-    ) -> Option<(T::State, Operation<T::State>)> {
-        Some(match &edit.operator {
+    fn editable_agent(&mut self, subject: &Reference) -> Option<AgentId> {
+        if !has(&self.declared.agents, &subject.name, &[])
+            && let Some(error) = miscased_keyword(&subject.name, &["joint"])
+        {
+            return self.fail(error);
+        } else if !subject.indexes.is_empty() {
+            self.enter_edit(None);
+        }
+        let id = self.agent_named(subject)?;
+        let (agent, span) = (&self.declared.plan[id], subject.span);
+        if agent.is_fixed {
+            let message = format!("`{}` is fixed, and no step may edit it", agent.name);
+            let error =
+                Diagnostic::error(&codes::FIXED_AGENT, message).primary(span, "part of the world");
+            return self.fail(error.help("edit an agent that answers to it"));
+        } else if agent.is_environment() {
+            if self.has_syntax_errors() || self.declared[id].states.is_broken() {
+                return None;
+            }
+            let message = format!("`{}` has no states, and so no plan to edit", agent.name);
+            let error =
+                Diagnostic::error(&codes::MALFORMED_EDIT, message).primary(span, "an environment");
+            return self.fail(error.help("edit an agent that has states"));
+        }
+        Some(id)
+    }
+
+    fn joint_edit(&mut self, edit: &syntax::Edit, edits: &mut Vec<Edit>) -> Option<()> {
+        let plan = &self.declared.plan;
+        let refusal = |code, what: String| {
+            Diagnostic::error(code, format!("a `joint` edit needs a plan with no {what}"))
+                .primary(edit.span, "edits the product")
+                .help("edit one agent at a time, or several in one block")
+        };
+        if let Some(agent) = plan.agents.iter().find(|agent| agent.is_fixed) {
+            let error = refusal(&codes::FIXED_AGENT, "`fixed` agents".into());
+            return self.fail(error.note(format!("`{}` is fixed", agent.name)));
+        } else if let Some(var) = plan.var_ids().next() {
+            let error = refusal(&codes::MALFORMED_EDIT, "variables".into());
+            return self.fail(error.note(format!("`{}` is one", plan.var_name(var))));
+        }
+        self.enter_edit(None);
+        let mut states = IndexSet::new();
+        let (state, operations) = self.operations(&mut Owner::Product(&mut states), edit)?;
+        if let Some(guard) = self.state_guard {
+            let error = refusal(&codes::STATE_IN_GUARD, "`is` in a guard".into());
+            return self.fail(error.secondary(guard, "tests a state"));
+        }
+        let joint = |state: StateId| states[state.index()].clone();
+        edits.extend(
+            operations
+                .into_iter()
+                .map(|it| Edit::Joint { state: joint(state), operation: rename(it, joint) }),
+        );
+        Some(())
+    }
+
+    /// Every part is lowered before any is found missing, so that each reports its errors.
+    fn operations(&mut self, owner: &mut Owner, edit: &syntax::Edit) -> Option<RowEdit> {
+        let (state, operation) = match &edit.operator {
             Operator::Delete { from, to } => {
-                let (state, target, on) = self.edge(table, from, to, None)?;
-                (state, Operation::Clear { target, on })
+                let (state, target, on) = self.edge(owner, from, to, None)?;
+                (state, Operation::Clear { target, on: self.condition_of(on, edit.span)? })
             }
             Operator::Specialize { from, to, guard } => {
-                let (state, target, on) = self.edge(table, from, to, Some(guard))?;
-                (state, Operation::Clear { target, on })
+                let (state, target, on) = self.edge(owner, from, to, Some(guard))?;
+                (state, Operation::Clear { target, on: self.condition_of(on, edit.span)? })
             }
             Operator::Add { from, to, guard } => {
-                let (state, target, on) = self.edge(table, from, to, Some(guard))?;
-                (state, Operation::fill(on, target))
+                let edge = self.edge(owner, from, to, Some(guard));
+                let ((updates, hazard), (state, target, on)) =
+                    (self.updates(owner, &edit.assignments)?, edge?);
+                self.rule_out_within(hazard, owner, state, on, edit.span)?;
+                let updates = self.model_updates(&updates);
+                let (on, updates) =
+                    (self.condition_of(on, edit.span)?, self.within_limits(edit.span, updates)?);
+                (state, Operation::Fill { target, on, updates })
             }
             Operator::Move { from, to, new_target, guard } => {
-                let edge = self.edge(table, from, to, guard.as_ref());
-                let (to, (state, from, on)) = (table.state(self, new_target)?, edge?);
-                (state, Operation::Move { from, to, on })
+                let edge = self.edge(owner, from, to, guard.as_ref());
+                let (to, (state, from, on)) = (self.state(owner, new_target)?, edge?);
+                (state, Operation::Move { from, to, on: self.condition_of(on, edit.span)? })
             }
             Operator::Stay { from, to, guard } => {
-                let (state, from, on) = self.edge(table, from, to, guard.as_ref())?;
-                (state.clone(), Operation::Move { from, to: state, on })
+                let (state, from, on) = self.edge(owner, from, to, guard.as_ref())?;
+                (state, Operation::Move { from, to: state, on: self.condition_of(on, edit.span)? })
             }
             Operator::Change { state, guard, target } => {
-                let state = table.state(self, state);
-                let on = self.condition(guard, Usage::Guard(table.speaker()));
-                let entry = match target {
-                    Target::Goto(target) => Some(table.state(self, target)?),
-                    Target::Block(_) => None,
-                    Target::Stay => return None,
-                };
-                (state?, Operation::change(on?, entry))
+                return self.change(owner, edit, state, guard, target);
             }
             Operator::DeleteAction { action, state } => {
-                let action = self.action(table.speaker(), action);
+                let action = self.action(action);
                 let Some(state) = state else {
                     let message = "a `joint` edit's `delete action` needs `in`";
                     let error = Diagnostic::error(&codes::MALFORMED_EDIT, message)
                         .primary(edit.span, "names no joint state");
                     return self.fail(error.help("add `in (STATE, …)`, or edit the agent itself"));
                 };
-                let (state, (agent, action)) = (table.state(self, state)?, action?);
+                let (state, (agent, action)) = (self.state(owner, state)?, action?);
                 (state, Operation::DeleteAction { agent, action })
             }
-            Operator::AddAction { action, state, rules, .. } => {
-                let state = table.state(self, state);
-                let operation = self.add_action(table, edit.span, action, rules);
+            Operator::AddAction { action, state, rules, loops } => {
+                let state = self.state(owner, state);
+                let operation = self.add_action(owner, state, edit.span, action, rules, loops);
                 (state?, operation?)
             }
-        })
+        };
+        Some((state, smallvec![operation]))
     }
 
     /// `from -> to`, and its guard, which by default is true.
-    fn edge<T: Table>(
+    fn edge(
         &mut self,
-        table: T,
+        owner: &mut Owner,
         from: &StateRef,
         to: &StateRef,
         guard: Option<&Formula>,
-    ) -> Option<(T::State, T::State, Condition)> {
-        let (from, to) = (table.state(self, from), table.state(self, to));
+    ) -> Option<(StateId, StateId, TermId)> {
+        let (from, to) = (self.state(owner, from), self.state(owner, to));
         let on = match guard {
-            Some(guard) => self.condition(guard, Usage::Guard(table.speaker()))?,
-            None => Condition::TRUE,
+            Some(guard) => self.edit_guard(owner, from, guard)?,
+            None => self.logic.constant(true),
         };
         Some((from?, to?, on))
     }
 
-    fn add_action<T: Table>(
+    fn edit_guard(
         &mut self,
-        table: T,
-        span: Span,
-        written: &Qualified,
-        rules: &[EditRule],
-    ) -> Option<Operation<T::State>> {
-        let added = self.action(table.speaker(), written);
-        let within = added.map(|(agent, action)| self.declared.plan.does(agent, action));
-        let heading = written.span();
-        let body = Body { speaker: table.speaker(), heading, span, within, limit: Some(heading) };
-        let outcome_of = |rule: &EditRule| match &rule.target {
-            Target::Goto(target) => Outcome::goto(table.state(self, target)),
-            Target::Block(_) => Outcome::Block,
-            Target::Stay => Outcome::Unknown,
-        };
-        let outcomes: Vec<_> = rules.iter().map(outcome_of).collect();
-        let rules: Vec<_> = (rules.iter().zip(outcomes))
-            .map(|(rule, outcome)| Rule { span: rule.span, guard: &rule.guard, outcome })
-            .collect();
-
-        let (partition, tests) = self.divide(&body, &rules)?;
-        let ((agent, action), within) = (added?, body.within?);
-        let mut fills = Vec::new();
-        for (at, (rule, test)) in rules.into_iter().zip(tests).enumerate() {
-            let target = match rule.outcome {
-                Outcome::Goto(target) => target,
-                Outcome::Block => continue,
-                Outcome::Unknown => return None,
-            };
-            let on = match test {
-                Test::On(guard) => self.work.combine(&self.guards[guard], &within, |a, b| a && b),
-                Test::Else | Test::Broken => Ok(partition.covered_by(at)),
-            };
-            fills.push(crate::model::Rule::goto(self.within_limits(rule.span, on)?, target));
+        owner: &Owner,
+        state: Option<StateId>,
+        guard: &Formula,
+    ) -> Option<TermId> {
+        let reach = self.reach(owner, state);
+        let on = self.condition(guard, Some(reach))?;
+        if self.logic.reads(on).states {
+            self.state_guard.get_or_insert(guard.span());
         }
-        Some(Operation::AddAction { agent, action, rules: fills })
+        Some(on)
     }
 
-    /// The action that an edit adds or deletes, which must be the `speaker`'s own if there is one.
-    fn action(
+    /// The situations of a row.
+    fn reach(&mut self, owner: &Owner, state: Option<StateId>) -> Reach {
+        let agent = if let &Owner::Agent(agent) = owner { Some(agent) } else { None };
+        Reach { within: self.logic.constant(true), own: agent.zip(state) }
+    }
+
+    /// Rules out `hazard` in the situations of `state` that satisfy `on`.
+    fn rule_out_within(
         &mut self,
-        speaker: Option<AgentId>,
-        written: &Qualified,
-    ) -> Option<(AgentId, ActionId)> {
-        let agent = match (&written.agent, speaker) {
-            (Some(it), _) => self.agent_named(&it.name)?,
-            (None, Some(speaker)) => speaker,
-            (None, None) => return self.only_action_named(&written.member.name, false),
+        hazard: Hazard,
+        owner: &Owner,
+        state: StateId,
+        on: TermId,
+        span: Span,
+    ) -> Option<()> {
+        if hazard.is_none() {
+            return Some(());
+        }
+        let own = self.reach(owner, Some(state)).own;
+        let within = self.logic.in_state(on, own);
+        let within = self.within_limits(span, within)?;
+        self.rule_out(hazard, Some(Reach { within, own }))
+    }
+
+    fn change(
+        &mut self,
+        owner: &mut Owner,
+        edit: &syntax::Edit,
+        state: &StateRef,
+        guard: &Formula,
+        target: &syntax::Target,
+    ) -> Option<RowEdit> {
+        let state = self.state(owner, state);
+        let on = self.edit_guard(owner, state, guard);
+        let ((effect, hazard), state, on) =
+            (self.effect(owner, state, target, &edit.assignments)?, state?, on?);
+        self.rule_out_within(hazard, owner, state, on, edit.span)?;
+        let updates = self.model_updates(&effect.updates);
+        let updates = self.within_limits(edit.span, updates)?;
+        let entries: SmallVec<[_; 1]> = match &effect.target {
+            Target::Block => smallvec![(on, None)],
+            target => {
+                self.branches(on, target).into_iter().map(|(on, to)| (on, Some(to))).collect()
+            }
         };
-        let action = self.action_named(agent, &written.member.name)?;
-        if let Some(speaker) = speaker.filter(|&speaker| speaker != agent) {
+        let operation = |(on, entry)| {
+            Some(Operation::Change {
+                on: self.condition_of(on, edit.span)?,
+                entry,
+                updates: updates.clone(),
+            })
+        };
+        Some((state, entries.into_iter().map(operation).collect::<Option<_>>()?))
+    }
+
+    fn add_action(
+        &mut self,
+        owner: &mut Owner,
+        here: Option<StateId>,
+        span: Span,
+        written: &Qualified,
+        rules: &[syntax::Rule],
+        loops: &[Loop],
+    ) -> Option<Operation<StateId>> {
+        let (added, mut reach, heading) =
+            (self.action(written), self.reach(owner, here), written.span());
+        if let Some((agent, action)) = added {
+            let (count, number) = (self.declared[agent].actions.len(), action.index());
+            reach.within = self.logic.within(Variable::action(agent), count, number..number + 1);
+        }
+        let body =
+            Body { heading, span, here, reach, limit: Some(heading), is_sound: added.is_some() };
+        let rules = self.rules(owner, &body, rules, loops)?;
+        let division =
+            self.divide(&body, &rules).filter(|_| rules.iter().all(|it| it.effect.is_some()))?;
+        let fills = self.fills(&rules, division, reach.within);
+        let (agent, action) = added?;
+        Some(Operation::AddAction { agent, action, rules: self.within_limits(span, fills)? })
+    }
+
+    fn fills(
+        &mut self,
+        rules: &[Rule],
+        division: Division,
+        within: TermId,
+    ) -> Result<Vec<model::Rule>, Limit> {
+        let partition = match division {
+            Division::Table(partition) => partition,
+            Division::Terms { covers, .. } => return self.model_rules(rules, &covers),
+        };
+        let mut fills = Vec::new();
+        for (place, rule) in rules.iter().enumerate() {
+            let Some(&Target::State(target)) = rule.effect.as_ref().map(|it| &it.target) else {
+                continue;
+            };
+            let on: Condition = match rule.test {
+                Test::On(guard) => {
+                    self.logic.condition(guard)?.and(&self.logic.condition(within)?)?
+                }
+                Test::Else | Test::Broken => partition.covered_by(place),
+            };
+            fills.push(model::Rule::goto(on, target));
+        }
+        Ok(fills)
+    }
+
+    /// The action that an edit adds or deletes, which must be the speaker's own if there is one.
+    fn action(&mut self, written: &Qualified) -> Option<(AgentId, ActionId)> {
+        let member = &written.member;
+        let agent = match (&written.agent, self.speaker) {
+            (Some(named), _) => self.agent_named(named)?,
+            (None, Some(speaker)) => speaker,
+            (None, None) => {
+                let at = self.indexes_of(member)?;
+                self.only_owner(&member.name, &at.known, false)?
+            }
+        };
+        let space = &self.declared[agent].actions;
+        let Found::One(action) =
+            self.fixed(space, member, |it, at| it.find_action(agent, &member.name, &at.known))?
+        else {
+            return self.needs_indexes(&member.name, "actions");
+        };
+        if let Some(speaker) = self.speaker.filter(|&speaker| speaker != agent) {
             let [editor, owner] = [speaker, agent].map(|id| &self.declared.plan[id].name);
             let message = format!("`{editor}` can add or delete only its own actions");
             let error = Diagnostic::error(&codes::MALFORMED_EDIT, message)
                 .primary(written.span(), format!("an action of `{owner}`"));
             return self.fail(error.help("use `change`, whose guard may name any agent's action"));
         }
-        Some((agent, action))
+        Some((agent, action.into()))
+    }
+}
+
+/// `operation` with its states named otherwise.
+fn rename<State>(
+    operation: Operation<StateId>,
+    name: impl Fn(StateId) -> State,
+) -> Operation<State> {
+    match operation {
+        Operation::Clear { target, on } => Operation::Clear { target: name(target), on },
+        Operation::Fill { target, on, updates } => {
+            Operation::Fill { target: name(target), on, updates }
+        }
+        Operation::Move { from, to, on } => Operation::Move { from: name(from), to: name(to), on },
+        Operation::Change { on, entry, updates } => {
+            Operation::Change { on, entry: entry.map(name), updates }
+        }
+        Operation::DeleteAction { agent, action } => Operation::DeleteAction { agent, action },
+        Operation::AddAction { agent, action, rules } => {
+            let rule = |model::Rule { on, target, updates }| model::Rule {
+                on,
+                target: name(target),
+                updates,
+            };
+            Operation::AddAction { agent, action, rules: rules.into_iter().map(rule).collect() }
+        }
     }
 }

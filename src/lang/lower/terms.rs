@@ -5,23 +5,31 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::lang::source::Span;
-use crate::model::{Condition, Formula, FormulaId, FormulaNode};
+use crate::model::expression::TermId;
+use crate::model::{Formula, FormulaId, FormulaNode};
 
 /// A temporal subformula as it was written. Its parts are earlier terms, which `let`s share.
 pub struct Term {
     pub node: FormulaNode,
     pub span: Span,
     /// Those within a `Now`, whose condition no longer shows them.
-    pub triggers: Vec<Trigger>,
+    pub triggers: Option<TriggerId>,
+    /// Whether it is a `Now` that constants decide, such as `i != j`.
+    pub is_settled: bool,
 }
 
-/// The left side of an implication that a condition asserts.
-#[derive(Clone, Debug)]
-pub struct Trigger {
-    pub condition: Condition,
-    pub span: Span,
-    /// Whether the implication is one side of an `&`.
-    pub is_of_a_part: bool,
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TriggerId(pub usize);
+
+/// The implications that a condition asserts. Their parts are earlier ones, which `let`s share.
+pub enum Triggers {
+    /// The left side of an implication, and what its right side asserts.
+    Implication {
+        premise: TermId,
+        span: Span,
+        rest: Option<TriggerId>,
+    },
+    Conjunction(Vec<TriggerId>),
 }
 
 /// The formula of `root` and the terms below it, each once.

@@ -21,7 +21,9 @@ pub use agent::{agent, state_body};
 pub use columns::columns;
 pub use expression::{truth_value, updates};
 pub use guard::{guard, guard_within, possible_values};
-pub use names::{atom, joint_action, joint_state, member, qualified_action, reference, value, var};
+pub use names::{
+    atom, joint_action, joint_state, member, owned, qualified_action, reference, value, var,
+};
 pub use rules::KnownGuard;
 pub use run::RunTable;
 pub use state::{StateBody, allowed_actions, state_body_reusing};

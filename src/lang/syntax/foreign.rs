@@ -151,6 +151,14 @@ pub fn joined_operators(written: &str, span: Span) -> Option<(String, Diagnostic
     })
 }
 
+/// The error for `written`, two words with a dash between them, of which the first may be an agent.
+pub fn dash_in_name(written: &str, span: Span, follows_agent: bool) -> Diagnostic {
+    let error = Diagnostic::error(&codes::DASH_IN_NAME, "a name cannot contain `-`");
+    error
+        .primary(span, "")
+        .suggest(span, written.replace('-', if follows_agent { "." } else { "_" }))
+}
+
 pub fn keyword_case(keyword: &str, span: Span) -> Diagnostic {
     let case = if keyword.len() == 1 { "upper" } else { "lower" };
     let message = format!("the keyword `{keyword}` is written in {case} case");
@@ -158,7 +166,6 @@ pub fn keyword_case(keyword: &str, span: Span) -> Diagnostic {
 }
 
 /// The error for `name(…)`, where no `let` has that name and an operator may have been meant.
-#[expect(dead_code)]
 pub fn misspelt_operator(name: &Name) -> Option<Diagnostic> {
     const PREFIXES: [&str; 8] =
         ["always", "eventually", "next", "never", "possibly", "G", "F", "X"];

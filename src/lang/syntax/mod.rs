@@ -18,10 +18,11 @@ mod tokens;
 mod tree;
 
 pub use builder::{MAX_SYNTAX_ERRORS, Parsed};
+pub use foreign::{dash_in_name, misspelt_operator};
 pub use format::format;
 pub use formula::{Formula, Indexed, Infix, MAX_NESTING, Node, NodeId, NodeKind, Prefix};
 pub use lexer::KEYWORDS;
 pub use name::{Name, quote, quote_bare};
 pub use parse::{ends_early, parse, parse_step};
-pub use tokens::{Role, Token, first_new_form, tokens};
+pub use tokens::{Role, Token, tokens};
 pub use tree::*;

@@ -69,28 +69,7 @@ fn usual_role(kind: Kind) -> Role {
 }
 
 #[derive(Default)]
-struct NameRoles(Vec<(Span, Role)>, Vec<Span>);
-
-/// The first form that lowering does not know.
-pub fn first_new_form(file: &File) -> Option<Span> {
-    let mut roles = NameRoles::default();
-    roles.file(file);
-    let is_new = |it: &&Agent| it.is_fixed || !it.vars.is_empty() || !it.lets.is_empty();
-    let is_claim =
-        |it: &&Property| matches!(it.claim, Claim::Within(..) | Claim::AlwaysPossibly(_));
-    (roles.1.into_iter())
-        .chain(file.includes.iter().map(|it| it.span))
-        .chain(file.fairness.iter().map(|it| it.span))
-        .chain(file.agents.iter().filter(is_new).map(|it| it.name.span))
-        .chain(file.properties.iter().filter(is_claim).map(|it| it.claim_span))
-        .chain(
-            file.lets
-                .iter()
-                .filter(|it| it.is_const || !it.parameters.is_empty())
-                .map(|it| it.span),
-        )
-        .min()
-}
+struct NameRoles(Vec<(Span, Role)>);
 
 impl NameRoles {
     fn add<'a>(&mut self, role: Role, names: impl IntoIterator<Item = &'a Name>) {
@@ -139,7 +118,6 @@ impl NameRoles {
     }
 
     fn binders(&mut self, binders: &[Binder]) {
-        self.1.extend(binders.first().map(|it| it.name.span));
         self.add(Role::Name, binders.iter().map(|binder| &binder.name));
         self.formulas(binders.iter().map(|binder| &binder.set));
     }
@@ -155,7 +133,6 @@ impl NameRoles {
     fn states(&mut self, states: &[State]) {
         for state in states {
             self.declaration(Role::State, &state.name, &state.binders);
-            self.1.extend(state.only_if.as_ref().map(Formula::span));
             self.formulas(&state.only_if);
             self.references(Role::Action, state.allow.iter().flat_map(|list| &list.items));
             self.rules(&state.rules, &state.loops);
@@ -214,7 +191,6 @@ impl NameRoles {
     fn assignments(&mut self, assignments: &[Assignment]) {
         for Assignment { variable, value } in assignments {
             self.qualified(Role::Let, variable);
-            self.1.push(variable.span());
             self.formulas([value]);
         }
     }
@@ -227,24 +203,12 @@ impl NameRoles {
     fn references<'a>(&mut self, role: Role, references: impl IntoIterator<Item = &'a Reference>) {
         for reference in references {
             self.add(role, [&reference.name]);
-            self.1.extend(reference.indexes.first().map(Formula::span));
             self.formulas(&reference.indexes);
         }
     }
 
     fn formulas<'a>(&mut self, formulas: impl IntoIterator<Item = &'a Formula>) {
         for node in formulas.into_iter().flat_map(Formula::nodes) {
-            let is_old = match &node.kind {
-                NodeKind::Constant(_) | NodeKind::Group(_) | NodeKind::Error => true,
-                NodeKind::Name(name) => name.indexes.is_empty(),
-                NodeKind::Member { agent, member } | NodeKind::Is { agent, state: member } => {
-                    agent.indexes.is_empty() && member.indexes.is_empty()
-                }
-                NodeKind::Prefix { operator, .. } => *operator != Prefix::Negate,
-                NodeKind::Infix { operator, .. } => *operator as u8 <= Infix::LeadsTo as u8,
-                _ => false,
-            };
-            self.1.extend((!is_old).then_some(node.span));
             match &node.kind {
                 NodeKind::Name(Indexed { name, .. })
                 | NodeKind::Call { name, .. }

@@ -117,6 +117,11 @@ impl Index<TermId> for Expressions {
 }
 
 impl Expressions {
+    /// How many terms there are.
+    pub fn count(&self) -> usize {
+        self.bounds.len()
+    }
+
     pub fn bounds(&self, term: TermId) -> Bounds {
         self.bounds[term.index()]
     }

@@ -45,7 +45,7 @@ fn show_entry(
     let (target, rule) = match edit {
         &Edit::Agent { agent, state, .. } => {
             let entry = |plan: &Plan| plan[agent].rows[state.index()].target(at, action);
-            let rule = written.map.rule_for(agent, state, action);
+            let rule = written.map.rule_for(agent, at, action);
             let target = entry(plan).map(|target| short_name(&plan[agent].states[target]));
             (target, rule.filter(|_| entry(plan) == entry(&written.plan)))
         }

@@ -247,7 +247,7 @@ impl<'a> Story<'a> {
         match [None, Some(agent)].iter().find_map(|&it| authors.get_key_value(&(index, it))) {
             _ if self.is_judged((index, Some(agent))) => None,
             Some((&entry, author)) => self.scene.where_written(author, self.trace, entry),
-            None => self.scene.map().rule_for(agent, moment.state[agent], moment.action.as_ref()?),
+            None => self.scene.map().rule_for(agent, &moment.state, moment.action.as_ref()?),
         }
     }
 

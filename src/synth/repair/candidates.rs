@@ -88,8 +88,7 @@ fn written_guard(
     action: &JointAction,
 ) -> Option<Condition> {
     let written = map.state(agent_row.agent, state[agent_row.agent]);
-    let rule = map.rule_for(agent_row.agent, state[agent_row.agent], action)?;
-    written.covered_by(written.rules.iter().position(|&span| span == rule)?)
+    written.covered_by(map.rule_at(agent_row.agent, state, action)?)
 }
 
 /// Conjunctions of the parts of `action`, the shortest first: all of them for a few agents, and

@@ -35,7 +35,11 @@ fn each_fault_is_reported_once_and_where_it_stands() {
         ("reward work: 1;", "ambiguous-action: work"),
         ("reward W is S: 1;", "unknown-state: S"),
         ("reward next rain: 1;", "temporal-guard: next"),
-        ("let p = A is S | true; learn A: add S -> T on !p;", "state-in-guard: !p"),
+        (
+            "let p = A is S | rain; learn joint: delete (S, U) -> (T, V); \
+             learn joint: change (S, U) on !p block;",
+            "state-in-guard: joint: change (S, U) on !p block;",
+        ),
         ("let p = rain U snow; learn A: add S -> T on p;", "temporal-guard: p"),
         ("property P: first rain ~> next snow;", "malformed-first: rain ~> next snow"),
         ("property P: never (rest | rain & snow);", "unsatisfiable-condition: rain & snow"),

@@ -68,7 +68,8 @@ fn many_copies_of_a_large_let_pass_the_limit_on_work_once() {
     let text = text + &joined(200, "", |n| format!("property P{n}: p;"));
     let mut sources = Sources::default();
     let id = sources.add(Source::new("test.plan", &text));
-    let (lowered, errors) = lower_tables(&sources, &syntax::parse(id, &text).file, None);
+    let (lowered, errors, _) =
+        outline(&sources, &syntax::parse(id, &text).file, &[], &Budget::unlimited());
     assert!((50..200).contains(&lowered.properties.len()));
     assert!(matches!(&errors[..], [only] if only.message.ends_with("cases in all")));
 }

@@ -52,7 +52,8 @@ fn the_run_of_the_papers_section_3_1_replays() {
 fn the_map_finds_the_rule_behind_an_entry() {
     let Outcome { lowered: Lowered { plan, map, .. }, sources, .. } = lower_text(ROVERS);
     let rule = |action| {
-        let span = map.rule_for(AgentId(2), StateId(0), &by_initials(&plan, action));
+        let span =
+            map.rule_for(AgentId(2), &plan.situation(|_| 0).state, &by_initials(&plan, action));
         span.map(|span| sources.text(span))
     };
     assert_eq!(rule("crp"), Some("on I.receive & pause goto PAUSING;"));

@@ -106,7 +106,7 @@ fn a_state_lowers_to_what_its_guards_say() {
                 "{text}"
             );
             let span = rule.map(|at| map.state(agent, state).rules[at]);
-            assert_eq!(map.rule_for(agent, state, &action), span, "{text}");
+            assert_eq!(map.rule_for(agent, &plan.situation(|_| 0).state, &action), span, "{text}");
         }
     }
     assert!(sound > 500 && overlapping > 200, "{sound}, {overlapping}");

@@ -1,32 +1,56 @@
 //! What can be wrong with a file whose syntax is right.
 
+mod claims;
+mod values;
+
+pub use claims::*;
+pub use values::*;
+
 use crate::lang::diagnostic::Code;
 
 pub const ALL: &[&Code] = &[
     &AGENT_EDIT_AFTER_JOINT,
     &AMBIGUOUS_ACTION,
+    &ASSIGNED_TWICE,
     &AUTOMATON_TOO_LARGE,
+    &BAD_RANGE,
+    &DIVISION_BY_ZERO,
     &DUPLICATE_NAME,
     &EMPTY_STEP,
+    &EXPANSION_TOO_LARGE,
+    &FIXED_AGENT,
+    &FOREIGN_ASSIGNMENT,
+    &INDEX_OUT_OF_RANGE,
+    &MALFORMED_DEADLINE,
     &MALFORMED_EDIT,
+    &MALFORMED_FAIRNESS,
     &MALFORMED_FIRST,
+    &MALFORMED_RECOVERY,
+    &NOT_CONSTANT,
+    &NOT_READ,
     &NO_ACTIONS,
     &NO_BAD_STATE,
     &NO_INITIAL_STATE,
     &NO_PLAN,
+    &OUT_OF_RANGE,
+    &OVERFLOW,
     &OVERLAPPING_RULES,
     &RECURSIVE_LET,
     &RULE_NEVER_FIRES,
     &STATE_IN_GUARD,
     &TABLE_TOO_LARGE,
     &TEMPORAL_GUARD,
+    &TOO_HARD_TO_DECIDE,
+    &TYPE_MISMATCH,
     &UNCLEAR_PRECEDENCE,
     &UNCOVERED_ACTION,
     &UNKNOWN_ACTION,
     &UNKNOWN_AGENT,
     &UNKNOWN_NAME,
     &UNKNOWN_STATE,
+    &UNKNOWN_VARIABLE,
     &UNSATISFIABLE_CONDITION,
+    &WRONG_ARITY,
 ];
 
 pub static AGENT_EDIT_AFTER_JOINT: Code = Code {
@@ -63,23 +87,6 @@ property P: never work;
     ),
 };
 
-pub static AUTOMATON_TOO_LARGE: Code = Code {
-    name: "automaton-too-large",
-    explanation: "A formula is checked by way of an automaton, which can be exponentially \
-        larger than the formula. This one passes the limit that the message names. Long runs of \
-        `next` and of `<->` between temporal parts are the usual causes. The parts of a \
-        conjunction cost far less as separate properties.",
-    example: Some(
-        "\
-agent A {
-    actions work, rest;
-    initial state S { else goto S; }
-}
-property P: possibly always (work <-> X X X X X X X X X X X X X X X X X X X X work);
-",
-    ),
-};
-
 pub static DUPLICATE_NAME: Code = Code {
     name: "duplicate-name",
     explanation: "Agents, `let`s and properties each need distinct names, as do the actions of \
@@ -112,6 +119,25 @@ learn { }
     ),
 };
 
+pub static FIXED_AGENT: Code = Code {
+    name: "fixed-agent",
+    explanation: "A `fixed` agent is part of the world, which is not the learner's to change. No step \
+        may edit it, and a plan that has one takes no `joint` edit.",
+    example: Some(
+        "\
+agent A {
+    actions work, rest;
+    initial state S { else goto S; }
+}
+fixed agent World {
+    actions rain, shine;
+    initial state W { else goto W; }
+}
+learn World: delete action rain;
+",
+    ),
+};
+
 pub static MALFORMED_EDIT: Code = Code {
     name: "malformed-edit",
     explanation: "An agent's edit names that agent's own states and actions, so an environment \
@@ -128,47 +154,17 @@ learn joint: delete action A.rest;
     ),
 };
 
-pub static MALFORMED_FIRST: Code = Code {
-    name: "malformed-first",
-    explanation: "`first p ~> q` says that the first `p` of a run is answered by a `q`. \
-        Nothing else can follow `first`, and neither `p` nor `q` may have a temporal operator.",
-    example: Some(
-        "\
-agent A {
-    actions work, rest;
-    initial state S { else goto S; }
-}
-property P: first eventually work;
-",
-    ),
-};
-
 pub static NO_ACTIONS: Code = Code {
     name: "no-actions",
-    explanation: "At each step every agent takes one action, so each needs at least one. An \
-        agent that only watches can have a single action, such as `watch`.",
-    example: Some(
-        "\
-agent A {
-    initial state S { else goto S; }
-}
-",
-    ),
-};
-
-pub static NO_BAD_STATE: Code = Code {
-    name: "no-bad-state",
-    explanation: "A `forbids` automaton is violated by a run that takes it through a `bad` \
-        state infinitely often. With no such state it holds of every plan.",
+    explanation: "An agent needs actions or states. One with states and no `actions` is a \
+        watcher, which only follows what the others do.",
     example: Some(
         "\
 agent A {
     actions work, rest;
     initial state S { else goto S; }
 }
-property P forbids {
-    initial state SEEN { on work goto SEEN; }
-}
+agent B { }
 ",
     ),
 };
@@ -245,14 +241,21 @@ agent A {
 
 pub static STATE_IN_GUARD: Code = Code {
     name: "state-in-guard",
-    explanation: "An agent observes the others' actions, never their states, so `is` cannot \
-        stand in a guard. It can in properties, in their automata and in rewards.",
+    explanation: "A `joint` edit changes a table over the joint actions, so it needs a plan in which \
+        no guard uses `is`. Its own guard has no use for `is`, since the edit names the \
+        joint state.",
     example: Some(
         "\
 agent A {
     actions work, rest;
-    initial state S { on A is S goto S; else block; }
+    initial state S { else goto S; }
 }
+agent B {
+    actions go;
+    initial state U { else goto V; }
+    state V { else goto U; }
+}
+learn joint: change (S, U) on B is U block;
 ",
     ),
 };
@@ -276,22 +279,6 @@ agent A {
     actions work, rest;
     initial state S { on eventually work goto S; else block; }
 }
-",
-    ),
-};
-
-pub static UNCLEAR_PRECEDENCE: Code = Code {
-    name: "unclear-precedence",
-    explanation: "`always` and `never` bind tighter than `->`, `&`, `|` and `<->`. So `always \
-        a -> b` means `(always a) -> b`, which holds on any run where `a` fails once. Parentheses \
-        around either reading silence this warning.",
-    example: Some(
-        "\
-agent A {
-    actions work, rest;
-    initial state S { else goto S; }
-}
-property P: always work -> next rest;
 ",
     ),
 };
@@ -365,22 +352,6 @@ agent A {
     actions work, rest;
     initial state S { else goto T; }
 }
-",
-    ),
-};
-
-pub static UNSATISFIABLE_CONDITION: Code = Code {
-    name: "unsatisfiable-condition",
-    explanation: "At each step an agent is in exactly one state and takes exactly one action, \
-        so this condition is false at every step. A property that forbids it, or waits for it as a \
-        trigger, holds without saying anything. Often `&` was written for `|`.",
-    example: Some(
-        "\
-agent A {
-    actions work, rest;
-    initial state S { else goto S; }
-}
-property P: never (A.work & A.rest);
 ",
     ),
 };
