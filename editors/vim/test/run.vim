@@ -11,7 +11,7 @@ syntax on
 let s:letters = {
       \ 'Declaration': 'd', 'Modifier': 'm', 'Keyword': 'k', 'Temporal': 't', 'Operator': 'o',
       \ 'Constant': 'c', 'Number': 'n', 'Agent': 'A', 'State': 'S', 'Action': 'a', 'Label': 'L',
-      \ 'Comment': '/'}
+      \ 'Path': 'p', 'Comment': '/'}
 
 function! s:Open(lines) abort
   bwipeout!

@@ -14,6 +14,7 @@ export const SCOPE = {
   temporal: "keyword.operator.expression.temporal.plan",
   constant: "constant.language.plan",
   number: "constant.numeric.plan",
+  path: "string.quoted.double.plan",
   agent: "entity.name.type.agent.plan",
   state: "variable.other.enummember.state.plan",
   action: "variable.other.action.plan",
@@ -31,8 +32,10 @@ const token = (match, ...scopes) => ({ match, captures: groups(...scopes) });
 
 const NAME = r`(?:[\p{XID_Start}_]\p{XID_Continue}*+|"(?:[^"\\]|\\.)*+")`;
 // A half-typed item ends where a line plainly begins another, so that it cannot discolour the rest.
-const NEXT_ITEM = r`^(?=${word("agent|let|property|reward|learn|refuse")}\s+(?!is\b)[\w"])`;
-const END = r`(?=[;}])|(?<=\})|${NEXT_ITEM}`;
+const ITEM = word("agent|fixed|const|let|include|property|fairness|reward|learn|refuse");
+const NEXT_ITEM = r`^(?=${ITEM}\s+(?!is\b)[\w"])`;
+const INDEXES = r`(?:\[(?:[^\[\]]|\[(?:[^\[\]]|\[[^\[\]]*+\])*+\])*+\])*+`;
+const END = r`(?=[;}\]])|(?<=\})|${NEXT_ITEM}`;
 
 /**
  * A region that lasts to the end of the statement or of its block, or else until `until`.
@@ -61,10 +64,13 @@ const keyword = (choices, scope = SCOPE.keyword) => token(`(${word(choices)})`, 
 const declaration = (choices, scope) =>
   token(r`(${word(choices)})(?:\s*(${NAME}))?`, SCOPE.declaration, scope);
 
+const SIGN = r`<->|->|&&?|\|\|?|[∧∨→↔]|[:!<>=]?=|\.\.<?|[-+*%<>?]|/(?![/*])`;
+// After any of these an operand is expected, or the formula is over.
 const INFIX = token(
-  r`(${word("until|unless|U|W|R")}|~>)|(<->|->|&&?|\|\|?|[∧∨→↔])|(?=:)`,
+  r`(${word("until|unless|U|W|R")}|~>)|(${SIGN})|(${word("in|within")})|[:,(]|(?=\{|\)\s*(?:bad\s+)?state\b)`,
   SCOPE.temporal,
   SCOPE.operator,
+  SCOPE.keyword,
 );
 /** @param {string} match @param {string} scope */
 const operand = (match, scope) => region(token(match, scope), [include("after-operand")], INFIX);
@@ -77,70 +83,114 @@ const repository = {
     ],
   },
 
+  index: {
+    begin: r`\[`,
+    end: r`\]|(?=[;{}])|${NEXT_ITEM}`,
+    patterns: [include("comment"), include("formula")],
+  },
+
+  include: region(keyword("include", SCOPE.declaration), [token(`(${NAME})`, SCOPE.path)]),
+  fixed: keyword("fixed", SCOPE.modifier),
   agent: region(declaration("agent", SCOPE.agent), [
-    braces(region(keyword("actions", SCOPE.declaration), [include("action")]), include("state")),
+    include("index"),
+    braces(
+      region(keyword("actions", SCOPE.declaration), [include("action")]),
+      ...["var", "let", "state"].map(include),
+    ),
   ]),
-  action: token(`(${NAME})`, SCOPE.action),
+  action: { patterns: [token(`(${NAME})`, SCOPE.action), include("index")] },
+  var: region(declaration("var", SCOPE.action), [
+    include("index"),
+    region(token(":"), [operand(`(${word("bool")})`, SCOPE.keyword), include("formula")]),
+  ]),
   state: {
     patterns: [
+      region(
+        token(r`(${word("initial")})\s*\(`, SCOPE.modifier),
+        [include("formula")],
+        token(r`\)\s*(?=${word("bad|state")})`),
+      ),
       keyword("initial|bad", SCOPE.modifier),
-      region(declaration("state", SCOPE.state), [include("rules")]),
+      region(declaration("state", SCOPE.state), [include("index"), include("rules")]),
     ],
   },
   rules: braces(
     region(keyword("allow"), [include("action")]),
     region(keyword("on"), [include("formula")]),
     region(keyword("else"), [include("target")]),
+    region(keyword("for"), [include("rules"), include("formula")]),
   ),
   target: {
-    patterns: [region(keyword("goto"), [token(`(${NAME})`, SCOPE.state)]), keyword("block")],
+    patterns: [
+      region(keyword("goto"), [
+        region(token(`(${NAME})`, SCOPE.state), [include("index"), include("do")], token(",")),
+      ]),
+      keyword("block"),
+      include("do"),
+    ],
   },
+  do: region(keyword("do"), [include("formula")]),
 
   formula: {
     patterns: [
-      operand(r`(${NAME})(?=\s*(?:\.|is\b))`, SCOPE.agent),
-      token(r`(${word("always|eventually|next|never|G|F|X")}|\[\]|<>|[□◇])`, SCOPE.temporal),
-      token("([!¬])", SCOPE.operator),
+      operand(r`(${NAME})(?=${INDEXES}\s*(?:\.(?!\.)|is\b))`, SCOPE.agent),
+      operand(r`(${NAME})(?=\[(?!\]))`, SCOPE.action),
+      token(
+        r`(${word("always|eventually|next|never|G|F|X")}|\[\](?!\s*[;,:)\]])|<>|[□◇])`,
+        SCOPE.temporal,
+      ),
+      operand(r`([-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)`, SCOPE.number),
+      token("([-!¬])", SCOPE.operator),
       keyword("first|possibly"),
       operand(`(${word("true|false|deadlock")})`, SCOPE.constant),
       operand(`(${NAME})`, SCOPE.action),
+      region(token(r`(?=\[)`), [include("after-operand")], INFIX),
     ],
   },
   "after-operand": {
     patterns: [
       token(r`\.\s*(${NAME})`, SCOPE.action),
       token(r`(${word("is")})(?:\s*(${NAME}))?`, SCOPE.keyword, SCOPE.state),
+      include("index"),
       include("target"),
     ],
   },
 
-  let: region(declaration("let", SCOPE.action), [
+  let: region(declaration("let|const", SCOPE.action), [
     region(token("(=)", SCOPE.operator), [include("formula")]),
+    include("action"),
   ]),
-  property: region(declaration("property", SCOPE.label), [
+  property: region(declaration("property|fairness", SCOPE.label), [
+    include("index"),
     region(token(":"), [include("formula")]),
     region(keyword("forbids"), [braces(include("state"))]),
   ]),
-  reward: region(keyword("reward", SCOPE.declaration), [
-    region(token(":"), [token(r`([-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)`, SCOPE.number)]),
-    include("formula"),
-  ]),
+  reward: region(keyword("reward", SCOPE.declaration), [include("formula")]),
 
   step: region(keyword("learn|refuse", SCOPE.declaration), [
     include("edit"),
     token(`(${NAME})`, SCOPE.label),
-    braces(include("edit")),
+    include("edits"),
   ]),
-  edit: region(token(r`(?:(${word("joint")})|(${NAME}))\s*:`, SCOPE.keyword, SCOPE.agent), [
-    region(token(r`(${word("add|delete")}\s+${word("action")})(?!\s*->)`, SCOPE.keyword), [
-      token(r`(${NAME})\s*\.`, SCOPE.agent),
-      region(token(`(${NAME})`, SCOPE.action), [region(keyword("in"), [include("places")])]),
-    ]),
-    region(keyword("delete|specialize|add|generalize|move|stay|change"), [include("places")]),
-  ]),
+  edits: braces(include("edit"), region(keyword("for"), [include("edits"), include("formula")])),
+  edit: region(
+    token(r`(?:(${word("joint")})|(${NAME}))(?=${INDEXES}\s*:)`, SCOPE.keyword, SCOPE.agent),
+    [
+      include("index"),
+      region(token(r`(${word("add|delete")}\s+${word("action")})(?!\s*->|\[)`, SCOPE.keyword), [
+        token(r`(${NAME})(?=${INDEXES}\s*\.)`, SCOPE.agent),
+        include("index"),
+        region(token(`(${NAME})`, SCOPE.action), [
+          include("index"),
+          region(keyword("in"), [include("places")]),
+        ]),
+      ]),
+      region(keyword("delete|specialize|add|generalize|move|stay|change"), [include("places")]),
+    ],
+  ),
   places: region(
     token(`(${NAME})`, SCOPE.state),
-    [region(keyword("on|with|without"), [include("formula")]), include("rules")],
+    [region(keyword("on|with|without"), [include("formula")]), include("index"), include("rules")],
     token(r`(${word("to")})|(->)|,`, SCOPE.keyword, SCOPE.operator),
   ),
 };
@@ -150,7 +200,7 @@ export const grammar = {
   name: "Asimovian Plan",
   scopeName: "source.plan",
   fileTypes: ["plan"],
-  patterns: ["comment", "agent", "let", "property", "reward", "step"].map(include),
+  patterns: ["comment", "include", "fixed", "agent", "let", "property", "reward", "step"].map(include),
   repository,
 };
 

@@ -14,6 +14,7 @@ const COLOURS = {
   temporal: "#569cd6",
   constant: "#569cd6",
   number: "#b5cea8",
+  path: "#ce9178",
   agent: "#4ec9b0",
   state: "#4fc1ff",
   action: "#9cdcfe",

@@ -15,6 +15,7 @@ const LETTERS = {
   temporal: "t",
   constant: "c",
   number: "n",
+  path: "p",
   agent: "A",
   state: "S",
   action: "a",
@@ -43,7 +44,7 @@ test("every word of every example has a role", () => {
   assert.ok(plans.length > 0);
   for (const plan of plans) {
     const pieces = tokenize(readFileSync(new URL(plan, examples), "utf8").split("\n")).flat();
-    const missed = pieces.filter(({ text, role }) => role === "plain" && /[^\s{}();:,.]/.test(text));
+    const missed = pieces.filter(({ text, role }) => role === "plain" && /[^\s{}()[\];:,.]/.test(text));
     assert.deepEqual(missed, [], plan);
   }
 });
