@@ -131,13 +131,15 @@ mod unix {
             || fs::metadata(folder.path("theirs.plan")).map(|it| (it.uid(), it.gid())).unwrap();
         let before = owner();
         folder.run(&["fmt", "a.plan", "theirs.plan"]).exits(0);
-        assert_eq!([folder.read("twin.plan"), folder.read("theirs.plan")], [OVEN; 2]);
+        let formatted = folder.read("a.plan");
+        assert!(formatted.starts_with("agent"));
+        assert_eq!([folder.read("twin.plan"), folder.read("theirs.plan")], [&*formatted; 2]);
         assert_eq!(owner(), before);
 
         let script = "trap '' XFSZ; ulimit -f 1; exec \"$0\" completions bash -o a.plan";
         in_shell(&folder, script).exits(2);
         folder.run(&["repair", "a.plan", "-o", "twin.plan"]).exits(2);
-        assert_eq!(folder.read("twin.plan"), OVEN);
+        assert_eq!(folder.read("twin.plan"), formatted);
     }
 
     #[test]

@@ -134,7 +134,7 @@ def offers() -> dict[str, Any]:
         pattern = r"^ +(?:(-\w), )?(--[\w-]+|<SHELL>)( <\w+>)?(.*)"
         for short, flag, takes, rest in re.findall(pattern, page, re.MULTILINE):
             listed = re.search(r"\[possible values: (.*?)]", rest)
-            values = listed[1].split(", ") if listed else ["1" if takes else ""]
+            values = listed[1].split(", ") if listed else ["2" if takes else ""]
             for name in filter(None, [short, flag]):
                 start = [command] if name == "<SHELL>" else [command, name]
                 lines += [[*start, *filter(None, [value])] for value in values]
