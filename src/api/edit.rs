@@ -1,8 +1,9 @@
 //! Steps built as data, which are judged with no parsing.
 
+use super::assignment::{self, Assignment};
 use super::{Error, Guard, Joint};
 use crate::model::{self, AgentId, Condition, Operation, Plan, Rule};
-use crate::session::{find_action, find_agent, find_state, joint_state};
+use crate::session::{check_editable, find_action, find_agent, find_state, joint_state};
 
 /// What [`Session::learn`](super::Session::learn) takes: a step's text, with or without `learn`;
 /// an [`Edit`]; or several, which are judged once and kept or dropped whole.
@@ -80,7 +81,7 @@ impl From<&Joint> for State {
 }
 
 /// One edit of the table of `agent`, which is [`Edit::JOINT`] for the joint plan. It concerns every
-/// joint action, unless [`on`](Self::on) narrows it.
+/// situation, unless [`on`](Self::on) narrows it.
 ///
 /// ```
 /// # use asimovian::{Edit, Guard, Operator, Session};
@@ -99,6 +100,7 @@ pub struct Edit {
     agent: String,
     kind: Kind,
     guard: Option<Guard>,
+    assignments: Vec<Assignment>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -170,7 +172,7 @@ impl Edit {
         Self::of_row(agent, state, RowEdit::AddAction(action.into(), target.into()))
     }
 
-    /// Narrows the edit to the joint actions within `guard`.
+    /// Narrows the edit to the situations within `guard`.
     pub fn on(self, guard: impl Into<Guard>) -> Self {
         let guard = match self.guard {
             Some(earlier) => earlier & guard.into(),
@@ -179,8 +181,24 @@ impl Edit {
         Self { guard: Some(guard), ..self }
     }
 
+    /// `do variable := value`, where `false` and `true` count as 0 and 1. It goes with
+    /// [`add`](Self::add), [`goto`](Self::goto) and [`add_action`](Self::add_action).
+    pub fn set(self, variable: &str, value: impl Into<i64>) -> Self {
+        self.assign(variable, value.into(), false)
+    }
+
+    /// `do variable := variable + amount`, which the guard must keep within its range.
+    pub fn increase(self, variable: &str, amount: i64) -> Self {
+        self.assign(variable, amount, true)
+    }
+
+    fn assign(mut self, variable: &str, value: i64, is_relative: bool) -> Self {
+        self.assignments.push(Assignment { variable: variable.into(), value, is_relative });
+        self
+    }
+
     fn new(agent: &str, kind: Kind) -> Self {
-        Self { agent: agent.into(), kind, guard: None }
+        Self { agent: agent.into(), kind, guard: None, assignments: Vec::new() }
     }
 
     fn of_row(agent: &str, state: impl Into<State>, edit: RowEdit) -> Self {
@@ -190,6 +208,14 @@ impl Edit {
     fn resolve(&self, plan: &Plan) -> Result<model::Edit, Error> {
         let agent =
             (self.agent != Self::JOINT).then(|| find_agent(plan, &self.agent)).transpose()?;
+        agent.map_or_else(|| check_joint(plan), |agent| Ok(check_editable(plan, agent)?))?;
+        let assigns = matches!(
+            self.kind,
+            Kind::Row(_, RowEdit::Add(_) | RowEdit::Change(Some(_)) | RowEdit::AddAction(..))
+        );
+        if !assigns && !self.assignments.is_empty() {
+            return Err(mismatch("only `add`, `goto` and `add_action` can assign"));
+        }
         let (state, edit) = match &self.kind {
             Kind::Row(state, edit) => (state, edit),
             Kind::DeleteActionEverywhere(action) => {
@@ -228,12 +254,18 @@ impl Edit {
         edit: &RowEdit,
         find: impl Fn(&State) -> Result<Target, Error>,
     ) -> Result<Operation<Target>, Error> {
-        let on = self.guard.as_ref().map_or(Ok(Condition::TRUE), |guard| guard.resolve(plan))?;
+        let on = self.guard.as_ref().map_or(Ok(Condition::TRUE), |it| it.resolve(plan, agent))?;
+        if agent.is_none() && on.mentions_states() {
+            return Err(mismatch("the guard of a `joint` edit reads only actions"));
+        }
+        let updates = assignment::resolve(plan, agent, &on, &self.assignments)?;
         Ok(match edit {
             RowEdit::Delete(target) => Operation::Clear { target: find(target)?, on },
-            RowEdit::Add(target) => Operation::fill(on, find(target)?),
+            RowEdit::Add(target) => Operation::Fill { target: find(target)?, on, updates },
             RowEdit::Move(from, to) => Operation::Move { from: find(from)?, to: find(to)?, on },
-            RowEdit::Change(entry) => Operation::change(on, entry.as_ref().map(find).transpose()?),
+            RowEdit::Change(entry) => {
+                Operation::Change { on, entry: entry.as_ref().map(find).transpose()?, updates }
+            }
             RowEdit::DeleteAction(action) => {
                 self.without_guard()?;
                 let (agent, action) = own_action(plan, agent, action)?;
@@ -241,7 +273,8 @@ impl Edit {
             }
             RowEdit::AddAction(action, target) => {
                 let (agent, action) = own_action(plan, agent, action)?;
-                let rules = vec![Rule::goto(on.and(&plan.does(agent, action))?, find(target)?)];
+                let on = on.and(&plan.does(agent, action))?;
+                let rules = vec![Rule { on, target: find(target)?, updates }];
                 Operation::AddAction { agent, action, rules }
             }
         })
@@ -263,6 +296,14 @@ pub(super) fn resolve(plan: &Plan, edits: &[Edit]) -> Result<model::Step, Error>
     Ok(model::Step {
         edits: edits.iter().map(|edit| edit.resolve(plan)).collect::<Result<_, _>>()?,
     })
+}
+
+fn check_joint(plan: &Plan) -> Result<(), Error> {
+    // Rows are looked at only before the first such edit, since no agent is edited after it.
+    let is_plain = !plan.overlay.is_empty()
+        || plan.is_tabular() && !plan.agents.iter().any(|agent| agent.is_fixed);
+    let need = "`joint` edits need a plan with no variables, `is` in guards or `fixed` agents";
+    if is_plain { Ok(()) } else { Err(mismatch(need)) }
 }
 
 fn own_action(

@@ -1,17 +1,19 @@
 //! Guards built as data.
 
-use std::ops::{BitAnd, BitOr, Not};
+use std::ops::{BitAnd, BitOr, Not, RangeInclusive};
 
 use super::{Error, Joint};
-use crate::model::{Condition, Plan};
-use crate::session::{find_action, find_agent};
+use crate::model::expression::Expression;
+use crate::model::{AgentId, Condition, Plan, VarId, Variable};
+use crate::session::{find_action, find_agent, find_state, find_var, state_numbers};
 
-/// A set of joint actions, built with `&`, `|` and `!`.
+/// A set of situations, each a joint state and a joint action, built with `&`, `|` and `!`.
 ///
 /// ```
 /// use asimovian::Guard;
 ///
 /// let quiet = Guard::does("I", "receive") & !Guard::does("L", "transmit");
+/// let low = Guard::is_in("Lift", "RISING") & Guard::in_range("Lift.battery", 0..=5);
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Guard(Vec<Term>);
@@ -21,6 +23,9 @@ pub struct Guard(Vec<Term>);
 enum Term {
     True,
     Does { agent: String, action: String },
+    IsIn { agent: String, state: String },
+    InRange { variable: String, values: RangeInclusive<i64> },
+    At(Joint),
     Not,
     And,
     Or,
@@ -32,11 +37,37 @@ impl Guard {
         Self(vec![Term::Does { agent: agent.into(), action: action.into() }])
     }
 
+    /// `agent is state`.
+    pub fn is_in(agent: impl Into<String>, state: impl Into<String>) -> Self {
+        Self(vec![Term::IsIn { agent: agent.into(), state: state.into() }])
+    }
+
+    /// `variable == value`, where `false` and `true` count as 0 and 1. The variable is named as in
+    /// `Lift.floor`, or alone if it is the edited agent's.
+    pub fn equals(variable: impl Into<String>, value: impl Into<i64>) -> Self {
+        let value = value.into();
+        Self::in_range(variable, value..=value)
+    }
+
+    /// `variable in low..high`.
+    pub fn in_range(variable: impl Into<String>, values: RangeInclusive<i64>) -> Self {
+        Self(vec![Term::InRange { variable: variable.into(), values }])
+    }
+
+    /// Each agent and variable that `state` names is as it says.
+    pub fn at(state: &Joint) -> Self {
+        Self(vec![Term::At(state.clone())])
+    }
+
     pub(super) fn anything() -> Self {
         Self(vec![Term::True])
     }
 
-    pub(super) fn resolve(&self, plan: &Plan) -> Result<Condition, Error> {
+    pub(super) fn resolve(
+        &self,
+        plan: &Plan,
+        speaker: Option<AgentId>,
+    ) -> Result<Condition, Error> {
         let mut operands: Vec<Condition> = Vec::new();
         for term in &self.0 {
             let mut operand = || operands.pop().expect("an operator follows its operands");
@@ -45,6 +76,20 @@ impl Guard {
                 Term::Does { agent, action } => {
                     let agent = find_agent(plan, agent)?;
                     plan.does(agent, find_action(plan, agent, action)?)
+                }
+                Term::IsIn { agent, state } => {
+                    let agent = find_agent(plan, agent)?;
+                    plan.is_in(agent, find_state(plan, agent, state)?)
+                }
+                Term::InRange { variable, values } => {
+                    in_range(plan, find_var(plan, speaker, variable)?, values)
+                }
+                Term::At(state) => {
+                    let mut numbers = Vec::from_iter(state_numbers(plan, state.iter())?);
+                    numbers.sort_unstable();
+                    let has =
+                        |(it, number)| Condition::among(it, plan.count(it), [number].into_iter());
+                    Condition::all(numbers.into_iter().map(has).collect())?
                 }
                 Term::Not => operand().not(),
                 Term::And => operand().and(&operand())?,
@@ -58,6 +103,20 @@ impl Guard {
     fn then(mut self, terms: impl IntoIterator<Item = Term>) -> Self {
         self.0.extend(terms);
         self
+    }
+}
+
+/// Where `id` has one of `values`.
+pub(super) fn in_range(plan: &Plan, id: VarId, values: &RangeInclusive<i64>) -> Condition {
+    let var = &plan[id];
+    let (low, high) = (var.low.max(*values.start()), var.high().min(*values.end()));
+    match (var.number(low), var.number(high)) {
+        (Some(first), Some(last)) if first <= last => {
+            Condition::from(Expression::build(|builder| {
+                builder.within(Variable::var(id), var.count, first, last + 1)
+            }))
+        }
+        _ => Condition::FALSE,
     }
 }
 

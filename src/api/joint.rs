@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
+use crate::lang::print::value;
 use crate::model::{JointAction, JointState, Plan};
 
-/// A name for each agent: its action in a joint action, or its state in a joint state, which
-/// leaves out the agents that have none. Those from a session list the agents in file order, but
-/// order plays no part in equality.
+/// A name for each agent: its action in a joint action, or its state in a joint state. Either leaves
+/// out the agents that have none. A joint state then pairs each variable, such as `Lift.floor`, with
+/// its value as text. Those from a session are in file order, but order plays no part in equality.
 ///
 /// ```
 /// let action = asimovian::Joint::from([("F", "collect"), ("L", "pause")]);
@@ -19,11 +20,15 @@ pub struct Joint(Vec<(String, String)>);
 
 impl Joint {
     pub(crate) fn of_state(plan: &Plan, state: &JointState) -> Self {
-        plan.stateful().map(|(id, agent)| (&*agent.name, &agent.states[state[id]])).collect()
+        let states = plan.stateful().map(|(id, it)| (&*it.name, &it.states[state[id]]));
+        let mut joint: Self = states.collect();
+        joint.0.extend(plan.var_ids().map(|it| (plan.var_name(it), value(plan, it, state[it]))));
+        joint
     }
 
     pub(crate) fn of_action(plan: &Plan, action: &JointAction) -> Self {
-        plan.iter().map(|(id, agent)| (&*agent.name, &agent.actions[action[id]])).collect()
+        let actors = plan.iter().filter(|(_, agent)| !agent.is_watcher);
+        actors.map(|(id, agent)| (&*agent.name, &agent.actions[action[id]])).collect()
     }
 
     /// The state or action of `agent`.
@@ -31,7 +36,17 @@ impl Joint {
         self.iter().find(|&(owner, _)| owner == agent).map(|(_, name)| name)
     }
 
-    /// Each agent, with its state or action.
+    /// The value of an integer variable, such as `Robot[0].cell`.
+    pub fn integer(&self, variable: &str) -> Option<i64> {
+        self.get(variable)?.parse().ok()
+    }
+
+    /// The value of a `bool` variable.
+    pub fn truth(&self, variable: &str) -> Option<bool> {
+        self.get(variable)?.parse().ok()
+    }
+
+    /// Each agent with its state or action, and each variable with its value.
     pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0.iter().map(|(agent, name)| (agent.as_str(), name.as_str()))
     }

@@ -1,6 +1,7 @@
 //! The public face of a session. Everything is named as the plan names it, so no id or table of
 //! the model is promised to anyone.
 
+mod assignment;
 mod clock;
 mod edit;
 mod error;
@@ -96,7 +97,8 @@ impl Session {
         Ok(Judgement::new(self.inner.engine(), judgement))
     }
 
-    /// Begins a live run in an initial state, by default the first, and returns that state. Until
+    /// Begins a live run in an initial state, by default the first, and returns that state. A
+    /// variable that `state` leaves out has its first initial value. Until
     /// [`stop`](Self::stop), a step must also keep every property for every way that this run can go on.
     ///
     /// ```
@@ -109,7 +111,7 @@ impl Session {
     /// # Ok::<(), asimovian::Error>(())
     /// ```
     pub fn start(&mut self, state: Option<&Joint>) -> Result<Joint, Error> {
-        let state = state.map(|state| session::joint_state(self.inner.plan(), state.iter()));
+        let state = state.map(|state| session::starting_state(self.inner.plan(), state.iter()));
         let state = self.inner.start(state.transpose()?)?;
         Ok(Joint::of_state(self.inner.plan(), &state))
     }

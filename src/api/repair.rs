@@ -2,7 +2,7 @@
 
 use super::edit::{self, Form};
 use super::{Error, Session, Step};
-use crate::session::find_agent;
+use crate::session::editable_agents;
 use crate::synth::repair::{self, Editable, Proposal, RepairError};
 
 /// What [`Session::repair`] and [`Session::ways_out`] may change.
@@ -29,7 +29,7 @@ impl Repair {
         Self::default()
     }
 
-    /// Edits only this agent, and any others that are named so.
+    /// Edits only this agent or family, and any others that are named so.
     pub fn agent(mut self, name: impl Into<String>) -> Self {
         self.agents.push(name.into());
         self
@@ -76,14 +76,7 @@ impl Session {
     }
 
     fn editable(&self, how: &Repair) -> Result<Editable, Error> {
-        let plan = self.inner.plan();
-        let find = |name: &String| match find_agent(plan, name)? {
-            id if plan[id].is_environment() => Err(Error::Mismatch(format!(
-                "`{name}` is an environment, which has no plan to edit"
-            ))),
-            id => Ok(id),
-        };
-        let agents = how.agents.iter().map(find).collect::<Result<_, _>>()?;
+        let agents = editable_agents(self.inner.plan(), &how.agents)?;
         Ok(Editable { agents, joint: self.inner.has_joint_edits() })
     }
 }

@@ -17,6 +17,8 @@ pub struct Property {
     pub verdict: Verdict,
     /// For a violated property, unless its class is `possibly`.
     pub counterexample: Option<Counterexample>,
+    /// For a `possibly` that holds, the run that it asks for.
+    pub witness: Option<Counterexample>,
 }
 
 /// What became of a step.
@@ -53,13 +55,13 @@ pub enum Outcome {
     Inapplicable,
 }
 
-/// A run that violates a property: `prefix`, then `cycle` for ever.
+/// A run that violates a property, or is a witness of one: `prefix`, then `cycle` for ever.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Counterexample {
-    /// If there is no cycle, the last moment is the forbidden step or the dead end.
+    /// If there is no cycle, the last moment is the step or the state at fault.
     pub prefix: Vec<Moment>,
-    /// Empty for the classes `invariance` and `deadlock`.
+    /// Empty if a finite run shows the fault.
     pub cycle: Vec<Moment>,
 }
 
@@ -69,7 +71,7 @@ pub struct Counterexample {
 pub struct Moment {
     /// Where the agents begin it.
     pub state: Joint,
-    /// What they do, or `None` at a dead end.
+    /// What they do, or `None` if the state itself is at fault, as a dead end is.
     pub action: Option<Joint>,
 }
 
@@ -83,6 +85,7 @@ impl Property {
             counterexample: engine
                 .counterexample(index)
                 .map(|trace| Counterexample::new(engine.plan(), trace)),
+            witness: engine.witness(index).map(|trace| Counterexample::new(engine.plan(), trace)),
         }
     }
 }

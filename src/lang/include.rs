@@ -90,7 +90,10 @@ impl Includes {
                 seen.is_open.extend(path.pop().and_then(|it| it.identity).map(|it| (it, false)));
                 continue;
             };
-            match self.open(sources, &include, seen) {
+            // Text that amends the plan will be saved in its file.
+            let from =
+                Some(include.span.source).filter(|&it| it != root).unwrap_or(SourceId::FIRST);
+            match self.open(sources, from, &include, seen) {
                 Ok(Some((source, identity))) => {
                     let mut part = parse_source(sources, source);
                     let includes = part.file.includes.drain(..).rev().collect();
@@ -115,6 +118,7 @@ impl Includes {
     fn open(
         &mut self,
         sources: &mut Sources,
+        from: SourceId,
         include: &Include,
         seen: &mut Seen,
     ) -> Result<Option<(SourceId, String)>, Box<Diagnostic>> {
@@ -123,7 +127,7 @@ impl Includes {
             Diagnostic::error(&BAD_INCLUDE, message).primary(include.path_span, "")
         };
         let files = self.files.as_ref().ok_or_else(|| unread("no files can be read here"))?;
-        let name = files.locate(sources[include.span.source].name(), &include.path);
+        let name = files.locate(sources[from].name(), &include.path);
         let identity = files.identity(&name);
         match seen.is_open.get(&identity) {
             Some(true) => return Err(circular(include).into()),

@@ -4,7 +4,7 @@ use super::document::Amendment;
 use super::{Definition, Document, Invalid, KeptStep, Session, is_joint};
 use crate::budget::Stop;
 use crate::check::engine::{Engine, History, Outcome, StepError};
-use crate::lang::source::{Source, SourceId, Sources};
+use crate::lang::source::{Source, SourceId, Sources, Span};
 use crate::lang::syntax;
 use crate::model::learn;
 use crate::model::{AgentId, Edit, Step};
@@ -40,6 +40,15 @@ impl Session {
 
     pub fn definitions(&self) -> &[Definition] {
         &self.document.layout.definitions
+    }
+
+    /// The definitions as one tree.
+    pub fn tree(&self) -> syntax::File {
+        self.document.tree()
+    }
+
+    pub fn is_included(&self, span: Span) -> bool {
+        self.document.layout.is_included(span)
     }
 
     fn reassembled(&self, sources: Sources, more: Vec<Amendment>) -> Result<Self, AmendError> {

@@ -7,7 +7,7 @@ use crate::lang::diagnostic::Diagnostic;
 use crate::lang::include::{Files, Includes, Seen};
 use crate::lang::lower::{Lowered, lower_with};
 use crate::lang::source::{Source, SourceId, Sources, Span};
-use crate::lang::syntax::{File, Name, Parsed};
+use crate::lang::syntax::{self, File, Name, Parsed};
 
 /// Text that has no errors, and what it means. A clone shares it.
 #[derive(Clone, Debug)]
@@ -116,29 +116,20 @@ impl Document {
         Self::assemble(sources, amendments, setting, &options.budget)
     }
 
+    /// The tree that it was lowered from, which is parsed again since little needs it.
+    pub(super) fn tree(&self) -> File {
+        let (mut sources, mut setting) = (self.sources.clone(), self.layout.setting.clone());
+        parse(&mut sources, self.layout.amendments.clone(), &mut setting).0.file
+    }
+
     pub(super) fn assemble(
         mut sources: Sources,
         amendments: Vec<Amendment>,
         mut setting: Setting,
         budget: &Budget,
     ) -> Result<Self, Invalid> {
-        let mut seen = Seen::default();
-        let mut parse = |id| setting.includes.parse(&mut sources, id, &mut seen);
-        let Parsed { mut file, mut diagnostics } = parse(SourceId::FIRST);
-        let steps = file.steps.iter().map(|step| step.span).collect();
-        let mut layout = Layout { steps, ..Layout::default() };
-        for amendment in amendments {
-            file.steps.clear();
-            match amendment {
-                Amendment::Define(id) => {
-                    let parsed = parse(id);
-                    diagnostics.extend(parsed.diagnostics);
-                    layout.merge(&mut file, parsed.file);
-                }
-                Amendment::Drop(span) => layout.drop_definition(&mut file, span),
-            }
-            layout.amendments.push(amendment);
-        }
+        let (Parsed { file, mut diagnostics }, mut layout) =
+            parse(&mut sources, amendments, &mut setting);
         layout.definitions = Definition::all_in(&file);
         let (lowered, more, stopped) = lower_with(&sources, &file, &setting.constants, budget);
         layout.setting = setting;
@@ -152,9 +143,49 @@ impl Document {
     }
 }
 
+/// The file and its amendments as one tree.
+fn parse(
+    sources: &mut Sources,
+    amendments: Vec<Amendment>,
+    Setting { constants, includes }: &mut Setting,
+) -> (Parsed, Layout) {
+    let mut seen = Seen::default();
+    let mut whole = includes.parse(sources, SourceId::FIRST, &mut seen);
+    let steps = whole.file.steps.iter().map(|step| step.span).collect();
+    let mut layout = Layout { steps, amendments: amendments.clone(), ..Layout::default() };
+    for amendment in amendments {
+        whole.file.steps.clear();
+        let lets_before = whole.file.lets.iter().map(|it| (it.name.clone(), it.span));
+        let lets_before: Vec<_> = lets_before.filter(|_| !constants.is_empty()).collect();
+        match amendment {
+            Amendment::Define(id) => {
+                let typed = includes.parse(sources, id, &mut seen);
+                whole.diagnostics.extend(typed.diagnostics);
+                let own = syntax::parse(id, sources[id].text()).file.includes;
+                layout.merge(&mut whole.file, typed.file, own.iter().map(|it| it.span));
+            }
+            Amendment::Drop(span) => layout.drop_definition(&mut whole.file, span),
+        }
+        // A constant that is typed again is as it was typed.
+        for (name, span) in lets_before {
+            let stays =
+                |it: &str| it != name.as_str() || whole.file.lets.iter().any(|it| it.span == span);
+            constants.retain(|(given, _)| stays(given));
+        }
+    }
+    (whole, layout)
+}
+
 impl Layout {
-    fn merge(&mut self, file: &mut File, typed: File) {
+    /// Whether `span` is in an included file, which nothing here rewrites.
+    pub fn is_included(&self, span: Span) -> bool {
+        let is_typed = |it: &Amendment| matches!(it, &Amendment::Define(id) if id == span.source);
+        span.source != SourceId::FIRST && !self.amendments.iter().any(is_typed)
+    }
+
+    fn merge(&mut self, file: &mut File, typed: File, includes: impl Iterator<Item = Span>) {
         let already_appended = self.appended.len();
+        self.appended.extend(includes);
         file.gaps.extend(typed.gaps);
         file.gaps.sort_unstable();
         file.includes.extend(typed.includes);
@@ -164,7 +195,10 @@ impl Layout {
         self.define(&mut file.fairness, typed.fairness, |it| (&it.name, it.span));
         self.appended.extend(typed.rewards.iter().map(|reward| reward.span));
         file.rewards.extend(typed.rewards);
-        self.appended[already_appended..].sort_unstable();
+        let mut new = self.appended.split_off(already_appended);
+        new.retain(|&span| !self.is_included(span));
+        new.sort_unstable();
+        self.appended.extend(new);
     }
 
     fn drop_definition(&mut self, file: &mut File, span: Span) {
@@ -180,7 +214,7 @@ impl Layout {
         }
     }
 
-    /// Two definitions of one name in one source both stay, for lowering to report.
+    /// Two of one name in one source both stay, for lowering to report, as do those of includes.
     fn define<Item>(
         &mut self,
         known: &mut Vec<Item>,
@@ -190,7 +224,11 @@ impl Layout {
         for item in typed {
             let (name, span) = key(&item);
             let is_earlier = |old: &&mut Item| {
-                key(old).0.as_str() == name.as_str() && key(old).1.source != span.source
+                let (old_name, old) = key(old);
+                old_name.as_str() == name.as_str()
+                    && old.source != span.source
+                    && !self.is_included(old)
+                    && !self.is_included(span)
             };
             if let Some(old) = known.iter_mut().find(is_earlier) {
                 self.replace(key(old).1, span);

@@ -18,7 +18,9 @@ pub use amend::AmendError;
 pub use document::{Definition, Document, Invalid, ReadOptions};
 pub use fold::Folded;
 pub use names::{
-    NameError, find_action, find_agent, find_property, find_state, joint_action, joint_state,
+    NameError, check_editable, editable_agents, find_action, find_agent, find_agents,
+    find_property, find_state, find_value, find_var, joint_action, joint_state, starting_state,
+    state_numbers,
 };
 pub use options::Options;
 

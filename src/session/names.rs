@@ -1,11 +1,15 @@
-//! Agents, states and actions by names that were not parsed from a plan.
+//! Agents, states, actions and variables by names that were not parsed from a plan.
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::lang::diagnostic::did_you_mean;
-use crate::model::{ActionId, AgentId, JointAction, JointState, Plan, Property, StateId};
+use crate::lang::print;
+use crate::model::{
+    ActionId, AgentId, JointAction, JointState, Plan, Property, StateId, VarId, Variable,
+};
 
-/// A name that the plan lacks, or a joint state or action that does not name each agent once.
+/// A name that the plan lacks, or a joint state or action that does not name each part once.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct NameError(pub String);
@@ -13,6 +17,33 @@ pub struct NameError(pub String);
 pub fn find_agent(plan: &Plan, name: &str) -> Result<AgentId, NameError> {
     let known = plan.iter().map(|(_, agent)| &*agent.name);
     find(name, |name| plan.find_agent(name), known, || "there is no agent".into())
+}
+
+/// The agent called `name`, or else the members of that family.
+pub fn find_agents(plan: &Plan, name: &str) -> Result<Vec<AgentId>, NameError> {
+    find_agent(plan, name).map(|agent| vec![agent]).or_else(|error| {
+        let members = plan.iter().filter(|(_, agent)| family_of(&agent.name) == Some(name));
+        Some(members.map(|(id, _)| id).collect::<Vec<_>>()).filter(|it| !it.is_empty()).ok_or(error)
+    })
+}
+
+/// The agents or families that a search for steps may edit.
+pub fn editable_agents(plan: &Plan, names: &[String]) -> Result<Vec<AgentId>, NameError> {
+    let mut agents = Vec::new();
+    for name in names {
+        agents.extend(find_agents(plan, name)?);
+    }
+    agents.iter().try_for_each(|&agent| check_editable(plan, agent))?;
+    Ok(agents)
+}
+
+pub fn check_editable(plan: &Plan, agent: AgentId) -> Result<(), NameError> {
+    let why = match &plan[agent] {
+        it if it.is_environment() => "is an environment, which has no plan to edit",
+        it if it.is_fixed => "is `fixed`, so no step may edit it",
+        _ => return Ok(()),
+    };
+    Err(NameError(format!("`{}` {why}", plan[agent].name)))
 }
 
 pub fn find_state(plan: &Plan, agent: AgentId, name: &str) -> Result<StateId, NameError> {
@@ -23,8 +54,31 @@ pub fn find_state(plan: &Plan, agent: AgentId, name: &str) -> Result<StateId, Na
 
 pub fn find_action(plan: &Plan, agent: AgentId, name: &str) -> Result<ActionId, NameError> {
     let (owner, actions) = (&plan[agent].name, &plan[agent].actions);
+    if plan[agent].is_watcher {
+        return Err(NameError(format!("`{owner}` is a watcher, and has no actions")));
+    }
     let known = actions.iter().map(|(_, name)| name);
     find(name, |name| actions.find(name), known, || format!("`{owner}` has no action"))
+}
+
+/// `name` is as in `Lift.floor`, or as in `floor` if only one agent has that, or `speaker` does.
+pub fn find_var(plan: &Plan, speaker: Option<AgentId>, name: &str) -> Result<VarId, NameError> {
+    let known: Vec<_> = plan.var_ids().map(|var| plan.var_name(var)).collect();
+    let look_up = |name: &str| {
+        let mut namesakes = plan.var_ids().filter(|&var| &*plan[var].name == name);
+        let own = namesakes.clone().find(|&var| Some(plan[var].owner) == speaker);
+        let only = namesakes.next().filter(|_| namesakes.next().is_none());
+        own.or(known.iter().position(|it| it == name).map(VarId::from)).or(only)
+    };
+    find(name, look_up, known.iter().map(String::as_str), || "there is no variable".into()).map_err(
+        |error| match plan.var_ids().find(|&var| &*plan[var].name == name) {
+            Some(var) => NameError(format!(
+                "several agents have a variable `{name}`; write one, such as `{}`",
+                known[var.index()]
+            )),
+            None => error,
+        },
+    )
 }
 
 pub fn find_property(properties: &[Property], name: &str) -> Result<usize, NameError> {
@@ -33,54 +87,112 @@ pub fn find_property(properties: &[Property], name: &str) -> Result<usize, NameE
     find(name, place, known.clone(), || "there is no property".into())
 }
 
-/// The joint state that pairs each agent that has states with one of them.
+/// The number of a value of `var`, which is written as in a plan.
+pub fn find_value(plan: &Plan, id: VarId, written: &str) -> Result<u32, NameError> {
+    let var = &plan[id];
+    let value = match var.is_bool {
+        true => written.parse::<bool>().ok().map(i64::from),
+        false => written.parse().ok(),
+    };
+    value.and_then(|value| var.number(value)).ok_or_else(|| {
+        let range = format!("from {} to {}", var.low, var.high());
+        let range = if var.is_bool { "true or false" } else { &range };
+        NameError(format!("`{}` is {range}, and cannot be `{written}`", plan.var_name(id)))
+    })
+}
+
+/// The joint state that pairs each agent that has states with one, and each variable with a value.
 pub fn joint_state<'a>(
     plan: &Plan,
     pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
 ) -> Result<JointState, NameError> {
-    let mut states: Vec<_> =
-        plan.iter().map(|(_, agent)| agent.is_environment().then_some(StateId(0))).collect();
-    assign(plan, pairs, &mut states, find_state)?;
-    let numbers = plan.vars.iter().map(|var| var.initial.unwrap_or(0)).collect();
-    Ok(JointState { states: complete(plan, states, "state")?, numbers })
+    let numbers = state_numbers(plan, pairs)?;
+    match plan.var_ids().find(|&var| !numbers.contains_key(&Variable::var(var))) {
+        Some(var) => Err(NameError(format!("no value is given for `{}`", plan.var_name(var)))),
+        None => filled(plan, &numbers),
+    }
 }
 
-/// The joint action that pairs each agent with one of its actions.
+/// As [`joint_state`], but a variable that is left out has its first initial value.
+pub fn starting_state<'a>(
+    plan: &Plan,
+    pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
+) -> Result<JointState, NameError> {
+    filled(plan, &state_numbers(plan, pairs)?)
+}
+
+/// The joint action that pairs each agent but the watchers with one of its actions.
 pub fn joint_action<'a>(
     plan: &Plan,
     pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
 ) -> Result<JointAction, NameError> {
-    let mut actions = vec![None; plan.agents.len()];
-    assign(plan, pairs, &mut actions, find_action)?;
-    complete(plan, actions, "action")
-}
-
-fn assign<'a, Id>(
-    plan: &Plan,
-    pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
-    slots: &mut [Option<Id>],
-    find: fn(&Plan, AgentId, &str) -> Result<Id, NameError>,
-) -> Result<(), NameError> {
+    let (mut actions, mut named) = (vec![ActionId(0); plan.agents.len()], FxHashSet::default());
+    let agents = agents_by_name(plan);
     for (owner, name) in pairs {
-        let agent = find_agent(plan, owner)?;
-        if slots[agent.index()].replace(find(plan, agent, name)?).is_some() {
-            return Err(NameError(format!("`{owner}` is named twice")));
+        let agent = agents.get(owner).map_or_else(|| find_agent(plan, owner), |&it| Ok(it))?;
+        actions[agent.index()] = find_action(plan, agent, name)?;
+        if !named.insert(agent) {
+            return Err(named_twice(owner));
         }
     }
-    Ok(())
+    match plan.iter().find(|(id, agent)| !agent.is_watcher && !named.contains(id)) {
+        Some((_, agent)) => Err(NameError(format!("no action is given for `{}`", agent.name))),
+        None => Ok(actions.into_iter().collect()),
+    }
 }
 
-fn complete<Id, Joint: FromIterator<Id>>(
+/// What each pair says: an agent's state, or a variable's value.
+pub fn state_numbers<'a>(
     plan: &Plan,
-    slots: Vec<Option<Id>>,
-    noun: &str,
-) -> Result<Joint, NameError> {
-    let missing = |owner| NameError(format!("no {noun} is given for `{owner}`"));
-    slots
-        .into_iter()
-        .zip(&plan.agents)
-        .map(|(slot, agent)| slot.ok_or_else(|| missing(&agent.name)))
-        .collect()
+    pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
+) -> Result<FxHashMap<Variable, u32>, NameError> {
+    let (agents, mut numbers) = (agents_by_name(plan), FxHashMap::default());
+    let vars: FxHashMap<_, _> = plan.var_ids().map(|var| (plan.var_name(var), var)).collect();
+    for (key, text) in pairs {
+        let state_of = |agent| Ok((Variable::state(agent), find_state(plan, agent, text)?.0));
+        let value_of = |var| Ok((Variable::var(var), find_value(plan, var, text)?));
+        let (variable, number) = match (agents.get(key), vars.get(key)) {
+            (Some(&agent), _) => state_of(agent),
+            (_, Some(&var)) => value_of(var),
+            _ => match (find_agent(plan, key), find_var(plan, None, key)) {
+                (Ok(agent), _) => state_of(agent),
+                (_, Ok(var)) => value_of(var),
+                (_, Err(error)) if is_like_variable(plan, key) => Err(error),
+                (Err(error), _) => Err(error),
+            },
+        }?;
+        if numbers.insert(variable, number).is_some() {
+            return Err(named_twice(key));
+        }
+    }
+    Ok(numbers)
+}
+
+fn is_like_variable(plan: &Plan, name: &str) -> bool {
+    plan.vars.iter().any(|var| name.contains('.') || &*var.name == name)
+}
+
+fn filled(plan: &Plan, numbers: &FxHashMap<Variable, u32>) -> Result<JointState, NameError> {
+    let state = |(id, agent): (_, &crate::model::Agent)| match numbers.get(&Variable::state(id)) {
+        Some(&number) => Ok(StateId(number)),
+        None if agent.is_environment() => Ok(StateId(0)),
+        None => Err(NameError(format!("no state is given for `{}`", agent.name))),
+    };
+    let number = |var| numbers.get(&Variable::var(var)).copied().or(plan[var].initial).unwrap_or(0);
+    let states = plan.iter().map(state).collect::<Result<_, _>>()?;
+    Ok(JointState { states, numbers: plan.var_ids().map(number).collect() })
+}
+
+fn agents_by_name(plan: &Plan) -> FxHashMap<&str, AgentId> {
+    plan.iter().map(|(id, agent)| (&*agent.name, id)).collect()
+}
+
+fn named_twice(name: &str) -> NameError {
+    NameError(format!("`{name}` is named twice"))
+}
+
+fn family_of(name: &str) -> Option<&str> {
+    print::member(name).map(|(family, _)| family)
 }
 
 fn find<'a, Id>(
@@ -89,8 +201,16 @@ fn find<'a, Id>(
     known: impl Iterator<Item = &'a str>,
     complaint: impl FnOnce() -> String,
 ) -> Result<Id, NameError> {
-    look_up(name).or_else(|| look_up(&name.nfc().collect::<String>())).ok_or_else(|| {
-        let guess = did_you_mean(name, known).map(|guess| format!("; did you mean `{guess}`?"));
+    let found = look_up(name).or_else(|| look_up(&name.nfc().collect::<String>()));
+    // A member may be written as in a plan: `go[1, 2]`, or `go[1][2]`.
+    let as_member = || name.nfc().filter(|c| *c != ' ').collect::<String>().replace("][", ",");
+    found.or_else(|| name.contains('[').then(|| look_up(&as_member()))?).ok_or_else(|| {
+        let known: Vec<_> = known.collect();
+        let member = known.iter().find(|known| family_of(known) == Some(name));
+        let guess = match member {
+            Some(member) => Some(format!("; that is a family, with members such as `{member}`")),
+            None => did_you_mean(name, known).map(|guess| format!("; did you mean `{guess}`?")),
+        };
         NameError(format!("{} `{name}`{}", complaint(), guess.unwrap_or_default()))
     })
 }

@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use clap::builder::RangedU64ValueParser;
 
-use super::repair::{editable_agents, explain};
+use super::repair::explain;
 use crate::app::io::{self, Exit, Failure, Loading, Output, Progress, Reverify};
 use crate::budget::Budget;
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::print::{self, TooLong};
 use crate::model::{Plan, Step};
 use crate::report::counted;
-use crate::session::Session;
+use crate::session::{Session, editable_agents};
 use crate::synth::evolve::fitness::{Precision, measure};
 use crate::synth::evolve::{
     Curve, EvolveError, Point, Record, Settings, Tally, codes, evolve, mend,
@@ -49,7 +49,7 @@ pub struct Args {
     /// Begin with random plans that have every property
     #[arg(long)]
     random: bool,
-    /// Edit only this agent. May be repeated
+    /// Edit only this agent or family. May be repeated
     #[arg(long, value_name = "NAME")]
     agent: Vec<String>,
     /// Write the admitted steps that lead to the best plan
@@ -85,7 +85,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         generations: args.generations,
         population: if args.online { 1 } else { args.population },
         is_random: args.random,
-        agents: editable_agents(&session, &args.agent)?,
+        agents: editable_agents(session.plan(), &args.agent)?,
     };
 
     let mended = {

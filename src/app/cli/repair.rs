@@ -9,7 +9,7 @@ use crate::lang::diagnostic::Diagnostic;
 use crate::lang::syntax::StepKind;
 use crate::model::AgentId;
 use crate::report::counted;
-use crate::session::{Session, find_agent};
+use crate::session::{Session, editable_agents};
 use crate::synth::repair::{self, Editable, RepairError, WaysOut, codes};
 
 /// Each search may take a second, and a file may have thousands of refused steps.
@@ -24,7 +24,7 @@ Examples:
 pub struct Args {
     /// The plan, or `-` for standard input
     file: PathBuf,
-    /// Edit only this agent. May be repeated
+    /// Edit only this agent or family. May be repeated
     #[arg(long, value_name = "NAME")]
     agent: Vec<String>,
     /// Only give up actions, and as few as keep every Invariance
@@ -40,7 +40,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     io::spare(&args.file, args.output.path())?;
     let budget = args.loading.budget();
     let session = args.loading.load(&args.file, &budget)?;
-    let agents = editable_agents(&session, &args.agent)?;
+    let agents = editable_agents(session.plan(), &args.agent)?;
     let progress = Progress::start("looking for a repair", &budget);
     let advice = advise_on_refusals(&session, &agents);
     let editable = Editable { agents, joint: false }
@@ -58,17 +58,6 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         edits => format!("every property holds after {}", counted(edits, "edit")),
     });
     Ok(Exit::Success)
-}
-
-/// The agents that `--agent` names.
-pub fn editable_agents(session: &Session, names: &[String]) -> Result<Vec<AgentId>, Failure> {
-    let find = |name: &String| match find_agent(session.plan(), name)? {
-        id if session.plan()[id].is_environment() => Err(Failure::bad_input(format!(
-            "`{name}` is an environment, which has no plan to edit"
-        ))),
-        id => Ok(id),
-    };
-    names.iter().map(find).collect()
 }
 
 /// Tells the user why there is no repair.

@@ -10,6 +10,7 @@ use crate::app::io::{Exit, Failure, Loading};
 /// timeout applies to each input.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  asimovian repl rovers.plan")]
+#[command(mut_arg("constants", |it| it.requires("file")))]
 pub struct Args {
     /// The plan to begin from. Without one, begin by typing an agent
     file: Option<PathBuf>,

@@ -83,7 +83,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         budget.check()?;
         let options =
             Options::at(plan, state).map_err(|error| Failure::bad_input(error.to_string()))?;
-        Ok(TraceStep { state: state.clone(), action: options.draw(random) })
+        Ok(TraceStep { state: state.clone(), action: options.limited_by(&budget).draw(random) })
     };
     // The step that met a dead end, if one did.
     let mut ending = Ok(None);

@@ -50,10 +50,15 @@ pub const COMMANDS: &[Usage] = &[
     usage(Command::Redo, ":redo", "", "learn the last undone step again"),
     usage(Command::History, ":history", "", "list the kept steps"),
     usage(Command::Check, ":check", "", "give each property's verdict, with counterexamples"),
-    usage(Command::Show, ":show", "[AGENT]", "print an agent as it is now, or all of them"),
+    usage(Command::Show, ":show", "[NAME]", "print an agent as it is now, or another definition"),
     usage(Command::Table, ":table", "[AGENT]", "print an agent's table, or all of them"),
     usage(Command::Diff, ":diff", "", "show the rules that the kept steps have changed"),
-    usage(Command::Why, ":why", "[N|next|back]", "show the last counterexample, or one step of it"),
+    usage(
+        Command::Why,
+        ":why",
+        "[PROPERTY|N|next|back]",
+        "show a counterexample or witness, or a step of it",
+    ),
     usage(
         Command::Repair,
         ":repair",
@@ -61,7 +66,7 @@ pub const COMMANDS: &[Usage] = &[
         "find ways out of a refused step, or mend the plan",
     ),
     usage(Command::Drop, ":drop", "NAME", "remove a property, or any other definition"),
-    usage(Command::Start, ":start", "[STATE...]", "begin a live run in an initial state"),
+    usage(Command::Start, ":start", "[STATE|VAR=N...]", "begin a live run in an initial state"),
     usage(Command::Options, ":options", "", "list the joint actions that the run may take"),
     usage(Command::Act, ":act", "N|ACTION...", "take one of them, by its number or its actions"),
     usage(Command::Run, ":run", "[N]", "take N of them at random"),
@@ -77,7 +82,7 @@ pub fn help() -> String {
         |usage: &Usage| vec![format!("  {} {}", usage.name, usage.argument), usage.purpose.into()];
     let commands = columns(&COMMANDS.iter().map(line).collect::<Vec<_>>());
     format!(
-        "Type a step, such as `learn A: delete S -> T;`, or an agent, property, let or reward.\n\n{commands}"
+        "Type a step, such as `learn A: delete S -> T;`, or a definition, such as an agent or a property.\n\n{commands}"
     )
 }
 
@@ -125,11 +130,17 @@ pub fn parse(text: &str) -> Result<(Command, &str), String> {
     }
 }
 
-/// A state, action or agent in an argument: `pause`, `L.pause` or `L is PAUSING`.
+/// What an argument names: `pause`, `L.go[1]`, `L is PAUSING`, or `L.floor=2`, which `L.floor` owns.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Mention {
     pub owner: Option<String>,
     pub name: String,
+}
+
+impl Mention {
+    pub fn whole(self) -> String {
+        self.owner.map(|owner| owner + ".").unwrap_or_default() + &self.name
+    }
 }
 
 /// The mentions in `argument`, between which may stand spaces, commas, `&` and parentheses.
@@ -146,10 +157,16 @@ pub fn mentions(argument: &str) -> Vec<Mention> {
             }
         } else if !is_link(first) {
             name.push(first);
-            name.extend(std::iter::from_fn(|| chars.next_if(|&c| !is_gap(c) && !is_link(c))));
+            while let Some(c) = chars.next_if(|&c| !is_gap(c) && !is_link(c)) {
+                name.push(c);
+                if c == '[' {
+                    name.extend(std::iter::from_fn(|| chars.next_if(|&c| c != ']')));
+                }
+            }
         }
         if is_link(first) || (first != '"' && name == "is") {
-            owner = found.pop().map(|mention| mention.name);
+            // The second sign of `==` or `:=` adds nothing.
+            owner = owner.or_else(|| found.pop().map(|mention| mention.whole()));
         } else {
             found.push(Mention { owner: owner.take(), name });
         }
@@ -169,6 +186,7 @@ mod tests {
             mentions(text).into_iter().map(spelt).collect::<Vec<_>>().join(" ")
         };
         assert_eq!(read("F.collect & L.pause"), "F/collect L/pause");
+        assert_eq!(read("R[0].go[1, 2] R[0].x == -1 y=true"), "R[0]/go[1, 2] R[0].x/-1 y/true");
         assert_eq!(read("(A, B) L is PAUSING"), "/A /B L/PAUSING");
         assert_eq!(read(r#"F: x, "is"."a \"b\", c" G."#), r#"F/x is/a "b", c /G"#);
     }

@@ -20,10 +20,8 @@ use crate::report::json::{self, Named};
 use crate::session::{self, Folded, Options, Session};
 use crate::synth::repair::{self, Editable, Proposal};
 use reply::{Fault, Reply};
-use request::{Names, Request};
+use request::{MAX_LINE_BYTES, Names, Request};
 
-/// The most bytes in a request, with its line end.
-pub const MAX_LINE_BYTES: usize = 4 << 20;
 /// The most actions, of all agents together, that `options` lists.
 const MAX_LISTED_ACTIONS: usize = 1 << 20;
 
@@ -96,8 +94,10 @@ impl Server {
             }
             Request::Check {} => reply.send_field("properties", self.properties()),
             Request::Start { state } => {
-                let state =
-                    state.map(|names| session::joint_state(self.session.plan(), pairs(&names)));
+                let state = state.map(|values| {
+                    let pairs = values.iter().map(|(key, text)| (&**key, &*text.0));
+                    session::starting_state(self.session.plan(), pairs)
+                });
                 let state = self.session.start(state.transpose()?)?;
                 reply.send_field("state", Named(self.session.plan(), &state))
             }
@@ -150,26 +150,28 @@ impl Server {
 
     fn options(&self, limit: usize) -> Result<Value, Fault> {
         let (plan, state) = (self.session.plan(), self.session.position()?);
-        let options = Options::at(plan, state)?;
-        let of_each = plan.iter().map(|(id, agent)| {
+        let budget = self.session.engine().budget();
+        let options = Options::at(plan, state)?.limited_by(budget);
+        let of_each = plan.iter().filter(|(_, agent)| !agent.is_watcher).map(|(id, agent)| {
             (&*agent.name, options.of_agent(id).map(|own| &agent.actions[own]).collect::<Value>())
         });
         let of_each: Value = of_each.collect();
         let mut all = options.list();
         let listed: Vec<_> =
             all.by_ref().take(limit.min(MAX_LISTED_ACTIONS / plan.agents.len())).collect();
+        let more = all.next().is_some();
+        budget.check()?;
         Ok(serde_json::json!({
             "state": Named(plan, state),
             "options": listed.iter().map(|action| Named(plan, action)).collect::<Vec<_>>(),
-            "more": all.next().is_some(),
+            "more": more,
             "agents": of_each,
         }))
     }
 
     fn repair(&mut self, step: Option<String>, agents: &[String]) -> Result<Value, Fault> {
         let step = step.map(|step| self.read(step)).transpose()?;
-        let agents = agents.iter().map(|name| session::find_agent(self.session.plan(), name));
-        let agents = agents.collect::<Result<_, _>>()?;
+        let agents = session::editable_agents(self.session.plan(), agents)?;
         let editable = Editable { agents, joint: self.session.has_joint_edits() };
         let (engine, map) = (self.session.engine(), &self.session.lowered().map);
         let text = |proposal: Proposal| proposal.text;

@@ -7,11 +7,35 @@ use serde::de::IgnoredAny;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::MAX_LINE_BYTES;
 use super::reply::Fault;
 
-/// A state or an action for each agent.
+/// The most bytes in a request, with its line end.
+pub const MAX_LINE_BYTES: usize = 4 << 20;
+
+/// An action for each agent.
 pub type Names = BTreeMap<String, String>;
+
+/// A state for each agent, and a number or a boolean for each variable.
+pub type Values = BTreeMap<String, Text>;
+
+/// A name or a value, as a plan would write it.
+#[derive(Deserialize)]
+#[serde(try_from = "Value")]
+pub struct Text(pub String);
+
+impl TryFrom<Value> for Text {
+    type Error = &'static str;
+
+    fn try_from(value: Value) -> Result<Self, Self::Error> {
+        match value {
+            Value::String(name) => Ok(Self(name)),
+            Value::Number(_) | Value::Bool(_) => Ok(Self(value.to_string())),
+            _ => Err(
+                "a state has a string for each agent, and a number or a boolean for each variable",
+            ),
+        }
+    }
+}
 
 /// An unknown field is an error, so that a misspelt one is not taken for an absent one.
 #[derive(Deserialize)]
@@ -26,7 +50,7 @@ pub enum Request {
     Undo {},
     Check {},
     Start {
-        state: Option<Names>,
+        state: Option<Values>,
     },
     Options {
         #[serde(default = "default_limit")]

@@ -1,6 +1,7 @@
 //! Whole agents.
 
-use super::state::{StateBody, action_list, state_body_reusing};
+use super::names::value;
+use super::state::{StateBody, state_body_reusing};
 use super::{INDENT, TooLong};
 use crate::lang::syntax::quote;
 use crate::model::{AgentId, Plan, StateId};
@@ -13,9 +14,21 @@ pub fn state_body(plan: &Plan, id: AgentId, state: StateId) -> Result<StateBody,
 /// The whole `agent … { … }`, with a line end after it.
 pub fn agent(plan: &Plan, id: AgentId) -> Result<String, TooLong> {
     let agent = &plan[id];
-    let actions = action_list(plan, id, agent.actions.ids());
-    let mut text = format!("agent {} {{\n{INDENT}actions {actions};\n", quote(&agent.name));
-    if !agent.is_environment() {
+    let fixed = if agent.is_fixed { "fixed " } else { "" };
+    let mut text = format!("{fixed}agent {} {{\n", quote(&agent.name));
+    if !agent.is_watcher {
+        let actions: Vec<_> = agent.actions.iter().map(|(_, name)| quote(name)).collect();
+        text += &format!("{INDENT}actions {};\n", actions.join(", "));
+    }
+    for id in plan.vars_of(id) {
+        let var = &plan[id];
+        let range =
+            if var.is_bool { "bool".into() } else { format!("{}..{}", var.low, var.high()) };
+        let initial = var.initial.map(|it| format!(" = {}", value(plan, id, it)));
+        text +=
+            &format!("{INDENT}var {}: {range}{};\n", quote(&var.name), initial.unwrap_or_default());
+    }
+    if !agent.is_environment() && !text.ends_with("{\n") {
         text.push('\n');
     }
     for (state, name) in agent.states.iter() {

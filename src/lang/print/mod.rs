@@ -22,7 +22,8 @@ pub use columns::columns;
 pub use expression::{truth_value, updates};
 pub use guard::{guard, guard_within, possible_values};
 pub use names::{
-    atom, joint_action, joint_state, member, owned, qualified_action, reference, value, var,
+    atom, binding, joint_action, joint_state, member, owned, qualified_action, reference, value,
+    var,
 };
 pub use rules::KnownGuard;
 pub use run::RunTable;

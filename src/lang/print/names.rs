@@ -45,6 +45,11 @@ pub fn value(plan: &Plan, var: VarId, number: u32) -> String {
     if plan[var].is_bool { (number != 0).to_string() } else { plan[var].value(number).to_string() }
 }
 
+/// `floor=2`.
+pub fn binding(plan: &Plan, var: VarId, number: u32) -> String {
+    format!("{}={}", reference(&plan[var].name), value(plan, var, number))
+}
+
 /// That `variable` has `number`.
 pub fn atom(plan: &Plan, speaker: Option<AgentId>, variable: Variable, number: u32) -> String {
     match variable.kind() {
@@ -83,9 +88,7 @@ pub(super) fn in_range(
 /// owner's state.
 pub fn joint_state(plan: &Plan, state: &JointState) -> String {
     let parts = plan.stateful().map(|(id, agent)| {
-        let values = plan
-            .vars_of(id)
-            .map(|it| format!(" {}={}", reference(&plan[it].name), value(plan, it, state[it])));
+        let values = plan.vars_of(id).map(|it| format!(" {}", binding(plan, it, state[it])));
         reference(&agent.states[state[id]]).into_owned() + &values.collect::<String>()
     });
     format!("({})", parts.collect::<Vec<_>>().join(", "))

@@ -56,10 +56,6 @@ pub fn allowed_actions(plan: &Plan, id: AgentId, enabled: &Condition) -> Vec<Act
     plan[id].actions.ids().filter(is_possible).collect()
 }
 
-pub(super) fn action_list(
-    plan: &Plan,
-    id: AgentId,
-    actions: impl Iterator<Item = ActionId>,
-) -> String {
+fn action_list(plan: &Plan, id: AgentId, actions: impl Iterator<Item = ActionId>) -> String {
     actions.map(|action| reference(&plan[id].actions[action])).collect::<Vec<_>>().join(", ")
 }

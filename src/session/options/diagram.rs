@@ -1,48 +1,43 @@
-//! The joint actions that are enabled in one joint state, however many there are.
+//! Joint actions as the paths of a diagram, which can be counted, and so drawn fairly.
 
 use rand::{Rng, RngExt};
 use rustc_hash::FxHashMap;
 
 use crate::lang::print::possible_values;
 use crate::model::{
-    ActionId, AgentId, Branch, Diagram, JointAction, JointState, NodeRef, Plan, TooLarge, Variable,
-    View,
+    ActionId, AgentId, Branch, Diagram, JointAction, NodeRef, Plan, Variable, View,
 };
 
 const NOWHERE: NodeRef = NodeRef::leaf(0);
 
-pub struct Options<'a> {
+pub struct Paths<'a> {
     plan: &'a Plan,
     enabled: Diagram,
 }
 
-impl<'a> Options<'a> {
-    pub fn at(plan: &'a Plan, state: &JointState) -> Result<Self, TooLarge> {
-        Ok(Self { plan, enabled: plan.enabled(state)?.to_diagram()?.into_owned() })
+impl<'a> Paths<'a> {
+    pub fn new(plan: &'a Plan, enabled: Diagram) -> Self {
+        Self { plan, enabled }
     }
 
-    /// Those in which `agent` does `action`.
-    pub fn with(self, agent: AgentId, action: ActionId) -> Result<Self, TooLarge> {
-        let does = self.plan.does(agent, action);
-        Ok(Self { enabled: self.enabled.zip(&*does.to_diagram()?, |a, b| a & b)?, ..self })
+    /// Marks what `agent` does on some path.
+    pub fn possible(&self, agent: AgentId) -> Vec<bool> {
+        possible_values(self.plan, &self.enabled, Variable::action(agent))
     }
 
-    /// What `agent` does in at least one of them.
-    pub fn of_agent(&self, agent: AgentId) -> impl Iterator<Item = ActionId> + use<> {
-        let variable = Variable::action(agent);
-        let possible = possible_values(self.plan, &self.enabled, variable);
-        (0..).zip(possible).filter_map(|(action, possible)| possible.then_some(ActionId(action)))
-    }
-
-    /// All of them, the last agent's action changing fastest.
-    pub fn list(self) -> impl Iterator<Item = JointAction> + use<'a> {
-        let first = self.first_from(Vec::new(), 0);
-        let paths = std::iter::successors(first, move |path| {
-            (0..path.len())
-                .rev()
-                .find_map(|agent| self.first_from(path[..agent].to_vec(), path[agent].0 + 1))
-        });
-        paths.map(|path| path.into_iter().map(|(action, _)| ActionId(action)).collect())
+    /// The path that follows `last` in the order of a dictionary, or the first.
+    pub fn after(&self, last: Option<&JointAction>) -> Option<JointAction> {
+        let Some(last) = last else { return self.first_from(Vec::new(), self.enabled.root(), 0) };
+        let mut links = vec![self.enabled.root()];
+        for (agent, action) in last.iter() {
+            let known = |variable: Variable| (variable.actor() == agent).then_some(action.0);
+            links.push(self.enabled.descend(links[agent.index()], known));
+        }
+        (0..last.0.len()).rev().find_map(|agent| {
+            let least = last.0[agent].0 + 1;
+            self.first_branch(links[agent], agent.into(), least)?;
+            self.first_from(last.0[..agent].to_vec(), links[agent], least)
+        })
     }
 
     /// One of them, each as likely as another.
@@ -88,20 +83,30 @@ impl<'a> Options<'a> {
         (scale, open.into_iter().map(weigh).collect())
     }
 
-    /// The first whole path that extends `path` and gives the next agent an action from `least` on.
+    /// The first that extends `path`, which leads to `link`, with an action from `least` on.
     fn first_from(
         &self,
-        mut path: Vec<(u32, NodeRef)>,
+        mut path: Vec<ActionId>,
+        mut link: NodeRef,
         mut least: u32,
-    ) -> Option<Vec<(u32, NodeRef)>> {
+    ) -> Option<JointAction> {
         while path.len() < self.plan.agents.len() {
-            let link = path.last().map_or(self.enabled.root(), |&(_, link)| link);
-            let open = self.open_branches(link, path.len().into());
-            let (actions, next) = open.into_iter().find(|(actions, _)| actions.end > least)?;
-            path.push((actions.start.max(least), next));
-            least = 0;
+            let (action, next) = self.first_branch(link, path.len().into(), least)?;
+            path.push(action);
+            (link, least) = (next, 0);
         }
-        Some(path)
+        Some(path.into_iter().collect())
+    }
+
+    fn first_branch(
+        &self,
+        link: NodeRef,
+        agent: AgentId,
+        least: u32,
+    ) -> Option<(ActionId, NodeRef)> {
+        let mut open = self.open_branches(link, agent).into_iter();
+        let (actions, next) = open.find(|(actions, _)| actions.end > least)?;
+        Some((ActionId(actions.start.max(least)), next))
     }
 
     /// The actions of `agent` that can still be part of an enabled joint action, and where they lead.

@@ -1,15 +1,16 @@
-//! Agents, properties, `let`s and rewards that are typed at the prompt.
+//! Definitions that are typed at the prompt.
 //!
 //! Agents speak of each other, so the first to be typed cannot be understood yet. Such a
 //! definition waits as a draft, and joins the plan with those that it was waiting for.
 
-use super::{Answer, Mistake, Turn, Why, mistake};
+use super::why::{Why, witnesses};
+use super::{Answer, Mistake, Turn, mistake};
 use crate::app::repl::command::mentions;
 use crate::check::engine::{Mode, Verdict};
 use crate::lang::diagnostic::{Diagnostic, did_you_mean};
 use crate::lang::lower::{PropertySpans, codes};
 use crate::lang::source::{Source, SourceId, Sources};
-use crate::lang::syntax::{self, quote};
+use crate::lang::syntax::{self, File, quote};
 use crate::report::{Detail, counted, human, violation};
 use crate::session::{AmendError, Definition, Document, Invalid, Session, find_property};
 
@@ -17,14 +18,14 @@ use crate::session::{AmendError, Definition, Document, Invalid, Session, find_pr
 pub struct Draft {
     source: Source,
     definitions: Vec<Definition>,
-    /// A reward has no name, so no other replaces it.
-    rewards: usize,
+    /// What to call each reward and include. They have no name, so no other replaces them.
+    nameless: Vec<String>,
 }
 
 impl Draft {
     fn supersedes(&self, old: &Self) -> bool {
         let is_defined = |old| self.definitions.iter().any(|new| title(new) == title(old));
-        old.rewards == 0 && old.definitions.iter().all(is_defined)
+        old.nameless.is_empty() && old.definitions.iter().all(is_defined)
     }
 }
 
@@ -44,10 +45,13 @@ impl Turn<'_> {
             self.host.show(&as_step.unwrap_or(parsed.diagnostics), &sources);
             return Err(Mistake::Shown);
         }
-        let (definitions, rewards) = (Definition::all_in(&parsed.file), parsed.file.rewards.len());
-        if !definitions.is_empty() || rewards > 0 {
-            let draft = Draft { source: source.clone(), definitions, rewards };
-            self.define(draft, !parsed.file.agents.is_empty())?;
+        let File { includes, agents, rewards, .. } = &parsed.file;
+        let included = includes.iter().map(|it| format!("what `{}` holds", it.path));
+        let nameless = included.chain(rewards.iter().map(|_| "a reward".into())).collect();
+        let definitions = Definition::all_in(&parsed.file);
+        let draft = Draft { source: source.clone(), definitions, nameless };
+        if !draft.definitions.is_empty() || !draft.nameless.is_empty() {
+            self.define(draft, !agents.is_empty() || !includes.is_empty())?;
         }
         parsed.file.steps.iter().try_for_each(|step| self.learn(&source.text()[step.span.range()]))
     }
@@ -71,6 +75,10 @@ impl Turn<'_> {
         let session = &*self.work.session()?;
         let meant: Vec<_> = session.definitions().iter().filter(|it| is_meant(it)).collect();
         let [definition] = meant[..] else { return mistake(why_unclear(session, name, &meant)) };
+        if session.is_included(definition.span) {
+            let file = session.sources()[definition.span.source].name();
+            return mistake(format!("{} stands in `{file}`; remove it there", title(definition)));
+        }
         self.host.begin("checking the plan", &self.budget);
         let headline = format!("dropped  {}", title(definition));
         match session.without(definition) {
@@ -132,7 +140,8 @@ impl Turn<'_> {
         }
         let file = self.work.bare_file.clone().unwrap_or_else(|| Source::new("<new plan>", ""));
         let document =
-            Document::read_with(file, sources, self.reading).map_err(AmendError::Invalid)?;
+            Document::read_with(file, sources, &self.reading(self.work.constants.clone()))
+                .map_err(|it| it.stopped.map_or(AmendError::Invalid(it), AmendError::Stopped))?;
         let session = Session::verify(document, Mode::Incremental, self.budget.clone());
         session.engine().stopped().map_or(Ok(session), |stop| Err(AmendError::Stopped(stop)))
     }
@@ -188,6 +197,7 @@ impl Turn<'_> {
         let verdicts =
             news.iter().map(|&index| (&engine.properties()[index], engine.verdict(index)));
         self.host.print(&human::verdicts(verdicts, self.host.paint()));
+        witnesses(&session, news.into_iter()).iter().for_each(|witness| self.say(witness));
         if let Some(old) = old {
             if let dropped @ 1.. = old.kept().count() - session.kept().count() {
                 self.say(&format!("dropped  {} on the old definition", counted(dropped, "step")));
@@ -202,10 +212,8 @@ impl Turn<'_> {
 }
 
 fn listed(drafts: &[Draft]) -> String {
-    let titles = drafts.iter().flat_map(|draft| {
-        let rewards = std::iter::repeat_n("a reward".to_owned(), draft.rewards);
-        draft.definitions.iter().map(title).chain(rewards)
-    });
+    let titles =
+        drafts.iter().flat_map(|it| it.definitions.iter().map(title).chain(it.nameless.clone()));
     titles.collect::<Vec<_>>().join(", ")
 }
 

@@ -41,7 +41,8 @@ impl Saved {
 impl Shell {
     /// Loads the file that the shell was started on, or says why not.
     pub fn open(&mut self, path: &Path, host: &mut dyn Host, budget: Budget) -> Result<(), Exit> {
-        self.turn(host, budget).open(path)
+        let constants = self.reading.constants.clone();
+        self.turn(host, budget).open(path, constants)
     }
 }
 
@@ -51,7 +52,12 @@ impl Turn<'_> {
         if path == Path::new("-") {
             return mistake("`-` is where the input comes from; name a file");
         }
-        if self.may_discard("Load") { self.open(&path).map_err(|_| Mistake::Shown) } else { Ok(()) }
+        if !self.may_discard("Load") {
+            return Ok(());
+        }
+        let is_same = self.work.path.as_ref() == Some(&path);
+        let constants = if is_same { self.work.constants.clone() } else { Vec::new() };
+        self.open(&path, constants).map_err(|_| Mistake::Shown)
     }
 
     pub fn save(&mut self, argument: &str) -> Answer {
@@ -85,8 +91,8 @@ impl Turn<'_> {
     }
 
     /// Checks a file as `check` does. One that has no plan yet is a place to begin.
-    fn open(&mut self, path: &Path) -> Result<(), Exit> {
-        let mut work = Work { path: Some(path.into()), ..Work::default() };
+    fn open(&mut self, path: &Path, constants: Vec<(String, i64)>) -> Result<(), Exit> {
+        let mut work = Work { path: Some(path.into()), constants, ..Work::default() };
         match self.host.read(path) {
             Err(fault) if *fault.code == diagnostic::codes::EMPTY_FILE => {}
             Err(fault) => {
@@ -101,7 +107,8 @@ impl Turn<'_> {
 
     fn check_file(&mut self, source: Source, work: &mut Work) -> Result<(), Exit> {
         self.host.begin(&format!("checking {}", source.name()), &self.budget);
-        let report = report::check(source.clone(), Options::default(), self.reading);
+        let reading = self.reading(work.constants.clone());
+        let report = report::check(source.clone(), Options::default(), &reading);
         let lacks_only_plan =
             |fault: &Diagnostic| !fault.is_error() || *fault.code == lower::codes::NO_PLAN;
         if report.checked.is_none() && report.diagnostics.iter().all(lacks_only_plan) {

@@ -1,12 +1,12 @@
 //! Looking at the plan as it is now.
 
-use super::{Answer, Turn, Why, mistake};
+use super::why::{Why, witnesses};
+use super::{Answer, Turn, mistake};
 use crate::app::repl::command::{Mention, mentions};
-use crate::lang::print::{self, INDENT};
-use crate::lang::syntax::quote;
+use crate::lang::print::{self, INDENT, reference};
 use crate::model::{AgentId, Plan};
 use crate::report::{self, Detail, Tone, human, printable};
-use crate::session::find_agent;
+use crate::session::{Session, find_agents};
 
 const JOINT_NOTE: &str =
     "// Joint steps change the product and not these tables; `:history` lists them.";
@@ -43,14 +43,21 @@ impl Turn<'_> {
             engine.properties().iter().enumerate().map(|(index, it)| (it, engine.verdict(index)));
         let lines = human::verdicts(verdicts, self.host.paint());
         self.host.print(if lines.is_empty() { "there are no properties\n" } else { &lines });
+        let witnesses = witnesses(session, 0..engine.properties().len());
         self.work.why = Why::of_first_violation(session).or(self.work.why.take());
+        witnesses.iter().for_each(|witness| self.say(witness));
         Ok(())
     }
 
     pub fn show_agents(&mut self, argument: &str) -> Answer {
-        let plan = self.work.session()?.plan();
-        let agents = chosen_agents(plan, argument)?
-            .unwrap_or_else(|| plan.iter().map(|(id, _)| id).collect());
+        let session = self.work.session()?;
+        let plan = session.plan();
+        let chosen = chosen_agents(plan, argument);
+        if let (Err(_), Some(text)) = (&chosen, definition_text(session, argument)) {
+            self.say(&text);
+            return Ok(());
+        }
+        let agents = chosen?.unwrap_or_else(|| plan.iter().map(|(id, _)| id).collect());
         self.print_each(&agents, |plan, agent| Ok(print::agent(plan, agent)?))
     }
 
@@ -63,7 +70,7 @@ impl Turn<'_> {
         }
         self.print_each(&agents, |plan, agent| {
             let title = if agents.len() > 1 {
-                format!("agent {}\n", quote(&plan[agent].name))
+                format!("agent {}\n", reference(&plan[agent].name))
             } else {
                 String::new()
             };
@@ -93,8 +100,8 @@ impl Turn<'_> {
                 ' ',
                 &format!(
                     "{}: state {}",
-                    quote(&plan[agent].name),
-                    quote(&plan[agent].states[state])
+                    reference(&plan[agent].name),
+                    reference(&plan[agent].states[state])
                 ),
             );
             for (sign, line) in merge(&old, &new) {
@@ -127,11 +134,19 @@ impl Turn<'_> {
     }
 }
 
+/// The definitions that `argument` names as they were written, with the value of a constant.
+fn definition_text(session: &Session, argument: &str) -> Option<String> {
+    let [Mention { owner: None, name }] = &mentions(argument)[..] else { return None };
+    let named = session.definitions().iter().filter(|it| it.name.as_str() == name);
+    let texts: Vec<_> = named.map(|it| session.sources().text(it.span)).collect();
+    (!texts.is_empty()).then(|| texts.join("\n"))
+}
+
 /// The agents that `argument` names, if it names any.
 fn chosen_agents(plan: &Plan, argument: &str) -> Answer<Option<Vec<AgentId>>> {
-    let find = |Mention { owner, name }| find_agent(plan, &owner.unwrap_or(name));
+    let find = |Mention { owner, name }| find_agents(plan, &owner.unwrap_or(name));
     let agents = mentions(argument).into_iter().map(find).collect::<Result<Vec<_>, _>>()?;
-    Ok(Some(agents).filter(|agents| !agents.is_empty()))
+    Ok(Some(agents.concat()).filter(|agents| !agents.is_empty()))
 }
 
 /// The lines of both versions in one order, each marked as gone, new or in both.

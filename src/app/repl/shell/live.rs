@@ -4,39 +4,41 @@ use std::collections::VecDeque;
 
 use super::{Answer, Turn, mistake};
 use crate::app::repl::command::{Mention, mentions};
-use crate::lang::print::{self, RunTable};
-use crate::lang::syntax::quote;
-use crate::model::{ActionId, AgentId, JointAction, JointState, Plan, TraceStep};
+use crate::check::engine::RunError;
+use crate::lang::print::{self, RunTable, reference};
+use crate::model::{ActionId, Agent, AgentId, JointAction, JointState, Plan, TraceStep};
 use crate::report::counted;
-use crate::session::{NameError, Options, Session, find_action, find_agent, find_state};
+use crate::session::{
+    NameError, Options, Session, find_action, find_agent, find_state, find_value, find_var,
+};
 
 /// The most options, or steps of a run, that are listed.
 const MOST_ROWS: usize = 30;
 
 impl Turn<'_> {
-    /// An agent that is not named starts in its first initial state.
+    /// An agent or variable that is not named starts as in the first initial state.
     pub fn start(&mut self, argument: &str) -> Answer {
         let session = self.work.session()?;
         let plan = session.plan();
-        let named = resolve(
-            plan,
-            plan.stateful().map(|(id, _)| id).collect(),
-            argument,
-            "state",
-            find_state,
-        )?;
-        let mut state = plan.initial_states().next();
-        if let Some(state) = &mut state {
-            named.into_iter().for_each(|(agent, own)| state[agent] = own);
+        let (values, states) = mentions(argument).into_iter().partition(|it| is_value(plan, it));
+        let agents = plan.stateful().map(|(id, _)| id).collect();
+        let mut state = plan.initial_states().next().ok_or(RunError::NotInitial)?;
+        for (agent, own) in resolve(plan, agents, states, "state", find_state)? {
+            state[agent] = own;
         }
-        session.start(state)?;
+        for Mention { owner, name } in values {
+            let var = find_var(plan, None, &owner.unwrap_or_default())?;
+            state[var] = find_value(plan, var, &name)?;
+        }
+        session.start(Some(state))?;
         self.tell_position()
     }
 
     pub fn options(&mut self) -> Answer {
         let session = self.work.session()?;
         let (plan, state) = (session.plan(), position(session)?);
-        let listed: Vec<_> = Options::at(plan, state)?.list().take(MOST_ROWS + 1).collect();
+        let options = || Options::at(plan, state).map(|it| it.limited_by(&self.budget));
+        let listed: Vec<_> = options()?.list().take(MOST_ROWS + 1).collect();
         let row = |(number, action): (usize, &JointAction)| {
             let next = plan
                 .next(state, action)
@@ -46,13 +48,14 @@ impl Turn<'_> {
         let mut text = print::columns(&(1..=MOST_ROWS).zip(&listed).map(row).collect::<Vec<_>>());
         if listed.len() > MOST_ROWS {
             text += "and more, made of these:\n";
-            let options = Options::at(plan, state)?;
-            for (id, agent) in plan.iter() {
+            let options = options()?;
+            for (id, agent) in actors(plan) {
                 let own: Vec<_> =
-                    options.of_agent(id).map(|own| quote(&agent.actions[own])).collect();
-                text += &format!("  {}: {}\n", quote(&agent.name), own.join(", "));
+                    options.of_agent(id).map(|own| reference(&agent.actions[own])).collect();
+                text += &format!("  {}: {}\n", reference(&agent.name), own.join(", "));
             }
         }
+        self.budget.check()?;
         if listed.is_empty() {
             return self.tell_position();
         }
@@ -64,25 +67,27 @@ impl Turn<'_> {
     pub fn act(&mut self, argument: &str) -> Answer {
         let session = self.work.session()?;
         let plan = session.plan();
-        let mut options = Options::at(plan, position(session)?)?;
+        let state = position(session)?;
         let action = if let Ok(number) = argument.parse::<usize>() {
+            let options = Options::at(plan, state)?.limited_by(&self.budget);
             let chosen = (1..=MOST_ROWS).zip(options.list()).find(|&(listed, _)| listed == number);
+            self.budget.check()?;
             chosen.map_or_else(
                 || mistake(format!("`:options` lists no number {number}")),
                 |(_, action)| Ok(action),
             )?
         } else {
-            let agents = plan.iter().map(|(id, _)| id).collect();
-            let named = resolve(plan, agents, argument, "action", find_action)?;
-            for &(agent, own) in &named {
-                options = options.with(agent, own)?;
-            }
+            let agents = actors(plan).map(|(id, _)| id).collect();
+            let named = resolve(plan, agents, mentions(argument), "action", find_action)?;
+            let options = Options::with(plan, state, &named)?.limited_by(&self.budget);
             if let Some((_, undecided)) =
                 plan.iter().find(|&(id, _)| options.of_agent(id).nth(1).is_some())
             {
                 return mistake(format!("`{}` has a choice; say what it does too", undecided.name));
             }
-            options.list().next().map_or_else(|| why_not(session, &named), Ok)?
+            let only = options.list().next();
+            self.budget.check()?;
+            only.map_or_else(|| why_not(session, &named), Ok)?
         };
         session.act(&action)?;
         self.tell_position()
@@ -100,9 +105,8 @@ impl Turn<'_> {
         self.host.begin("running", &self.budget);
         let (mut taken, mut last) = (0, VecDeque::new());
         while taken < steps && self.budget.check().is_ok() {
-            let Some(action) = Options::at(session.plan(), &state)?.draw(self.random) else {
-                break;
-            };
+            let options = Options::at(session.plan(), &state)?.limited_by(&self.budget);
+            let Some(action) = options.draw(self.random) else { break };
             let next = session.act(&action)?;
             taken += 1;
             last.push_back((
@@ -158,20 +162,31 @@ fn why_not<T>(session: &Session, named: &[(AgentId, ActionId)]) -> Answer<T> {
     }
 }
 
+fn actors(plan: &Plan) -> impl Iterator<Item = (AgentId, &Agent)> {
+    plan.iter().filter(|(_, agent)| !agent.is_watcher)
+}
+
+/// Whether `mention` is as in `floor=2`, and not as in `Lift=RISING`.
+fn is_value(plan: &Plan, Mention { owner, name }: &Mention) -> bool {
+    let is_literal = name.parse::<i64>().is_ok() || name.parse::<bool>().is_ok();
+    owner.as_ref().is_some_and(|owner| {
+        find_agent(plan, owner).is_err() && (is_literal || find_var(plan, None, owner).is_ok())
+    })
+}
+
 fn position(session: &Session) -> Answer<&JointState> {
     session.position().or_else(|error| mistake(format!("{error}; `:start` begins one")))
 }
 
-/// The states or actions in `argument`, each with its agent among `agents`. A name with no agent
+/// The states or actions among `mentions`, each with its agent among `agents`. A name with no agent
 /// goes by its place, if there is one for each agent, and otherwise to the only agent that has it.
 fn resolve<Id>(
     plan: &Plan,
     agents: Vec<AgentId>,
-    argument: &str,
+    mentions: Vec<Mention>,
     noun: &str,
     find: fn(&Plan, AgentId, &str) -> Result<Id, NameError>,
 ) -> Answer<Vec<(AgentId, Id)>> {
-    let mentions = mentions(argument);
     let is_tuple = mentions.len() == agents.len() && mentions.iter().all(|it| it.owner.is_none());
     let resolve_one = |(place, Mention { owner, name }): (usize, Mention)| {
         let mut owners = agents.iter().copied().filter(|&agent| find(plan, agent, &name).is_ok());
@@ -181,7 +196,7 @@ fn resolve<Id>(
             _ if is_tuple => agents[place],
             (None, None, _) => return mistake(format!("no agent has the {noun} `{name}`")),
             (None, Some(first), Some(_)) => {
-                let example = format!("{}.{}", quote(&plan[first].name), quote(&name));
+                let example = format!("{}.{}", reference(&plan[first].name), reference(&name));
                 return mistake(format!(
                     "several agents have the {noun} `{name}`; write one, such as `{example}`"
                 ));

@@ -71,7 +71,6 @@ pub struct Shell {
     /// How many inputs there have been, by which diagnostics name them.
     inputs: usize,
     random: ChaCha8Rng,
-    /// Each input puts its own budget in.
     reading: ReadOptions,
 }
 
@@ -83,6 +82,8 @@ struct Work {
     /// The file, if it has no agent with states, and so gave no session.
     bare_file: Option<Source>,
     path: Option<PathBuf>,
+    /// What `--const` says, if this is the file that it was given for.
+    constants: Vec<(String, i64)>,
     drafts: Vec<Draft>,
     /// The texts of the undone steps, the latest last.
     undone: Vec<String>,
@@ -134,7 +135,6 @@ impl Shell {
         }
         let name = format!("<input {}>", self.inputs);
         let Self { work, random, reading, .. } = self;
-        reading.budget = budget.clone();
         Turn { work, random, host, reading, budget, name }
     }
 }
@@ -172,6 +172,10 @@ impl Turn<'_> {
             Command::Quit => return Ok(self.quit()),
         }
         Ok(Flow::Continue)
+    }
+
+    fn reading(&self, constants: Vec<(String, i64)>) -> ReadOptions {
+        ReadOptions { constants, budget: self.budget.clone(), ..self.reading.clone() }
     }
 
     /// Prints lines that may have a plan's names in them.

@@ -1,19 +1,20 @@
-//! The last counterexample, to step through.
+//! The last counterexample or witness, to step through.
 
 use std::sync::Arc;
 
 use super::{Answer, Turn, mistake};
-use crate::check::engine::{Judgement, Outcome};
-use crate::lang::print::{self, TooLong};
-use crate::lang::syntax::quote;
+use crate::app::repl::command::{Mention, mentions};
+use crate::check::engine::{Judgement, Outcome, Verdict};
+use crate::lang::print::{self, TooLong, reference};
 use crate::model::learn;
-use crate::model::{AgentId, Plan, Step, Trace, TraceStep};
+use crate::model::{AgentId, Class, Plan, Step, Trace, TraceStep, Updates};
 use crate::report::trace_table;
-use crate::session::Session;
+use crate::session::{Session, find_property};
 
 /// It has its own plans, so that it still makes sense when the session has gone on.
 pub struct Why {
     property: Arc<str>,
+    class: Class,
     trace: Trace,
     /// The plan that the trace is a run of.
     plan: Plan,
@@ -31,6 +32,22 @@ impl Why {
 
     pub fn of_first_violation(session: &Session) -> Option<Self> {
         session.violated().find_map(|property| Self::of_violation(session, property))
+    }
+
+    fn of_witness(session: &Session, property: usize) -> Option<Self> {
+        Some(Self::new(session, property, session.engine().witness(property)?.clone()))
+    }
+
+    fn of_property(session: &Session, name: &str) -> Answer<Self> {
+        let property = find_property(session.engine().properties(), name)?;
+        let found = Self::of_violation(session, property).or(Self::of_witness(session, property));
+        found.map_or_else(
+            || match session.engine().verdict(property) {
+                Verdict::Holds => mistake(format!("`{name}` holds, so no run breaks it")),
+                _ => mistake(format!("no run is as `{name}` asks, so there is none to show")),
+            },
+            Ok,
+        )
     }
 
     /// For the judgement of `step`, or with `None` of undoing the last one.
@@ -51,8 +68,9 @@ impl Why {
     }
 
     fn new(session: &Session, property: usize, trace: Trace) -> Self {
-        let property = Arc::clone(&session.engine().properties()[property].name);
-        Self { property, trace, plan: session.plan().clone(), before: None, shown: 0 }
+        let property = &session.engine().properties()[property];
+        let (class, property) = (property.claim.class(), Arc::clone(&property.name));
+        Self { property, class, trace, plan: session.plan().clone(), before: None, shown: 0 }
     }
 
     fn len(&self) -> usize {
@@ -66,20 +84,34 @@ impl Why {
     }
 
     fn overview(&self) -> String {
-        let verb = if self.before.is_some() { "would be" } else { "is" };
-        let table = trace_table(&self.plan, &self.trace);
+        let relation = match (self.class, &self.before) {
+            (Class::Possibly, _) => "holds by",
+            (_, Some(_)) => "would be broken by",
+            (_, None) => "is broken by",
+        };
         format!(
-            "`{}` {verb} broken by this run:\n{table}\n`:why next` goes through it",
-            self.property
+            "`{}` {relation} this run:\n{}",
+            self.property,
+            trace_table(&self.plan, &self.trace)
         )
+    }
+
+    /// Why a run that has no cycle ends with `moment`.
+    fn ending(&self, moment: &TraceStep) -> String {
+        let is_dead_end = || self.plan.enabled(&moment.state).is_ok_and(|it| it.is_false());
+        match (self.class, &moment.action) {
+            (Class::Veto, Some(_)) => ", which the fixed agents could do but is blocked".into(),
+            (Class::Deadline, Some(_)) => format!(", at which `{}` is overdue", self.property),
+            (_, Some(_)) => format!(", which `{}` forbids", self.property),
+            (Class::Recovery, None) if !is_dead_end() => ", from which there is no way back".into(),
+            (Class::Fairness, None) if !is_dead_end() => ", from which no run is fair".into(),
+            (_, None) => ", a dead end: the agents agree on no joint action".into(),
+        }
     }
 
     fn step(&self, number: usize, moment: &TraceStep) -> Result<String, TooLong> {
         let remark = match self.after(number) {
-            _ if moment.action.is_none() => {
-                ", a dead end: the agents agree on no joint action".to_owned()
-            }
-            None => format!(", which `{}` forbids", self.property),
+            None => self.ending(moment),
             Some(next) if next <= number => format!(", and then step {next} again"),
             Some(_) => String::new(),
         };
@@ -91,47 +123,76 @@ impl Why {
         Ok(format!("step {number} of {}{remark}\n{}", self.len(), print::columns(&rows)))
     }
 
-    /// One agent's state, its action, and the rule by which it goes on.
+    /// One agent's state and variables, its action, and the rule by which it goes on.
     fn part_of(
         &self,
         id: AgentId,
         TraceStep { state, action }: &TraceStep,
     ) -> Result<Vec<String>, TooLong> {
         let agent = &self.plan[id];
-        let does =
-            action.as_ref().map(|action| format!("does {}", quote(&agent.actions[action[id]])));
+        let does = action.as_ref().filter(|_| !agent.is_watcher);
+        let does = does.map(|action| format!("does {}", reference(&agent.actions[action[id]])));
         let mut cells =
-            vec![format!("  {}", quote(&agent.name)), String::new(), does.unwrap_or_default()];
+            vec![format!("  {}", reference(&agent.name)), String::new(), does.unwrap_or_default()];
         if agent.is_environment() {
             return Ok(cells);
         }
-        cells[1] = format!("in {}", quote(&agent.states[state[id]]));
+        cells[1] = format!("in {}", reference(&agent.states[state[id]]));
+        let values = self.plan.vars_of(id).map(|it| print::binding(&self.plan, it, state[it]));
+        cells[1].extend(values.map(|value| format!(" {value}")));
         let body = print::state_body(&self.plan, id, state[id])?;
         let Some(action) = action else {
             return Ok([cells, vec![body.lines().collect::<Vec<_>>().join(" ")]].concat());
         };
         let entry_in = |plan: &Plan| match plan.overlay.get(state) {
-            Some(joint) => joint.get(action).map(|next| next[id]),
-            None => plan[id].rows[state[id].index()].target(state, action),
+            Some(joint) => joint.get(action).map(|next| (next[id], Updates::NONE)),
+            None => {
+                let entry = plan[id].rows[state[id].index()].get(state, action);
+                entry.map(|(target, updates)| (target, updates.clone()))
+            }
         };
         let entry = entry_in(&self.plan);
         cells.extend(match self.plan.overlay.contains_key(state) {
-            true => entry
-                .map(|next| format!("goes to {} by the joint plan", quote(&agent.states[next]))),
-            false => body
-                .rules
-                .into_iter()
-                .find(|rule| rule.entry.as_ref().map(|it| it.0) == entry)
-                .map(|rule| rule.text),
+            true => entry.as_ref().map(|next| {
+                format!("goes to {} by the joint plan", reference(&agent.states[next.0]))
+            }),
+            false => body.rules.into_iter().find(|rule| rule.entry == entry).map(|rule| rule.text),
         });
-        let is_changed = self.before.as_ref().is_some_and(|before| entry_in(before) != entry);
+        // Two rules may be written differently, and give the same values here.
+        let outcome_in = |plan: &Plan| {
+            let (target, updates) = entry_in(plan)?;
+            let value = |var| match updates.get(var) {
+                Some(new) => new.evaluate(|it| it.read(state, action)),
+                None => plan[var].value(state[var]),
+            };
+            Some((target, plan.vars_of(id).map(value).collect::<Vec<_>>()))
+        };
+        let is_changed =
+            self.before.as_ref().is_some_and(|it| outcome_in(it) != outcome_in(&self.plan));
         cells.extend(is_changed.then(|| "<- the refused change".to_owned()));
         Ok(cells)
     }
 }
 
+/// The runs by which those of `properties` that are a `possibly` hold. Of many, the first few.
+pub fn witnesses(session: &Session, properties: impl Iterator<Item = usize>) -> Vec<String> {
+    const MOST_SHOWN: usize = 5;
+    let all = properties.filter_map(|property| Why::of_witness(session, property));
+    all.take(MOST_SHOWN).map(|why| format!("\n{}", why.overview())).collect()
+}
+
 impl Turn<'_> {
-    pub fn why(&mut self, argument: &str) -> Answer {
+    pub fn why(&mut self, mut argument: &str) -> Answer {
+        if !matches!(argument, "" | "next" | "back") && argument.parse::<i128>().is_err() {
+            // `stays fair` and `no veto` have a space.
+            let words: Vec<_> = mentions(argument).into_iter().map(Mention::whole).collect();
+            self.work.why = Some(Why::of_property(self.work.session()?, &words.join(" "))?);
+            argument = "";
+        }
+        if let (None, Some(session)) = (&self.work.why, &self.work.session) {
+            let mut properties = 0..session.engine().properties().len();
+            self.work.why = properties.find_map(|property| Why::of_witness(session, property));
+        }
         let Some(why) = &mut self.work.why else {
             return mistake("there has been no counterexample");
         };
@@ -139,16 +200,12 @@ impl Turn<'_> {
             "" => {
                 why.shown = 0;
                 let overview = why.overview();
-                self.say(&overview);
+                self.say(&format!("{overview}\n`:why next` goes through it"));
                 return Ok(());
             }
             "next" => why.after(why.shown),
             "back" => why.shown.checked_sub(1),
-            number => Some(
-                number
-                    .parse()
-                    .or_else(|_| mistake("write `:why`, `:why N`, `:why next` or `:why back`"))?,
-            ),
+            number => number.parse().ok(),
         };
         let found = number
             .and_then(|number| Some((number, why.trace.moments().nth(number.checked_sub(1)?)?)));
