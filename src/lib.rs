@@ -39,7 +39,7 @@ pub use api::{
 };
 pub use api::{Departure, Finding, Monitor};
 pub use budget::{Budget, Stop};
-pub use check::engine::{Method, Mode, Verdict};
+pub use check::engine::{EngineKind, Method, Mode, Verdict};
 pub use check::monitor::Standing;
 pub use model::Class;
 pub use model::learn::Operator;

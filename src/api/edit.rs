@@ -208,7 +208,7 @@ impl Edit {
     fn resolve(&self, plan: &Plan) -> Result<model::Edit, Error> {
         let agent =
             (self.agent != Self::JOINT).then(|| find_agent(plan, &self.agent)).transpose()?;
-        agent.map_or_else(|| check_joint(plan), |agent| Ok(check_editable(plan, agent)?))?;
+        agent.map_or(Ok(()), |agent| check_editable(plan, agent))?;
         let assigns = matches!(
             self.kind,
             Kind::Row(_, RowEdit::Add(_) | RowEdit::Change(Some(_)) | RowEdit::AddAction(..))
@@ -296,14 +296,6 @@ pub(super) fn resolve(plan: &Plan, edits: &[Edit]) -> Result<model::Step, Error>
     Ok(model::Step {
         edits: edits.iter().map(|edit| edit.resolve(plan)).collect::<Result<_, _>>()?,
     })
-}
-
-fn check_joint(plan: &Plan) -> Result<(), Error> {
-    // Rows are looked at only before the first such edit, since no agent is edited after it.
-    let is_plain = !plan.overlay.is_empty()
-        || plan.is_tabular() && !plan.agents.iter().any(|agent| agent.is_fixed);
-    let need = "`joint` edits need a plan with no variables, `is` in guards or `fixed` agents";
-    if is_plain { Ok(()) } else { Err(mismatch(need)) }
 }
 
 fn own_action(

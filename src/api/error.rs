@@ -33,6 +33,15 @@ pub enum Error {
     /// The plan to repair or evolve violates a property, and no repair was found.
     #[error("the plan violates a property, and no repair was found")]
     Broken,
+    /// The evidence for a verdict is not valid, which is a fault of this crate.
+    #[error("the evidence for `{property}` fails its audit: {reason}")]
+    #[non_exhaustive]
+    FailedAudit {
+        /// Its name.
+        property: String,
+        /// What is wrong with it.
+        reason: String,
+    },
     /// No step is kept.
     #[error("there is no step to undo")]
     NothingToUndo,

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::includes::Reader;
 use super::{Error, Judgement, Session};
 use crate::budget::Budget;
-use crate::check::engine::Mode;
+use crate::check::engine::{EngineKind, Mode, Strategy};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::lower::WrittenStep;
 use crate::lang::source::{Source, Sources};
@@ -28,7 +28,7 @@ use crate::session::{self, Document, ReadOptions};
 #[must_use]
 pub struct Loader {
     name: Option<String>,
-    mode: Mode,
+    strategy: Strategy,
     reading: ReadOptions,
 }
 
@@ -45,7 +45,12 @@ impl Loader {
 
     /// How steps are judged, in the file and from then on.
     pub fn mode(self, mode: Mode) -> Self {
-        Self { mode, ..self }
+        Self { strategy: Strategy { mode, ..self.strategy }, ..self }
+    }
+
+    /// How joint states are held, as `--engine` says it.
+    pub fn engine(self, engine: EngineKind) -> Self {
+        Self { strategy: Strategy { engine, ..self.strategy }, ..self }
     }
 
     /// Limits the load, and later calls until [`Session::set_budget`].
@@ -100,7 +105,8 @@ impl Loader {
         let document = Document::read_with(source, [], &self.reading).map_err(|it| {
             it.stopped.map_or_else(|| Error::invalid(it.diagnostics, &it.sources), Error::Stopped)
         })?;
-        let mut inner = session::Session::verify(document, self.mode, self.reading.budget.clone());
+        let mut inner =
+            session::Session::verify(document, self.strategy, self.reading.budget.clone());
         inner.judge_file(observe)?;
         Ok(Session { inner })
     }

@@ -70,6 +70,16 @@ impl Session {
         (0..engine.properties().len()).map(|property| Property::new(engine, property)).collect()
     }
 
+    /// Validates the evidence for every verdict with a checker that shares no search with the
+    /// engine, as `--audit` does.
+    pub fn audit(&self) -> Result<(), Error> {
+        let engine = self.inner.engine();
+        engine.audit()?.map_or(Ok(()), |flaw| {
+            let property = engine.properties()[flaw.property].name.to_string();
+            Err(Error::FailedAudit { property, reason: flaw.reason })
+        })
+    }
+
     /// Judges a step, given as text or as [`Edit`]s, and keeps it if it is admitted.
     ///
     /// A step that is written with `refuse` is only judged, as in a file.

@@ -5,8 +5,8 @@ use crate::check::engine::{self, Engine, Method, Verdict};
 use crate::model::learn::Operator;
 use crate::model::{self, Class, Plan, Trace};
 
-/// A property, and whether the plan has it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A property, and whether the plan has it. How that is known plays no part in equality.
+#[derive(Clone, Debug, Eq)]
 #[non_exhaustive]
 pub struct Property {
     /// As the plan names it.
@@ -19,6 +19,17 @@ pub struct Property {
     pub counterexample: Option<Counterexample>,
     /// For a `possibly` that holds, the run that it asks for.
     pub witness: Option<Counterexample>,
+    /// How the verdict was reached, in a short phrase for people.
+    pub proof: String,
+    /// False if the counterexample is not known to be as short as its class promises.
+    pub is_shortest: bool,
+}
+
+impl PartialEq for Property {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.name, self.class, self.verdict, &self.counterexample)
+            == (&other.name, other.class, other.verdict, &other.counterexample)
+    }
 }
 
 /// What became of a step.
@@ -85,6 +96,8 @@ impl Property {
             counterexample: engine
                 .counterexample(index)
                 .map(|trace| Counterexample::new(engine.plan(), trace)),
+            proof: engine.proof(index).unwrap_or_default(),
+            is_shortest: engine.is_shortest(index),
             witness: engine.witness(index).map(|trace| Counterexample::new(engine.plan(), trace)),
         }
     }

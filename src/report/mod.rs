@@ -14,7 +14,7 @@ mod text;
 mod tone;
 mod views;
 
-pub use check::{Checked, Options, Report, Status, check};
+pub use check::{Checked, Options, Report, Status, Verdicts, check};
 pub use findings::{Detail, listed, step_diagnostic, undo_diagnostic, violation, warnings};
 pub use flood::render_all;
 pub use render::render;

@@ -96,6 +96,7 @@ impl Definition {
 }
 
 impl Document {
+    #[cfg(any(test, fuzzing))]
     pub fn read(source: Source) -> Result<Self, Invalid> {
         Self::read_with(source, [], &ReadOptions::default())
     }
@@ -117,7 +118,7 @@ impl Document {
     }
 
     /// The tree that it was lowered from, which is parsed again since little needs it.
-    pub(super) fn tree(&self) -> File {
+    pub fn tree(&self) -> File {
         let (mut sources, mut setting) = (self.sources.clone(), self.layout.setting.clone());
         parse(&mut sources, self.layout.amendments.clone(), &mut setting).0.file
     }

@@ -2,17 +2,21 @@
 
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
-import { commands, window, workspace, type ExtensionContext } from "vscode";
+import { commands, window, workspace, type ExtensionContext, type FileSystemWatcher } from "vscode";
 import { LanguageClient } from "vscode-languageclient/node";
 
 const SETTING = "asimovian.path";
 
 let client: LanguageClient | undefined;
+// A plan may include files that are not open.
+let watcher: FileSystemWatcher;
 // Restarts wait for each other, so that two servers never run at once.
 let restarting = Promise.resolve();
 
 export function activate(context: ExtensionContext): Promise<void> {
+  watcher = workspace.createFileSystemWatcher("**/*.plan");
   context.subscriptions.push(
+    watcher,
     commands.registerCommand("asimovian.restart", restart),
     workspace.onDidChangeConfiguration((change) =>
       change.affectsConfiguration(SETTING) ? restart() : undefined,
@@ -45,7 +49,10 @@ async function start(): Promise<void> {
     "asimovian",
     "Asimovian",
     { command, args: ["lsp"] },
-    { documentSelector: [{ language: "plan" }] },
+    {
+      documentSelector: [{ language: "plan" }],
+      synchronize: { fileEvents: watcher },
+    },
   );
   await client.start();
 }

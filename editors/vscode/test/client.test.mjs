@@ -24,7 +24,11 @@ async function activate(path) {
     vscode: {
       commands: { registerCommand: commands.set.bind(commands) },
       window: { showWarningMessage: async (/** @type {string} */ text) => void events.push(text) },
-      workspace: { getConfiguration: () => ({ get: () => path }), onDidChangeConfiguration() {} },
+      workspace: {
+        getConfiguration: () => ({ get: () => path }),
+        onDidChangeConfiguration() {},
+        createFileSystemWatcher() {},
+      },
     },
     "vscode-languageclient/node": {
       LanguageClient: class {

@@ -24,7 +24,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
     let reading = args.loading.read_options(&args.loading.budget());
-    let mut report = check_file(&args.file, Options::default(), &reading);
+    let options = Options { strategy: args.loading.strategy(), ..Options::default() };
+    let mut report = check_file(&args.file, options, &reading);
     let status = report.status();
     let checked = report.checked.filter(|_| matches!(status, Status::Ok | Status::Failed));
     if checked.is_some() {

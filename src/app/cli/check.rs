@@ -6,7 +6,7 @@ use clap::ValueEnum;
 use serde::Serialize;
 
 use crate::app::io::{self, Exit, Failure, Loading, Progress, Reverify};
-use crate::check::engine::Mode;
+use crate::check::engine::Strategy;
 use crate::report::{self, Options, Report, Status, human, json, sarif};
 use crate::session::ReadOptions;
 
@@ -53,7 +53,7 @@ enum Format {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let strategy = Mode::from(args.reverify).into();
+    let strategy = Strategy { mode: args.reverify.into(), ..args.loading.strategy() };
     let options = Options {
         strategy,
         audit: args.audit,

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use clap::builder::RangedU64ValueParser;
 
-use crate::app::io::{Exit, Failure, Limits, Output, Progress, parse_seconds};
+use crate::app::io::{EngineChoice, Exit, Failure, Limits, Output, Progress, parse_seconds};
 use crate::paper::experiment::{self, Density, Error, PUBLISHED_STATES, Settings};
 
 /// The paper's algorithms store the whole product, which at this size has 36 million entries.
@@ -36,6 +36,8 @@ pub struct Args {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
+    engine: EngineChoice,
+    #[command(flatten)]
     limits: Limits,
 }
 
@@ -46,12 +48,12 @@ enum Format {
 }
 
 pub fn run(
-    Args { mut states, sparse, runs, seed, cap, format, output, limits }: Args,
+    Args { mut states, sparse, runs, seed, cap, format, output, engine, limits }: Args,
 ) -> Result<Exit, Failure> {
     states.sort_unstable();
     states.dedup();
     let density = if sparse { Density::Sparse } else { Density::Dense };
-    let settings = Settings { states, density, runs, seed, cap };
+    let settings = Settings { states, density, runs, seed, cap, strategy: engine.strategy() };
     let budget = limits.budget();
     let progress = Progress::start("experiment", &budget);
     let results = experiment::run(&settings, &budget, |run| progress.set_task(run));

@@ -12,11 +12,9 @@ use clap::ValueEnum;
 
 use crate::app::io::{self, Exit, Failure, Loading, Output};
 use crate::budget::{Budget, Stop};
-use crate::check::engine::Mode;
 use crate::formats::export::{self, Export, ExportError, Layout, Picture};
-use crate::lang::lower::{self, Occurrence, Symbol};
-use crate::lang::source::SourceId;
-use crate::lang::syntax::{self, StepKind};
+use crate::lang::outline::{Kind, Occurrence, Outline};
+use crate::lang::syntax::StepKind;
 use crate::model::{AgentId, Class, Plan, Property, Trace, Variable};
 use crate::report::printable;
 use crate::session::{Document, Session, find_agent, find_property};
@@ -99,21 +97,19 @@ impl Subject {
 
     /// The actions and states that the file names outside its agents, in order.
     fn written_values(&self) -> Vec<(Variable, u32)> {
-        let Document { sources, lowered, .. } = &self.document;
-        let file = syntax::parse(SourceId::FIRST, sources[SourceId::FIRST].text()).file;
+        let (lowered, outline) = (&self.document.lowered, Outline::of(&self.document.tree()));
         let is_in_agent = |span| lowered.map.agents.iter().any(|agent| agent.span.contains(span));
-        let value = |Occurrence { span, symbol, .. }| match symbol {
-            _ if is_in_agent(span) => None,
-            Symbol::Action(agent, action) => Some((Variable::action(agent), action.0)),
-            Symbol::State(agent, state) => Some((Variable::state(agent), state.0)),
-            _ => None,
+        let value = |&Occurrence { span, symbol, .. }: &Occurrence| {
+            let symbol = Some(&outline[symbol]).filter(|_| !is_in_agent(span))?;
+            let id = lowered.plan.find_agent(outline[symbol.owner?].name.as_str())?;
+            let (agent, name) = (&lowered.plan[id], symbol.name.as_str());
+            match symbol.kind {
+                Kind::Action => Some((Variable::action(id), agent.actions.find(name)?.0)),
+                Kind::State => Some((Variable::state(id), agent.states.find(name)?.0)),
+                _ => None,
+            }
         };
-        lower::outline(sources, &file, &[], &crate::budget::Budget::unlimited())
-            .2
-            .occurrences
-            .into_iter()
-            .filter_map(value)
-            .collect()
+        outline.occurrences.iter().filter_map(value).collect()
     }
 }
 
@@ -173,7 +169,7 @@ impl Args {
         let session = if learns && !self.before_steps && !is_automaton {
             self.loading.final_plan(document, &budget)?
         } else if traced.is_some() {
-            Session::verify(document, Mode::Incremental, budget)
+            Session::verify(document, self.loading.strategy(), budget)
         } else {
             return Ok(subject);
         };

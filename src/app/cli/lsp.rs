@@ -3,8 +3,8 @@
 use std::io::{BufReader, stdin, stdout};
 use std::time::Duration;
 
-use crate::app::io::{Exit, Failure, parse_seconds, parse_size};
-use crate::app::lsp::{self, Limits};
+use crate::app::io::{EngineChoice, Exit, Failure, parse_constant, parse_seconds, parse_size};
+use crate::app::lsp::{self, Settings};
 
 /// Serve an editor over standard input and output, by the Language Server Protocol
 #[derive(clap::Args)]
@@ -17,6 +17,11 @@ pub struct Args {
     /// Give up a check before its proofs take more than this
     #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = parse_size)]
     max_memory: usize,
+    /// Give an integer constant another value, in each file that has it. May be repeated
+    #[arg(long = "const", value_name = "NAME=N", value_parser = parse_constant)]
+    constants: Vec<(String, i64)>,
+    #[command(flatten)]
+    engine: EngineChoice,
     /// Has no effect, but many editors pass it
     #[arg(long, hide = true)]
     stdio: bool,
@@ -26,8 +31,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let limits = Limits { timeout: args.timeout, max_memory: args.max_memory };
-    match lsp::serve(BufReader::new(stdin()), stdout().lock(), limits) {
+    let Args { timeout, max_memory, constants, engine, .. } = args;
+    let settings = Settings { timeout, max_memory, constants, strategy: engine.strategy() };
+    match lsp::serve(BufReader::new(stdin()), stdout().lock(), settings) {
         Ok(true) => Ok(Exit::Success),
         // The protocol asks for 1 from a server that ends without `shutdown`.
         Ok(false) => Ok(Exit::Failed),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Disk, Exit, Failure, Limits, Progress, read_source, show};
 use crate::budget::Budget;
-use crate::check::engine::{Mode, StepError};
+use crate::check::engine::{EngineKind, Mode, StepError, Strategy};
 use crate::lang::diagnostic::{Diagnostic, Severity};
 use crate::lang::source::{SourceId, Span};
 use crate::lang::syntax::Name;
@@ -30,12 +30,43 @@ impl From<Reverify> for Mode {
     }
 }
 
+/// The `--engine` option.
+#[derive(clap::Args, Clone, Copy, Debug)]
+pub struct EngineChoice {
+    /// How to hold joint states. All give the same verdicts
+    #[arg(long, value_enum, default_value_t = EngineName::Auto)]
+    engine: EngineName,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum EngineName {
+    /// Whichever suits the plan
+    Auto,
+    /// List them, which always gives shortest counterexamples
+    Explicit,
+    /// Never list those of the whole plan
+    Symbolic,
+}
+
+impl EngineChoice {
+    pub fn strategy(self) -> Strategy {
+        let engine = match self.engine {
+            EngineName::Auto => EngineKind::Auto,
+            EngineName::Explicit => EngineKind::Explicit,
+            EngineName::Symbolic => EngineKind::Symbolic,
+        };
+        Strategy { engine, ..Strategy::default() }
+    }
+}
+
 /// The options of a command that loads a plan.
 #[derive(clap::Args, Clone, Debug)]
 pub struct Loading {
     /// Give an integer constant another value. May be repeated
     #[arg(long = "const", value_name = "NAME=N", value_parser = parse_constant)]
     constants: Vec<(String, i64)>,
+    #[command(flatten)]
+    engine: EngineChoice,
     #[command(flatten)]
     limits: Limits,
 }
@@ -44,6 +75,10 @@ impl Loading {
     /// As [`Limits::budget`].
     pub fn budget(&self) -> Budget {
         self.limits.budget()
+    }
+
+    pub fn strategy(&self) -> Strategy {
+        self.engine.strategy()
     }
 
     pub fn read_options(&self, budget: &Budget) -> ReadOptions {
@@ -57,7 +92,7 @@ impl Loading {
     }
 
     pub fn load_in(&self, mode: Mode, path: &Path, budget: &Budget) -> Result<Session, Failure> {
-        judge(self.read_document(path, budget)?, mode, budget)
+        judge(self.read_document(path, budget)?, Strategy { mode, ..self.strategy() }, budget)
     }
 
     /// Parses and lowers a file, and shows its errors or its warnings.
@@ -75,7 +110,7 @@ impl Loading {
     }
 
     pub fn final_plan(&self, document: Document, budget: &Budget) -> Result<Session, Failure> {
-        judge(document, Mode::Incremental, budget)
+        judge(document, self.strategy(), budget)
     }
 }
 
@@ -90,11 +125,11 @@ pub fn parse_constant(text: &str) -> Result<(String, i64), &'static str> {
 
 /// Verifies a document's plan and judges its steps. A step that does not go as written is no part
 /// of the final plan, and gets a warning.
-fn judge(document: Document, mode: Mode, budget: &Budget) -> Result<Session, Failure> {
+fn judge(document: Document, strategy: Strategy, budget: &Budget) -> Result<Session, Failure> {
     let name = document.sources[SourceId::FIRST].name();
     let progress = Progress::start(format!("checking {name}"), budget);
     let mut warnings = Vec::new();
-    let mut session = Session::verify(document, mode, budget.clone());
+    let mut session = Session::verify(document, strategy, budget.clone());
     let judged = session.judge_file(|session, step, judgement| {
         let error = step_diagnostic(session, step, &judgement, Detail::Brief);
         warnings.extend(error.map(|error| Diagnostic { severity: Severity::Warning, ..error }));

@@ -21,7 +21,7 @@ pub use files::{
 };
 pub use includes::Disk;
 pub use limits::{Limits, parse_seconds, parse_size, while_idle};
-pub use load::{Loading, Reverify};
+pub use load::{EngineChoice, Loading, Reverify, parse_constant};
 pub use progress::Progress;
 pub use stderr::{inform, show};
 pub use stdout::{print, print_if_read, stdout_paint, stream};

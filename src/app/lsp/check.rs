@@ -2,24 +2,20 @@
 
 use std::io;
 use std::sync::mpsc::{self, Sender};
-use std::time::{Duration, Instant};
 
+use super::analysis::Analysis;
 use super::markdown::{inline, plain};
 use super::repairs::{self, Repair};
+use super::settings::Settings;
 use crate::budget::Budget;
 use crate::check::engine::{Outcome, Verdict};
 use crate::lang::diagnostic::Diagnostic;
+use crate::lang::lower::PropertySpans;
 use crate::lang::source::{Source, Span};
 use crate::lang::syntax::StepKind;
+use crate::model::{Class, Property};
 use crate::report::{self, Checked, Options, Paint, Report, human};
 use crate::session::ReadOptions;
-
-/// What one check may spend. The search for repairs may then take as long again.
-#[derive(Clone, Copy)]
-pub struct Limits {
-    pub timeout: Duration,
-    pub max_memory: usize,
-}
 
 /// What a check tells the server, in this order.
 pub enum News {
@@ -47,7 +43,7 @@ pub struct Finding {
 
 /// The thread ends when this is dropped.
 pub struct Checker {
-    jobs: Sender<(Source, Budget)>,
+    jobs: Sender<(Source, ReadOptions)>,
 }
 
 /// A check that is wanted for as long as this lives.
@@ -70,18 +66,20 @@ impl Dispatch {
 }
 
 impl Checker {
-    pub fn start(limits: Limits, send: impl Fn(Dispatch) + Send + 'static) -> io::Result<Self> {
-        let (jobs, queue) = mpsc::channel::<(Source, Budget)>();
+    pub fn start(settings: Settings, send: impl Fn(Dispatch) + Send + 'static) -> io::Result<Self> {
+        let (jobs, queue) = mpsc::channel::<(Source, ReadOptions)>();
         std::thread::Builder::new().spawn(move || {
-            for (source, wanted) in queue.iter().filter(|(_, wanted)| wanted.check().is_ok()) {
+            for (source, mut reading) in queue.iter().filter(|(_, it)| it.budget.check().is_ok()) {
+                let wanted = reading.budget.clone();
                 let tell = |news| send(Dispatch(wanted.clone(), news));
-                let reading = ReadOptions { budget: limits.within(&wanted), ..Default::default() };
-                let report = report::check(source, Options::default(), &reading);
+                reading.budget = settings.within(&wanted);
+                let options = Options { strategy: settings.strategy, ..Options::default() };
+                let report = report::check(source, options, &reading);
                 let Report { diagnostics, checked, .. } = report;
                 let findings = checked.as_ref().map(findings).unwrap_or_default();
                 tell(News::Verdicts(Verdicts { diagnostics, findings }));
                 if let Some(checked) = checked.filter(|checked| checked.cut_short.is_none()) {
-                    let budget = limits.within(&wanted);
+                    let budget = settings.within(&wanted);
                     repairs::search(&checked, budget, |repair| tell(News::Repair(repair)));
                 }
                 tell(News::Done);
@@ -91,37 +89,43 @@ impl Checker {
     }
 
     /// `None` if the thread has ended.
-    pub fn check(&self, source: Source) -> Option<Ticket> {
-        let budget = Budget::unlimited();
-        self.jobs.send((source, budget.clone())).ok().map(|()| Ticket(budget))
+    pub fn check(&self, analysis: &Analysis) -> Option<Ticket> {
+        let (constants, budget) = (analysis.constants.clone(), Budget::unlimited());
+        let files = Some(analysis.files.clone() as _);
+        let reading = ReadOptions { constants, files, budget: budget.clone() };
+        self.jobs.send((analysis.source().clone(), reading)).ok().map(|()| Ticket(budget))
     }
 }
 
-impl Limits {
-    /// A budget whose time starts now, and which is cancelled with `outer`.
-    fn within(self, outer: &Budget) -> Budget {
-        let budget = outer.clone().with_max_memory(self.max_memory);
-        match Instant::now().checked_add(self.timeout) {
-            Some(deadline) => budget.with_deadline(deadline),
-            None => budget,
-        }
-    }
+/// One for each declaration, be it of a family or of a property that the plan implies.
+fn property_findings(checked: &Checked) -> Vec<Finding> {
+    let spans = &checked.session.lowered().map.properties;
+    let all: Vec<_> = checked.properties().zip(spans).collect();
+    let declarations = all.chunk_by(|(_, one), (_, other)| one.span == other.span);
+    let finding = |members: &[((&Property, &report::Verdicts), &PropertySpans)]| {
+        let worst = members.iter().find(|((_, it), _)| it.last != Verdict::Holds);
+        let &((property, verdicts), spans) = worst.unwrap_or(&members[0]);
+        let (initial, last) = (verdicts.initial.name(), verdicts.last.name());
+        let before = format!("{last} ({initial} before the steps)");
+        let (verdict, class) =
+            (if initial == last { last } else { &before }, property.claim.class());
+        let alike = members.iter().filter(|((_, it), _)| it.last == verdicts.last).count();
+        let hint = match members.len() {
+            _ if matches!(class, Class::Fairness | Class::Veto) => {
+                format!("{}: {verdict}", property.name)
+            }
+            1 => verdict.to_owned(),
+            count => format!("{verdict}, {alike} of {count}"),
+        };
+        let bold = hint.rsplit(": ").next().unwrap_or_default();
+        let detail = format!("{}, {}: **{bold}**", inline(&property.name), class.name());
+        Finding { span: spans.span, hint, detail, is_fault: verdicts.last == Verdict::Violated }
+    };
+    declarations.map(finding).collect()
 }
 
 fn findings(checked: &Checked) -> Vec<Finding> {
     let lowered = checked.session.lowered();
-    let of_properties = checked.properties().zip(&lowered.map.properties).map(|(found, spans)| {
-        let (property, verdicts) = found;
-        let (initial, last) = (verdicts.initial.name(), verdicts.last.name());
-        let hint = if initial == last {
-            last.into()
-        } else {
-            format!("{last} ({initial} before the steps)")
-        };
-        let detail =
-            format!("{}, {}: **{hint}**", inline(&property.name), property.claim.class().name());
-        Finding { span: spans.span, hint, detail, is_fault: verdicts.last == Verdict::Violated }
-    });
     let of_steps = checked.steps().map(|(step, judged)| {
         let Some(judgement) = judged.map(|judged| &judged.judgement) else {
             let detail = "not judged: the check was cut short".into();
@@ -146,5 +150,5 @@ fn findings(checked: &Checked) -> Vec<Finding> {
             is_fault: is_refused && step.kind == StepKind::Learn,
         }
     });
-    of_properties.chain(of_steps).collect()
+    property_findings(checked).into_iter().chain(of_steps).collect()
 }

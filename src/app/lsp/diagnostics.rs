@@ -1,19 +1,48 @@
 //! Diagnostics and their fixes, as the protocol has them.
 
-use gen_lsp_types::{self as lsp, CodeAction, CodeActionKind, Range, TextEdit, WorkspaceEdit};
+use std::collections::BTreeMap;
+
+use gen_lsp_types::{self as lsp, CodeAction, CodeActionKind, Range, Uri};
 
 use super::analysis::Analysis;
 use super::repairs::Repair;
 use crate::lang::diagnostic::{Diagnostic, Fix, Severity};
-use crate::lang::source::Span;
+use crate::lang::source::{SourceId, Span};
 
 /// An editor slows down under a flood, so it gets this many, errors first.
 const MAX_PUBLISHED: usize = 500;
 
-pub fn publishable(analysis: &Analysis, diagnostics: &[Diagnostic]) -> Vec<lsp::Diagnostic> {
+/// The diagnostics of each file of the plan.
+pub fn publishable(
+    analysis: &Analysis,
+    diagnostics: &[Diagnostic],
+) -> Vec<(Uri, Vec<lsp::Diagnostic>)> {
     let (errors, warnings): (Vec<_>, _) = diagnostics.iter().partition(|it| it.is_error());
-    let shown = errors.into_iter().chain(warnings).take(MAX_PUBLISHED);
-    shown.map(|diagnostic| convert(analysis, diagnostic)).collect()
+    let pointers = pointers(analysis, &errors);
+    let shown: Vec<_> = pointers.iter().chain(errors).chain(warnings).take(MAX_PUBLISHED).collect();
+    let of_file = |(source, uri): (_, &Uri)| {
+        let own = shown.iter().filter(|it| it.primary_span().unwrap_or_default().source == source);
+        (uri.clone(), own.map(|diagnostic| convert(analysis, diagnostic)).collect())
+    };
+    analysis.uris().map(of_file).collect()
+}
+
+/// For each `include`, the first error that it brings, since that file may be out of sight.
+fn pointers(analysis: &Analysis, errors: &[&Diagnostic]) -> Vec<Diagnostic> {
+    let mut includes = analysis.includes();
+    // Sources are numbered as they are met, so each follows the one that led to it.
+    includes.sort_by_key(|&(_, source)| source);
+    let mut pointers = BTreeMap::new();
+    for (error, at) in errors.iter().filter_map(|it| Some((it, it.primary_span()?))) {
+        let earlier = includes.iter().rfind(|&&(_, source)| source <= at.source);
+        if let Some(&(path, _)) = earlier.filter(|_| at.source != SourceId::FIRST) {
+            pointers.entry(path).or_insert_with(|| {
+                let message = format!("in an included file: {}", error.message);
+                Diagnostic::error(error.code, message).primary(path, "").secondary(at, "")
+            });
+        }
+    }
+    pointers.into_values().collect()
 }
 
 fn convert(analysis: &Analysis, diagnostic: &Diagnostic) -> lsp::Diagnostic {
@@ -53,12 +82,12 @@ pub fn quick_fixes(
 ) -> Vec<CodeAction> {
     let asked = analysis.span(range);
     let action = |fix: &Fix, mended: Vec<&Diagnostic>| {
-        let edits = fix.replacements.iter().map(|it| analysis.edit(it.span, &it.text));
+        let edits = fix.replacements.iter().map(|it| (it.span, &*it.text));
         CodeAction {
             title: fix.title.clone(),
             kind: Some(CodeActionKind::QuickFix),
             diagnostics: Some(mended.into_iter().map(|it| convert(analysis, it)).collect()),
-            edit: Some(workspace_edit(analysis, edits.collect())),
+            edit: Some(analysis.edits(edits)),
             ..CodeAction::default()
         }
     };
@@ -71,11 +100,6 @@ pub fn quick_fixes(
     fixes.take(MAX_PUBLISHED).chain(repairs).collect()
 }
 
-pub fn workspace_edit(analysis: &Analysis, edits: Vec<TextEdit>) -> WorkspaceEdit {
-    let changes = Some([(analysis.uri.clone(), edits)].into());
-    WorkspaceEdit { changes, ..WorkspaceEdit::default() }
-}
-
 pub fn meet(a: Span, b: Span) -> bool {
-    a.start <= b.end && b.start <= a.end
+    a.source == b.source && a.start <= b.end && b.start <= a.end
 }

@@ -7,11 +7,11 @@ use gen_lsp_types::{
 use super::analysis::Analysis;
 use super::check::Finding;
 use super::markdown::{block, inline};
-use crate::lang::lower::Symbol;
+use crate::lang::outline::{Kind, Symbol, SymbolId};
 use crate::lang::print;
 use crate::lang::source::Span;
 use crate::lang::syntax::quote;
-use crate::model::{Condition, Plan};
+use crate::model::{Agent, Condition, Plan};
 use crate::report::counted;
 
 /// How many of an `else`'s joint actions are listed, and among how many they are looked for.
@@ -19,18 +19,17 @@ const LISTED: usize = 16;
 const SEARCHED: usize = 100_000;
 
 pub fn hover(analysis: &Analysis, findings: &[Finding], position: Position) -> Option<Hover> {
-    let offset = analysis.offset(position);
+    let at = analysis.cursor(position);
     let name = || {
         let occurrence = analysis.occurrence_at(position)?;
         Some((occurrence.span, symbol(analysis, occurrence.symbol)?))
     };
     let otherwise = || {
-        let (span, covers) = analysis.index.elses.iter().find(|(span, _)| span.touches(offset))?;
+        let (span, covers) = analysis.elses.iter().find(|(span, _)| span.contains(at))?;
         Some((*span, joint_actions(&analysis.lowered.plan, covers)))
     };
-    let finding = findings.iter().find(|finding| finding.span.touches(offset));
-    let item =
-        finding.map(|it| (it.span, it.detail.clone())).or_else(|| unchecked(analysis, offset));
+    let finding = findings.iter().find(|finding| finding.span.contains(at));
+    let item = finding.map(|it| (it.span, it.detail.clone())).or_else(|| unchecked(analysis, at));
 
     let parts: Vec<_> = name().or_else(otherwise).into_iter().chain(item).collect();
     let range = Some(analysis.range(parts.first()?.0));
@@ -51,46 +50,67 @@ pub fn inlay_hints(analysis: &Analysis, findings: &[Finding], range: Range) -> V
         tooltip: None,
         data: None,
     };
-    findings.iter().filter(|finding| shown.touches(finding.span.end)).map(hint).collect()
+    findings.iter().filter(|finding| shown.contains(finding.span.after())).map(hint).collect()
 }
 
 /// The class of a property that has no verdict.
-fn unchecked(analysis: &Analysis, offset: u32) -> Option<(Span, String)> {
+fn unchecked(analysis: &Analysis, at: Span) -> Option<(Span, String)> {
     let mut properties = analysis.lowered.properties.iter().zip(&analysis.lowered.map.properties);
-    let (property, spans) = properties.find(|(_, spans)| spans.span.touches(offset))?;
+    let (property, spans) = properties.find(|(_, spans)| spans.span.contains(at))?;
     let why =
         if analysis.error_count() > 0 { "the file has errors" } else { "it is being checked" };
     let class = property.claim.class().name();
     Some((spans.span, format!("{}, {class}: no verdict yet, as {why}", inline(&property.name))))
 }
 
-fn symbol(analysis: &Analysis, symbol: Symbol) -> Option<String> {
-    let (plan, map) = (&analysis.lowered.plan, &analysis.lowered.map);
-    Some(match symbol {
-        Symbol::Agent(id) => {
-            let (agent, actions) = (&plan[id], counted(plan[id].actions.len(), "action"));
-            let states = match agent.states.len() {
-                0 => "no states: an environment, which may do anything".to_owned(),
-                count => counted(count, "state"),
+fn symbol(analysis: &Analysis, id: SymbolId) -> Option<String> {
+    let Symbol { kind, name, span, owner, is_family } = &analysis.outline[id];
+    let (name, source) = (name.as_str(), excerpt(analysis, *span));
+    let owner = owner.map(|owner| &analysis.outline[owner]);
+    let whose = owner.map_or("", |owner| owner.name.as_str());
+    Some(match kind {
+        Kind::Agent => {
+            let is_it = |agent: &&Agent| match is_family {
+                true => print::member(&agent.name).is_some_and(|(family, _)| family == name),
+                false => *agent.name == *name,
             };
-            format!("{}\n{actions} and {states}", block(&format!("agent {}", quote(&agent.name))))
+            let members: Vec<_> = analysis.lowered.plan.agents.iter().filter(is_it).collect();
+            let family =
+                format!("a family of {}, the first with ", counted(members.len(), "agent"));
+            let family = if *is_family { &family } else { "" };
+            let head = block(&format!("agent {}", quote(name)));
+            format!("{head}\n{family}{}", parts_of(members.first()?))
         }
-        Symbol::Action(agent, action) => block(&print::qualified_action(plan, agent, action)),
-        Symbol::State(agent, state) => {
-            let source = excerpt(analysis, map.state(agent, state).span);
-            format!("{source}\na state of {}, before any step", inline(&plan[agent].name))
+        Kind::Action => block(&format!("{}.{}", quote(whose), quote(name))),
+        Kind::State if owner?.kind == Kind::Agent => {
+            format!("{source}\na state of {}, before any step", inline(whose))
         }
-        Symbol::Let(_) => {
-            let name = analysis.definition_of(symbol)?;
-            excerpt(analysis, analysis.file.lets.iter().find(|it| it.name.span == name)?.span)
-        }
-        Symbol::Property(_) | Symbol::AutomatonState(..) => return None,
+        Kind::Var => format!("{source}\na variable of {}", inline(whose)),
+        Kind::Let | Kind::Const => match analysis.lowered.scope.constant(name) {
+            Some(value) if owner.is_none() => format!("{source}\nwhich is {}", inline(&value)),
+            _ => source,
+        },
+        Kind::Local => source,
+        Kind::State | Kind::Property | Kind::Fairness => return None,
     })
 }
 
-/// The start of a definition, without the indentation of its first line.
+fn parts_of(agent: &Agent) -> String {
+    let (actions, states) =
+        (counted(agent.actions.len(), "action"), counted(agent.states.len(), "state"));
+    let parts = match agent {
+        _ if agent.is_watcher => format!("{states} and no actions: a watcher"),
+        _ if agent.is_environment() => {
+            format!("{actions} and no states: an environment, which may do anything")
+        }
+        _ => format!("{actions} and {states}"),
+    };
+    if agent.is_fixed { parts + "; it is fixed, so no step may edit it" } else { parts }
+}
+
+/// The first lines of `span`, as if it began a line.
 fn excerpt(analysis: &Analysis, span: Span) -> String {
-    let indent = " ".repeat(analysis.source().position(span.start).column - 1);
+    let indent = " ".repeat(analysis.range(span).start.character as usize);
     let mut lines = analysis.text(span).lines().map(|it| it.strip_prefix(&indent).unwrap_or(it));
     let mut shown: Vec<_> = lines.by_ref().take(LISTED).collect();
     shown.extend(lines.next().map(|_| "…"));

@@ -12,13 +12,16 @@ mod hover;
 mod markdown;
 mod navigation;
 mod open_file;
+mod open_files;
 mod positions;
 mod rename;
 mod repairs;
 mod requests;
 mod server;
+mod settings;
 mod tokens;
+mod workspace;
 mod writing;
 
-pub use check::Limits;
 pub use server::serve;
+pub use settings::Settings;

@@ -40,7 +40,8 @@ pub fn search(checked: &Checked, budget: Budget, mut found: impl FnMut(Repair)) 
     }
 
     let properties = checked.verdicts.iter().zip(&lowered.map.properties);
-    let violated: Vec<_> = properties.filter(|(it, _)| it.last == Verdict::Violated).collect();
+    let mut violated: Vec<_> = properties.filter(|(it, _)| it.last == Verdict::Violated).collect();
+    violated.dedup_by_key(|(_, spans)| spans.span);
     if !violated.is_empty()
         && let Ok(proposals) = repair(&engine, &lowered.map, &editable_after(&lowered.steps))
     {

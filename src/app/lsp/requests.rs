@@ -9,6 +9,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
+use super::analysis::Analysis;
 use super::open_file::{OpenFile, Stage};
 use super::{diagnostics, hover, navigation, rename, tokens, writing};
 
@@ -31,7 +32,7 @@ pub fn capabilities() -> Value {
         "codeActionProvider": { "codeActionKinds": ["quickfix"] },
         "semanticTokensProvider": {
             "legend": {
-                "tokenTypes": tokens::TYPES.map(|(_, name)| name),
+                "tokenTypes": tokens::TYPES,
                 "tokenModifiers": tokens::MODIFIERS,
             },
             "full": true,
@@ -40,13 +41,13 @@ pub fn capabilities() -> Value {
 }
 
 /// Whether `request` is better answered once the check of `file` has gone further.
-pub fn should_wait(file: &OpenFile, request: &Request) -> bool {
+pub fn should_wait(file: &OpenFile, analysis: &Analysis, request: &Request) -> bool {
     match (request.method.as_str(), file.stage) {
         ("textDocument/hover" | "textDocument/codeAction", Stage::Checking { .. }) => true,
         ("textDocument/inlayHint", Stage::Checking { .. } | Stage::CheckingSlowly) => true,
         ("textDocument/codeAction", Stage::Repairing) => {
             params(request).is_ok_and(|CodeActionParams { range, .. }| {
-                let asked = file.analysis().span(range);
+                let asked = analysis.span(range);
                 file.findings().iter().any(|it| it.is_fault && diagnostics::meet(it.span, asked))
             })
         }
@@ -55,8 +56,7 @@ pub fn should_wait(file: &OpenFile, request: &Request) -> bool {
 }
 
 /// Answers from what is known now.
-pub fn answer(file: &OpenFile, request: &Request) -> Answer {
-    let analysis = file.analysis();
+pub fn answer(file: &OpenFile, analysis: &Analysis, request: &Request) -> Answer {
     let position = || params(request).map(|TextDocumentPositionParams { position, .. }| position);
     match request.method.as_str() {
         "textDocument/hover" => reply(hover::hover(analysis, file.findings(), position()?)),
@@ -69,23 +69,25 @@ pub fn answer(file: &OpenFile, request: &Request) -> Answer {
         }
         "textDocument/documentHighlight" => {
             let places = navigation::references(analysis, position()?, true).unwrap_or_default();
-            Ok(places.iter().map(|place| json!({ "range": place.range })).collect())
+            let here = places.iter().filter(|place| place.uri == *analysis.uri(analysis.focus));
+            Ok(here.map(|place| json!({ "range": place.range })).collect())
         }
-        "textDocument/documentSymbol" => reply(navigation::symbols(analysis)),
+        "textDocument/documentSymbol" => {
+            reply(analysis.with_tree(|tree| navigation::symbols(analysis, tree)))
+        }
         "textDocument/prepareRename" => {
             reply(analysis.occurrence_at(position()?).map(|name| analysis.range(name.span)))
         }
         "textDocument/rename" => {
             let RenameParams { new_name, .. } = params(request)?;
             let edits = rename::rename(analysis, position()?, &new_name);
-            let edits = edits.map_err(|why| error(ErrorCode::RequestFailed, why))?;
-            reply(diagnostics::workspace_edit(analysis, edits))
+            reply(edits.map_err(|why| error(ErrorCode::RequestFailed, why))?)
         }
         "textDocument/semanticTokens/full" => {
             reply(SemanticTokens { result_id: None, data: tokens::semantic_tokens(analysis) })
         }
         // An empty list would wipe the hints that the editor shows, which this keeps.
-        "textDocument/inlayHint" if should_wait(file, request) => {
+        "textDocument/inlayHint" if should_wait(file, analysis, request) => {
             Err(error(ErrorCode::ContentModified, "the check did not finish"))
         }
         "textDocument/inlayHint" => {
@@ -94,7 +96,12 @@ pub fn answer(file: &OpenFile, request: &Request) -> Answer {
         }
         "textDocument/codeAction" => {
             let CodeActionParams { range, .. } = params(request)?;
-            reply(diagnostics::quick_fixes(analysis, file.diagnostics(), &file.repairs, range))
+            reply(diagnostics::quick_fixes(
+                analysis,
+                file.diagnostics(analysis),
+                &file.repairs,
+                range,
+            ))
         }
         _ => Err(unknown_method(request)),
     }

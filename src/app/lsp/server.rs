@@ -9,13 +9,15 @@ use gen_lsp_types::{
     PublishDiagnosticsParams, Uri,
 };
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
-use rustc_hash::FxHashMap;
 use serde_json::{Value, from_value, json};
 
-use super::check::{Checker, Dispatch, Limits};
+use super::analysis::Analysis;
+use super::check::{Checker, Dispatch};
 use super::framing::{self, Rejection};
 use super::open_file::OpenFile;
+use super::open_files::OpenFiles;
 use super::requests::{self, Answer, error};
+use super::settings::Settings;
 
 const DID_CHANGE: &str = "textDocument/didChange";
 
@@ -37,8 +39,10 @@ enum Phase {
 
 struct Server {
     phase: Phase,
-    limits: Limits,
-    files: FxHashMap<Uri, OpenFile>,
+    settings: Settings,
+    files: OpenFiles,
+    /// The requests that wait for a check, each with the file that it is about.
+    waiting: Vec<(Uri, Request)>,
     events: Sender<Event>,
     outbox: Vec<Message>,
 }
@@ -47,13 +51,13 @@ struct Server {
 pub fn serve(
     input: impl BufRead + Send + 'static,
     mut output: impl Write,
-    limits: Limits,
+    settings: Settings,
 ) -> io::Result<bool> {
     let (events, inbox) = mpsc::channel();
     let from_editor = events.clone();
     std::thread::Builder::new().spawn(move || read(input, &from_editor))?;
-    let (phase, files) = (Phase::Starting, FxHashMap::default());
-    let mut server = Server { phase, limits, files, events, outbox: Vec::new() };
+    let (phase, files, waiting) = (Phase::Starting, OpenFiles::default(), Vec::new());
+    let mut server = Server { phase, settings, files, waiting, events, outbox: Vec::new() };
     let mut event = Event::Idle;
     loop {
         // Of edits that come faster than they can be analysed, only the last is.
@@ -91,7 +95,7 @@ fn read(mut input: impl BufRead, events: &Sender<Event>) {
 
 impl Server {
     fn wait(&self, inbox: &Receiver<Event>) -> Event {
-        match self.files.values().filter_map(OpenFile::grace_ends).min() {
+        match self.files.all.values().filter_map(OpenFile::grace_ends).min() {
             Some(end) => inbox.recv_timeout(end.saturating_duration_since(Instant::now())).ok(),
             None => inbox.recv().ok(),
         }
@@ -107,7 +111,7 @@ impl Server {
                 }
             }
             Event::News(uri, dispatch) => {
-                if let (Some(file), Some(news)) = (self.files.get_mut(&uri), dispatch.open()) {
+                if let (Some(file), Some(news)) = (self.files.all.get_mut(&uri), dispatch.open()) {
                     file.hear(news);
                 }
             }
@@ -117,17 +121,24 @@ impl Server {
 
     /// Moves each file on, and sends what is now ready.
     fn advance(&mut self) {
-        for file in self.files.values_mut() {
-            file.advance();
-            self.outbox.extend(file.take_publication().map(publication));
-            for request in std::mem::take(&mut file.waiting) {
-                if requests::should_wait(file, &request) {
-                    file.waiting.push(request);
-                } else {
-                    self.outbox.push(response(&request, requests::answer(file, &request)));
-                }
-            }
-        }
+        self.outbox.extend(self.files.advance().into_iter().map(publication));
+        self.answer_waiting(|file, analysis, it| !requests::should_wait(file, analysis, it));
+    }
+
+    /// Before a file changes, the requests that wait for its check get what is known without it.
+    fn answer_about(&mut self, uri: &Uri) {
+        self.answer_waiting(|_, analysis, _| analysis.source_at(uri).is_some());
+    }
+
+    fn answer_waiting(&mut self, is_due: impl Fn(&OpenFile, &Analysis, &Request) -> bool) {
+        self.waiting.retain(|(uri, request)| {
+            let Some((file, analysis)) = self.files.plan_of(uri) else { return false };
+            let answer = is_due(file, &analysis, request)
+                .then(|| response(request, requests::answer(file, &analysis, request)));
+            let waits = answer.is_none();
+            self.outbox.extend(answer);
+            waits
+        });
     }
 
     fn request(&mut self, request: Request) {
@@ -142,8 +153,8 @@ impl Server {
             (_, "initialize") => Err(error(ErrorCode::InvalidRequest, "already initialized")),
             (_, "shutdown") => {
                 self.phase = Phase::ShutDown;
-                let open: Vec<_> = self.files.keys().cloned().collect();
-                open.iter().for_each(|uri| drop(self.take_file(uri)));
+                self.answer_waiting(|_, _, _| true);
+                self.files = OpenFiles::default();
                 Ok(Value::Null)
             }
             _ => match request.params["textDocument"]["uri"].as_str() {
@@ -151,10 +162,10 @@ impl Server {
                     Err(error(ErrorCode::InvalidParams, "no file is named"))
                 }
                 None => Err(requests::unknown_method(&request)),
-                Some(uri) => match self.files.get_mut(&Uri::from(uri)) {
-                    Some(file) => return file.waiting.push(request),
-                    None => Err(error(ErrorCode::InvalidParams, format!("`{uri}` is not open"))),
-                },
+                Some(uri) if self.files.all.contains_key(&Uri::from(uri)) => {
+                    return self.waiting.push((uri.into(), request));
+                }
+                Some(uri) => Err(error(ErrorCode::InvalidParams, format!("`{uri}` is not open"))),
             },
         };
         self.outbox.push(response(&request, answer));
@@ -165,49 +176,36 @@ impl Server {
             "textDocument/didOpen" => {
                 let DidOpenTextDocumentParams { text_document: opened } = from_value(params)?;
                 let (uri, events) = (opened.uri.clone(), self.events.clone());
-                let checker = Checker::start(self.limits, move |dispatch| {
+                let checker = Checker::start(self.settings.clone(), move |dispatch| {
                     // This fails only when the server is ending.
                     let _ = events.send(Event::News(uri.clone(), dispatch));
                 })?;
-                self.take_file(&opened.uri);
-                let file = OpenFile::new(opened.uri.clone(), opened.version, opened.text, checker);
-                self.files.insert(opened.uri, file);
+                self.answer_about(&opened.uri);
+                self.files.insert(OpenFile::new(opened, self.settings.clone(), checker));
             }
             DID_CHANGE => {
                 let DidChangeTextDocumentParams { text_document, content_changes } =
                     from_value(params)?;
                 let uri = text_document.text_document_identifier.uri;
-                if let Some(file) = self.take_file(&uri) {
-                    self.files.insert(uri, file.edited(text_document.version, content_changes));
-                }
+                self.answer_about(&uri);
+                self.files.edit(&uri, |file| file.edit(text_document.version, content_changes));
             }
             "textDocument/didClose" => {
                 let DidCloseTextDocumentParams { text_document } = from_value(params)?;
-                self.take_file(&text_document.uri);
-                let (uri, diagnostics) = (text_document.uri, Vec::new());
-                let cleared = PublishDiagnosticsParams { uri, version: None, diagnostics };
-                self.outbox.push(publication(cleared));
+                self.answer_about(&text_document.uri);
+                self.files.close(&text_document.uri);
             }
+            "workspace/didChangeWatchedFiles" => self.files.note_change(None),
             "$/cancelRequest" => {
                 let id: RequestId = from_value(params.get_mut("id").map(Value::take).into())?;
-                for file in self.files.values_mut() {
-                    for request in file.waiting.extract_if(.., |request| request.id == id) {
-                        let cancelled = error(ErrorCode::RequestCanceled, "cancelled");
-                        self.outbox.push(response(&request, Err(cancelled)));
-                    }
+                for (_, request) in self.waiting.extract_if(.., |(_, request)| request.id == id) {
+                    let cancelled = error(ErrorCode::RequestCanceled, "cancelled");
+                    self.outbox.push(response(&request, Err(cancelled)));
                 }
             }
             _ => {}
         }
         Ok(())
-    }
-
-    /// Removes a file. The requests that waited for its check get what is known without it.
-    fn take_file(&mut self, uri: &Uri) -> Option<OpenFile> {
-        let file = self.files.remove(uri)?;
-        let answers = file.waiting.iter().map(|it| response(it, requests::answer(&file, it)));
-        self.outbox.extend(answers);
-        Some(file)
     }
 
     fn log(&mut self, message: String) {

@@ -1,8 +1,8 @@
 //! Completion and highlighting of the line that is being typed.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
+use indexmap::IndexSet;
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::Hinter;
@@ -12,13 +12,12 @@ use rustyline::{Context, Helper};
 use super::command::{self, COMMANDS, Command};
 use super::input::{step_argument, terminated};
 use crate::lang::complete::complete;
-use crate::lang::lower::{Lowered, lower};
-use crate::lang::print::qualified_action;
-use crate::lang::source::{SourceId, Sources};
+use crate::lang::outline::Outline;
+use crate::lang::print::{self, qualified_action, reference};
+use crate::lang::source::SourceId;
 use crate::lang::syntax::{self, Role, quote};
-use crate::model::Plan;
 use crate::report::printable;
-use crate::session::Definition;
+use crate::session::Session;
 
 /// What must come before a lone edit to make it a step.
 const LEARN: &str = "learn ";
@@ -28,8 +27,7 @@ const MAX_HIGHLIGHTED_BYTES: usize = 1 << 16;
 #[derive(Default)]
 pub struct Assistant {
     /// The plan whose names are offered, if there is one yet.
-    pub lowered: Option<Arc<Lowered>>,
-    pub definitions: Vec<Definition>,
+    pub session: Option<Session>,
     /// The lines of this input before the one that is being typed.
     pub earlier: String,
 }
@@ -37,11 +35,10 @@ pub struct Assistant {
 impl Assistant {
     /// How many bytes at the end of `typed` begin a word, and the words that fit there.
     fn candidates(&self, typed: &str) -> (usize, Vec<String>) {
-        let nothing = || Arc::new(lower(&Sources::default(), &syntax::File::default()).0);
-        let lowered = self.lowered.clone().unwrap_or_else(nothing);
+        let outline = self.session.as_ref().map(|it| Outline::of(&it.tree())).unwrap_or_default();
         let last_word = last_word(typed);
         let in_context = |text: &str| {
-            let completions = complete(text, text.len(), &lowered);
+            let completions = complete(text, text.len(), &outline);
             (
                 completions.replace.len(),
                 completions.candidates.into_iter().map(|it| it.text).collect::<Vec<_>>(),
@@ -53,7 +50,8 @@ impl Assistant {
             in_context(&as_step(&typed[start..]))
         } else if command::is_command(typed) {
             let command = command::split(typed).map(|(usage, _)| usage.command);
-            let words = command.map(|it| arguments(it, &lowered.plan, &self.definitions));
+            let words =
+                command.ok().zip(self.session.as_ref()).map(|(it, plan)| arguments(it, plan));
             (last_word.len(), words.unwrap_or_default())
         } else {
             // Until the first word is whole it may begin a definition, or an edit with no `learn`.
@@ -70,14 +68,16 @@ impl Assistant {
     }
 }
 
-/// What follows the last gap that is not between quotes.
+/// What follows the last gap that is not between quotes or square brackets.
 fn last_word(typed: &str) -> &str {
     let (mut start, mut is_quoted, mut chars) = (0, false, typed.char_indices());
+    let mut is_index = false;
     while let Some((at, c)) = chars.next() {
         match c {
             '"' => is_quoted = !is_quoted,
             '\\' if is_quoted => drop(chars.next()),
-            _ if !is_quoted && (c.is_whitespace() || ",&(".contains(c)) => {
+            '[' | ']' if !is_quoted => is_index = c == '[',
+            _ if !is_quoted && !is_index && (c.is_whitespace() || ",&(".contains(c)) => {
                 start = at + c.len_utf8()
             }
             _ => {}
@@ -89,31 +89,39 @@ fn last_word(typed: &str) -> &str {
 fn as_step(text: &str) -> Cow<'_, str> {
     match text.split_whitespace().next() {
         Some("learn" | "refuse" | "agent" | "property" | "let" | "reward") => text.into(),
+        Some("const" | "fixed" | "fairness" | "include") => text.into(),
         _ => format!("{LEARN}{text}").into(),
     }
 }
 
-fn arguments(command: Command, plan: &Plan, definitions: &[Definition]) -> Vec<String> {
-    let agents = plan.iter();
-    match command {
-        Command::Show => agents.map(|(_, agent)| quote(&agent.name).into()).collect(),
-        Command::Table => plan.stateful().map(|(_, agent)| quote(&agent.name).into()).collect(),
-        Command::Drop => definitions.iter().map(|it| quote(it.name.as_str()).into()).collect(),
-        Command::Why => vec!["next".into(), "back".into()],
-        Command::Act => agents
-            .flat_map(|(id, agent)| {
-                agent.actions.ids().map(move |own| qualified_action(plan, id, own))
-            })
-            .collect(),
-        Command::Start => agents
-            .flat_map(|(_, agent)| {
-                let name =
-                    |&state| format!("{}.{}", quote(&agent.name), quote(&agent.states[state]));
-                agent.initial.iter().map(name)
-            })
-            .collect(),
-        _ => Vec::new(),
-    }
+fn arguments(command: Command, session: &Session) -> Vec<String> {
+    let plan = session.plan();
+    let definitions = session.definitions().iter().map(|it| quote(it.name.as_str()).into_owned());
+    let stateful = plan.stateful().map(|(_, agent)| reference(&agent.name).into_owned());
+    let words: IndexSet<_> = match command {
+        Command::Show => definitions.chain(stateful).collect(),
+        Command::Table => stateful.collect(),
+        Command::Drop => definitions.collect(),
+        Command::Why => {
+            let properties = session.engine().properties().iter().map(|it| reference(&it.name));
+            properties.map(String::from).chain(["next".into(), "back".into()]).collect()
+        }
+        Command::Act => {
+            let actors = plan.iter().filter(|(_, agent)| !agent.is_watcher);
+            let all = actors.flat_map(|(id, it)| it.actions.ids().map(move |own| (id, own)));
+            all.map(|(id, own)| qualified_action(plan, id, own)).collect()
+        }
+        Command::Start => {
+            let states = plan.agents.iter().flat_map(|agent| {
+                let names = agent.initial.iter().map(|&state| reference(&agent.states[state]));
+                names.map(|state| format!("{}.{state}", reference(&agent.name)))
+            });
+            let free = plan.var_ids().filter(|&var| plan[var].initial.is_none());
+            states.chain(free.map(|var| print::var(plan, None, var) + "=")).collect()
+        }
+        _ => IndexSet::new(),
+    };
+    words.into_iter().collect()
 }
 
 impl Completer for Assistant {
@@ -206,16 +214,22 @@ mod tests {
     use rustyline::history::DefaultHistory;
 
     use super::*;
+    use crate::budget::Budget;
+    use crate::check::engine::Strategy;
     use crate::lang::source::Source;
     use crate::session::Document;
 
     fn after(earlier: &str) -> Assistant {
-        let rovers = Source::new("rovers", include_str!("../../../tests/cases/rovers.plan"));
         Assistant {
-            lowered: Some(Document::read(rovers).unwrap().lowered),
             earlier: earlier.into(),
-            ..Assistant::default()
+            ..on(include_str!("../../../tests/cases/rovers.plan"))
         }
+    }
+
+    fn on(plan: &str) -> Assistant {
+        let document = Document::read(Source::new("plan", plan)).unwrap();
+        let session = Session::verify(document, Strategy::default(), Budget::unlimited());
+        Assistant { session: Some(session), earlier: String::new() }
     }
 
     #[test]
@@ -247,8 +261,7 @@ mod tests {
     #[test]
     fn a_quoted_name_is_completed_to_what_parses() {
         let plan = r#"agent "A b" { actions "go \"on\", x"; initial state "S 1" { else block; } }"#;
-        let lowered = Document::read(Source::new("quoted", plan)).unwrap().lowered;
-        let assistant = Assistant { lowered: Some(lowered), ..Assistant::default() };
+        let assistant = on(plan);
         for (line, whole) in [
             (r#":show "A "#, r#":show "A b""#),
             (r#":act "A b"."go \"on\", "#, r#":act "A b"."go \"on\", x""#),

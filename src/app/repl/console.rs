@@ -2,7 +2,6 @@
 
 use std::io::{BufRead, IsTerminal, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
@@ -39,8 +38,10 @@ pub fn run(file: Option<&Path>, seed: u64, loading: &Loading) -> Result<Exit, Fa
     let editor =
         std::io::stdin().is_terminal().then(new_editor).transpose().map_err(terminal_failure)?;
     let mut console = Console { editor, progress: None, failure: None };
-    let (mut shell, mut pending) =
-        (Shell::new(seed, loading.read_options(&loading.budget())), Pending::default());
+    let (mut shell, mut pending) = (
+        Shell::new(seed, loading.strategy(), loading.read_options(&loading.budget())),
+        Pending::default(),
+    );
     if console.editor.is_some() {
         console.print(concat!(
             "asimovian ",
@@ -107,13 +108,13 @@ impl Console {
             return Err(Failure::File(Box::new(DecodeError::TooLarge.into())));
         }
         let Some(editor) = &mut self.editor else { return io::while_idle(read_piped_line) };
-        editor.set_helper(Some(Assistant {
-            lowered: shell.session().map(|session| Arc::clone(session.lowered())),
-            definitions: shell.session().map(|it| it.definitions().to_vec()).unwrap_or_default(),
-            earlier: pending.text().into(),
-        }));
-        match editor.readline(if pending.text().is_empty() { PROMPT } else { CONTINUATION_PROMPT })
-        {
+        let session = shell.session().cloned();
+        editor.set_helper(Some(Assistant { session, earlier: pending.text().into() }));
+        let prompt = if pending.text().is_empty() { PROMPT } else { CONTINUATION_PROMPT };
+        let line = editor.readline(prompt);
+        // While a fork lives, a step must copy the proofs.
+        editor.set_helper(None);
+        match line {
             Ok(text) => Ok(Line::Typed(text)),
             Err(ReadlineError::Interrupted) => Ok(Line::Cancelled),
             Err(ReadlineError::Eof) => Ok(Line::End),

@@ -13,11 +13,9 @@ use std::ops::Range;
 
 use indexmap::IndexSet;
 
-use crate::lang::lower::Lowered;
-use crate::lang::print::qualified_action;
+use crate::lang::outline::{Kind, Outline, Space, SymbolId};
 use crate::lang::source::{SourceId, Span};
 use crate::lang::syntax::{self, Claim, Name, quote, quote_bare};
-use crate::model::{Agent, AgentId};
 use shape::Expected;
 use statement::{Owner, Statement};
 
@@ -33,27 +31,19 @@ pub struct Completions {
 pub struct Candidate {
     /// As it must be written.
     pub text: String,
-    pub kind: Kind,
+    /// `None` for a word of the language.
+    pub kind: Option<Kind>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Kind {
-    Keyword,
-    Agent,
-    Action,
-    State,
-    Let,
-}
-
-/// What may stand at `offset` in `text`, given the names that `lowered` declares.
-pub fn complete(text: &str, offset: usize, lowered: &Lowered) -> Completions {
+/// What may stand at `offset` in `text`, given the names that `outline` declares.
+pub fn complete(text: &str, offset: usize, outline: &Outline) -> Completions {
     let Some(statement) = Statement::ending(&text[..offset]) else {
         return Completions { replace: offset..offset, candidates: Vec::new() };
     };
     let is_lost = shape::expected(statement.place, &statement.words).is_empty();
     let statement = statement.on_last_line().filter(|_| is_lost).unwrap_or(statement);
     let mut offers =
-        Offers { text, offset, lowered, owner: statement.owner, found: IndexSet::new() };
+        Offers { text, offset, outline, statement: &statement, found: IndexSet::new() };
     for expected in shape::expected(statement.place, &statement.words) {
         offers.expect(expected);
     }
@@ -66,77 +56,94 @@ pub fn complete(text: &str, offset: usize, lowered: &Lowered) -> Completions {
 struct Offers<'a> {
     text: &'a str,
     offset: usize,
-    lowered: &'a Lowered,
-    owner: Owner<'a>,
+    outline: &'a Outline,
+    statement: &'a Statement<'a>,
     found: IndexSet<Candidate>,
 }
 
-impl<'a> Offers<'a> {
+type Spelling = fn(&str) -> Cow<'_, str>;
+
+impl Offers<'_> {
     fn expect(&mut self, expected: Expected<'_>) {
-        let plan = &self.lowered.plan;
-        match expected {
-            Expected::Keyword(keyword) => self.add(Kind::Keyword, [keyword.into()]),
-            Expected::Subject => {
-                self.add(Kind::Agent, plan.stateful().map(|(_, agent)| quote(&agent.name)));
-                self.add(Kind::Keyword, ["joint".into()]);
+        let (outline, speaker) = (self.outline, self.speaker());
+        match (expected, self.statement.owner) {
+            (Expected::Keyword(keyword), _) => self.add(None, keyword.into()),
+            (Expected::Subject, _) => {
+                self.symbols(outline.stateful_agents(), quote);
+                self.add(None, "joint".into());
             }
-            Expected::ActionOf(agent) => self.actions(self.agent(agent), quote),
-            Expected::StateOf(agent) => self.states(self.agent(agent)),
-            Expected::Action => match self.owner {
-                Owner::Agent(agent) => self.actions(self.agent(agent), quote),
-                _ => self.qualified_actions(None),
-            },
-            Expected::State { place } => match self.owner {
-                Owner::Agent(agent) => self.states(self.agent(agent)),
-                Owner::Joint => self.states(place.and_then(|place| plan.stateful().nth(place))),
-                Owner::Nobody => self.automaton_states(),
-            },
-            Expected::Operand => self.operands(),
+            (Expected::MemberOf(agent), _) => self.own(self.agent(agent), Space::Members, quote),
+            (Expected::StateOf(agent), _) => self.own(self.agent(agent), Space::States, quote),
+            (Expected::Action, Owner::Agent(_)) => self.members(speaker, Kind::Action),
+            (Expected::Action, _) => self.qualified_members(None),
+            (Expected::Variable, _) => self.members(speaker, Kind::Var),
+            (Expected::State { .. }, Owner::Agent(_)) => self.own(speaker, Space::States, quote),
+            (Expected::State { place }, Owner::Joint) => {
+                let agent = place.and_then(|place| outline.stateful_agents().nth(place));
+                self.own(agent, Space::States, quote);
+            }
+            (Expected::State { .. }, Owner::Nobody) => self.automaton_states(),
+            (Expected::Operand, _) => {
+                for &local in &self.statement.locals {
+                    self.add(Some(Kind::Local), local.into());
+                }
+                self.own(speaker, Space::Members, quote_bare);
+                self.own(speaker, |agent| Space::Lets(Some(agent)), quote_bare);
+                self.symbols(outline.all_in(Space::Lets(None)), quote_bare);
+                self.symbols(outline.all_in(Space::Agents), quote);
+                self.qualified_members(speaker);
+            }
         }
     }
 
-    fn operands(&mut self) {
-        let speaker = if let Owner::Agent(agent) = self.owner { self.agent(agent) } else { None };
-        let Lowered { plan, scope, .. } = self.lowered;
-        self.actions(speaker, quote_bare);
-        self.add(Kind::Let, scope.lets().iter().map(|(_, name)| quote_bare(name)));
-        self.add(Kind::Agent, plan.agents.iter().map(|agent| quote(&agent.name)));
-        self.qualified_actions(speaker.map(|(id, _)| id));
-    }
-
-    fn qualified_actions(&mut self, except: Option<AgentId>) {
-        let plan = &self.lowered.plan;
-        for (id, agent) in plan.iter().filter(|&(id, _)| Some(id) != except) {
-            let names = agent.actions.ids().map(|action| qualified_action(plan, id, action).into());
-            self.add(Kind::Action, names);
+    /// Those of a family are offered once its index is written.
+    fn qualified_members(&mut self, except: Option<SymbolId>) {
+        let outline = self.outline;
+        let agents = outline.all_in(Space::Agents);
+        for agent in agents.filter(|&it| Some(it) != except && !outline[it].is_family) {
+            for member in outline.all_in(Space::Members(agent)) {
+                let [agent, own] = [agent, member].map(|it| quote(outline[it].name.as_str()));
+                self.add(Some(outline[member].kind), format!("{agent}.{own}").into());
+            }
         }
     }
 
-    fn actions(&mut self, agent: Option<(AgentId, &Agent)>, spell: fn(&str) -> Cow<'_, str>) {
-        let names = agent.into_iter().flat_map(|(_, agent)| agent.actions.iter());
-        self.add(Kind::Action, names.map(|(_, name)| spell(name)));
+    fn members(&mut self, agent: Option<SymbolId>, kind: Kind) {
+        let outline = self.outline;
+        let all = agent.into_iter().flat_map(|agent| outline.all_in(Space::Members(agent)));
+        self.symbols(all.filter(|&member| outline[member].kind == kind), quote);
     }
 
-    fn states(&mut self, agent: Option<(AgentId, &Agent)>) {
-        let names = agent.into_iter().flat_map(|(_, agent)| agent.states.iter());
-        self.add(Kind::State, names.map(|(_, name)| quote(name)));
+    fn own(&mut self, agent: Option<SymbolId>, space: fn(SymbolId) -> Space, spell: Spelling) {
+        let outline = self.outline;
+        self.symbols(agent.into_iter().flat_map(|agent| outline.all_in(space(agent))), spell);
     }
 
-    /// The model has no names for these, so they are read from the text.
+    fn symbols(&mut self, symbols: impl Iterator<Item = SymbolId>, spell: Spelling) {
+        for symbol in symbols.map(|id| &self.outline[id]) {
+            let text = spell(symbol.name.as_str()).into();
+            self.found.insert(Candidate { text, kind: Some(symbol.kind) });
+        }
+    }
+
+    /// At a prompt the automaton is in no outline yet, so they are read from the text.
     fn automaton_states(&mut self) {
         let properties = syntax::parse(SourceId::FIRST, self.text).file.properties;
         let open = properties.iter().rfind(|property| property.span.range().start < self.offset);
         if let Some(Claim::Forbids(states)) = open.map(|property| &property.claim) {
-            self.add(Kind::State, states.iter().map(|state| quote(state.name.as_str())));
+            states.iter().for_each(|it| self.add(Some(Kind::State), quote(it.name.as_str())));
         }
     }
 
-    fn agent(&self, written: &str) -> Option<(AgentId, &'a Agent)> {
-        let name = Name::read(written, Span::default());
-        self.lowered.plan.iter().find(|(_, agent)| *agent.name == *name.as_str())
+    fn speaker(&self) -> Option<SymbolId> {
+        if let Owner::Agent(agent) = self.statement.owner { self.agent(agent) } else { None }
     }
 
-    fn add<'n>(&mut self, kind: Kind, texts: impl IntoIterator<Item = Cow<'n, str>>) {
-        self.found.extend(texts.into_iter().map(|text| Candidate { text: text.into(), kind }));
+    fn agent(&self, written: &str) -> Option<SymbolId> {
+        self.outline.find(Space::Agents, Name::read(written, Span::default()).as_str())
+    }
+
+    fn add(&mut self, kind: Option<Kind>, text: Cow<'_, str>) {
+        self.found.insert(Candidate { text: text.into(), kind });
     }
 }

@@ -1,6 +1,6 @@
 //! The shapes of statements, and what each lets follow some words.
 
-use super::statement::{BlockKind, is_name};
+use super::statement::{BlockKind, FOLDS, is_name};
 
 pub enum Expected<'a> {
     Keyword(&'static str),
@@ -12,56 +12,79 @@ pub enum Expected<'a> {
     },
     /// An action of the statement's owner.
     Action,
+    /// A variable of the statement's owner.
+    Variable,
     StateOf(&'a str),
-    ActionOf(&'a str),
+    MemberOf(&'a str),
     /// The start of an atom.
     Operand,
 }
 
-// In a shape, a word in capitals stands for a part of that kind, and any other for itself. A GUARD
-// speaks of actions, a CONDITION also of states, and a FORMULA also of time.
+// In a shape, a word in capitals stands for a part of that kind, and any other for itself. A VALUE
+// speaks of one step, and a FORMULA also of time.
 const ITEMS: &[&str] = &[
     "agent NAME",
-    "let NAME = FORMULA",
-    "property NAME : FORMULA",
+    "fixed agent NAME",
+    "const NAME = VALUE",
+    LET,
+    "include",
+    "property NAME : FORMULA within VALUE",
     "property NAME : first FORMULA",
     "property NAME : possibly FORMULA",
+    "property NAME : always possibly VALUE",
     "property NAME : never deadlock",
     "property NAME forbids",
-    "reward CONDITION",
+    "fairness NAME : FORMULA",
+    "reward VALUE",
     "learn EDIT",
     "refuse EDIT",
 ];
+const MEMBERS: &[&str] = &[
+    "actions",
+    "var NAME : VALUE",
+    "var NAME : bool = VALUE",
+    LET,
+    "initial state",
+    "initial ( VALUE state",
+    "state",
+];
+const LET: &str = "let NAME PARAMETERS = FORMULA";
+const FOR: &str = "for BINDERS";
 const OPERATORS: &[&str] = &[
     "delete STATE -> STATE",
-    "specialize STATE -> STATE without GUARD",
-    "add STATE -> STATE on GUARD",
-    "generalize STATE -> STATE with GUARD",
-    "move STATE -> STATE to STATE on GUARD",
-    "stay STATE -> STATE on GUARD",
-    "change STATE on GUARD goto STATE",
-    "change STATE on GUARD block",
+    "specialize STATE -> STATE without VALUE",
+    "add STATE -> STATE on VALUE do ASSIGNMENTS",
+    "generalize STATE -> STATE with VALUE do ASSIGNMENTS",
+    "move STATE -> STATE to STATE on VALUE",
+    "stay STATE -> STATE on VALUE",
+    "change STATE on VALUE EFFECT",
     "delete action ACTION in STATE",
     "add action ACTION in STATE",
 ];
-const RULES: &[&str] = &["on GUARD goto STATE", "on GUARD block", "else goto STATE", "else block"];
+const RULES: &[&str] = &["on VALUE EFFECT", "else EFFECT", FOR];
+const EFFECTS: &[&str] = &["goto STATE do ASSIGNMENTS", "do ASSIGNMENTS", "block"];
 const AUTOMATON_RULES: &[&str] =
-    &["on CONDITION goto STATE", "on CONDITION block", "else goto STATE", "else block"];
+    &["on VALUE goto STATE", "on VALUE block", "else goto STATE", "else block", FOR];
 
+const FUNCTIONS: [&str; 4] = ["min", "max", "abs", "len"];
 const PREFIX_WORDS: [&str; 4] = ["always", "eventually", "next", "never"];
-const PREFIX_SIGNS: [&str; 10] = ["(", "!", "¬", "G", "[]", "□", "F", "<>", "◇", "X"];
+const PREFIX_SIGNS: [&str; 10] = ["!", "¬", "-", "G", "[]", "□", "F", "<>", "◇", "X"];
 const INFIX_WORDS: [&str; 2] = ["until", "unless"];
-const INFIX_SIGNS: [&str; 14] =
-    ["&", "&&", "∧", "|", "||", "∨", "->", "→", "<->", "↔", "~>", "U", "W", "R"];
+const INFIX_SIGNS: &str =
+    "& && ∧ | || ∨ -> → <-> ↔ ~> U W R + - * / % == != < <= > >= in .. ..< ? : =";
 
 pub fn expected<'a>(place: BlockKind, words: &[&'a str]) -> Vec<Expected<'a>> {
+    // Within square brackets the rest of the statement makes no difference.
+    let open = words.iter().rposition(|&word| word == "[");
+    let words = &words[open.map_or(0, |open| open + 1)..];
     let shapes: &[&[&str]] = match place {
+        _ if open.is_some() => &[&["VALUES"]],
         BlockKind::File => &[ITEMS],
-        BlockKind::Agent => &[&["actions", "initial state", "state"]],
+        BlockKind::Agent => &[MEMBERS],
         BlockKind::Automaton => &[&["initial state", "initial bad state", "bad state", "state"]],
         BlockKind::AgentState => &[&["allow ACTIONS"], RULES],
         BlockKind::AutomatonState => &[AUTOMATON_RULES],
-        BlockKind::Step => &[&["EDIT"]],
+        BlockKind::Step => &[&["EDIT", FOR]],
         BlockKind::AddedAction => &[RULES],
     };
     let mut found = Vec::new();
@@ -90,29 +113,47 @@ impl<'a> Reader<'_, 'a> {
             "ACTION" => {
                 let first = self.next([Expected::Action])?;
                 if self.skip(&["."]) {
-                    self.next([Expected::ActionOf(first)]).map(drop)
+                    self.next([Expected::MemberOf(first)]).map(drop)
                 } else {
                     Some(())
                 }
             }
-            "ACTIONS" => loop {
-                self.next([Expected::Action])?;
-                self.part(",")?;
-            },
-            "GUARD" | "CONDITION" | "FORMULA" => self.formula(part != "GUARD", part == "FORMULA"),
+            "ACTIONS" => self.list(&["ACTION"]),
+            "VALUE" | "FORMULA" => self.formula(part == "FORMULA"),
+            "VALUES" => self.list(&["VALUE"]),
+            "BINDERS" => self.list(&["NAME", "in", "VALUE"]),
+            "ASSIGNMENTS" => self.list(&["VARIABLE", ":=", "VALUE"]),
+            "VARIABLE" => self.next([Expected::Variable]).map(drop),
+            "PARAMETERS" => {
+                let has_some = self.skip(&["("]);
+                while has_some && self.next([])? != ")" {}
+                Some(())
+            }
+            "EFFECT" => self.any_of(EFFECTS),
             "EDIT" => {
                 self.next([Expected::Subject])?;
                 self.part(":")?;
-                for shape in OPERATORS {
-                    Reader { words: self.words, found: self.found }.follow(shape);
-                }
-                None
+                self.any_of(OPERATORS)
             }
             _ => {
                 let word = self.next(is_name(part).then_some(Expected::Keyword(part)))?;
                 (word == part || (word, part) == ("→", "->")).then_some(())
             }
         }
+    }
+
+    /// A list ends its statement, as does a choice.
+    fn list(&mut self, parts: &[&'static str]) -> Option<()> {
+        loop {
+            parts.iter().chain(&[","]).try_for_each(|part| self.part(part))?;
+        }
+    }
+
+    fn any_of(&mut self, shapes: &[&'static str]) -> Option<()> {
+        for shape in shapes {
+            Reader { words: self.words, found: self.found }.follow(shape);
+        }
+        None
     }
 
     fn state(&mut self) -> Option<()> {
@@ -128,29 +169,46 @@ impl<'a> Reader<'_, 'a> {
         self.part(")")
     }
 
-    fn formula(&mut self, has_states: bool, has_time: bool) -> Option<()> {
+    fn formula(&mut self, has_time: bool) -> Option<()> {
         let keywords = |words: &'static [&'static str], wanted: bool| {
             words.iter().filter(move |_| wanted).map(|word| Expected::Keyword(word))
         };
+        let mut depth = 0;
         loop {
-            let starts =
-                keywords(&PREFIX_WORDS, has_time).chain(keywords(&["true", "false"], true));
+            let always = [&["true", "false"][..], &FOLDS, &FUNCTIONS].map(|it| keywords(it, true));
+            let starts = keywords(&PREFIX_WORDS, has_time).chain(always.into_iter().flatten());
             let word = self.next([Expected::Operand].into_iter().chain(starts))?;
             if self.skip(&["."]) {
-                self.next([Expected::ActionOf(word)])?;
+                self.next([Expected::MemberOf(word)])?;
             } else if self.skip(&["is"]) {
                 self.next([Expected::StateOf(word)])?;
-            } else if PREFIX_WORDS.contains(&word) || PREFIX_SIGNS.contains(&word) {
+            } else if self.is_prefix(word) {
+                continue;
+            } else if word == "(" || self.skip(&["("]) {
+                depth += 1;
                 continue;
             } else {
-                self.found.extend(keywords(&["is"], has_states && self.words.is_empty()));
+                self.found.extend(keywords(&["is"], is_name(word) && self.words.is_empty()));
             }
-            while self.skip(&[")"]) {}
+            while self.skip(&[")"]) {
+                depth -= 1;
+            }
             self.found.extend(keywords(&INFIX_WORDS, has_time && self.words.is_empty()));
-            if !self.skip(&INFIX_WORDS) && !self.skip(&INFIX_SIGNS) {
+            self.found.extend(keywords(&["in"], self.words.is_empty()));
+            let signs: Vec<_> = INFIX_SIGNS.split(' ').chain((depth > 0).then_some(",")).collect();
+            if !self.skip(&INFIX_WORDS) && !self.skip(&signs) {
                 return Some(());
             }
         }
+    }
+
+    /// `F` is also a name, as in `F[0] == 1`, whose index is not among the words.
+    fn is_prefix(&self, word: &str) -> bool {
+        let is_infix = |next: &&str| {
+            *next != "-" && !is_name(next) && INFIX_SIGNS.split(' ').any(|it| it == *next)
+        };
+        (PREFIX_WORDS.contains(&word) || PREFIX_SIGNS.contains(&word))
+            && !self.words.first().is_some_and(is_infix)
     }
 
     /// Takes the next word. If there is none, `expected` may come next.

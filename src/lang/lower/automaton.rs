@@ -23,7 +23,6 @@ impl Context<'_> {
         let owner = &property.name;
         let space: Space<StateId> =
             self.space("state", written.iter().map(|it| (&it.name, &it.binders[..])));
-        self.define_states(owner.span, written, &space);
         let initial = self.initial_states(owner, written, &space);
         if self.is_intact(property.span) {
             if written.is_empty() {

@@ -10,7 +10,6 @@ use super::evaluate::{Operand, Subscripts};
 use super::family::{Found, Path, Product, Space};
 use super::fault::{FaultKind, Hazard};
 use super::logic::OwnState;
-use super::map::Symbol;
 use super::resolve::list;
 use super::value::Kind;
 use super::work::Limit;
@@ -132,9 +131,7 @@ impl Context<'_> {
         match *owner {
             Owner::Agent(agent) => self.find_state(agent, &state.name, &at.known),
             Owner::Automaton(name, space) => {
-                let found = self.find_state_in(name.as_str(), space, &state.name, &at.known)?;
-                self.refer(&state.name, &found, |it| Symbol::AutomatonState(name.span, it.into()));
-                Some(found)
+                self.find_state_in(name.as_str(), space, &state.name, &at.known)
             }
             Owner::Product(_) => None,
         }

@@ -140,30 +140,6 @@ pub struct WrittenPremise {
 /// What an editor needs besides the map.
 #[derive(Debug, Default)]
 pub struct Index {
-    /// In the order of the file.
-    pub occurrences: Vec<Occurrence>,
     /// Each `else` keyword, and the steps that it stands for.
     pub elses: Vec<(Span, Condition)>,
-}
-
-/// Something that has a name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Symbol {
-    Agent(AgentId),
-    Action(AgentId, ActionId),
-    State(AgentId, StateId),
-    /// By its place among the distinct `let`s.
-    Let(usize),
-    /// A property, by the span of its name.
-    Property(Span),
-    /// A state of a `forbids` automaton, by the span of the property's name.
-    AutomatonState(Span, StateId),
-}
-
-/// A place where a symbol's name is written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Occurrence {
-    pub span: Span,
-    pub symbol: Symbol,
-    pub is_definition: bool,
 }

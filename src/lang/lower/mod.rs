@@ -17,7 +17,6 @@ mod fault;
 mod formula;
 mod logic;
 mod map;
-mod occurrences;
 mod overlap;
 mod partition;
 mod precedence;
@@ -35,9 +34,7 @@ mod work;
 use std::sync::Arc;
 
 pub use family::Indexes;
-pub use map::{
-    Index, Occurrence, Parts, PropertySpans, SourceMap, StateSpans, Symbol, WrittenPremise,
-};
+pub use map::{Index, Parts, PropertySpans, SourceMap, StateSpans, WrittenPremise};
 pub use step::WrittenStep;
 
 use crate::budget::{Budget, Stop};
@@ -118,20 +115,16 @@ impl Scope {
             Settled::Condition { .. } => None,
         }
     }
-
-    /// The names of the top-level `let`s and constants.
-    pub fn lets(&self) -> &Names<usize> {
-        &self.declared.lets.space.names
-    }
 }
 
-/// Lowers a file, which may have had syntax errors, or be put together from several sources.
+#[cfg(any(test, fuzzing))]
 pub fn lower(sources: &Sources, file: &File) -> (Lowered, Vec<Diagnostic>) {
     let (lowered, diagnostics, _) = lower_with(sources, file, &[], &Budget::unlimited());
     (lowered, diagnostics)
 }
 
-/// As [`lower`], with other values for `constants`. It also tells if `budget` ran out.
+/// Lowers a file, which may have had syntax errors, or be put together from several sources, with
+/// other values for `constants`. It also tells if `budget` ran out.
 pub fn lower_with(
     sources: &Sources,
     file: &File,
@@ -210,7 +203,6 @@ fn run(
     if context.index.is_none() {
         context.translate(&mut properties, &plan, &map, budget);
     }
-    context.define_all(file, &map);
     let settled = context.settle_lets().into();
     let mut diagnostics = context.take_diagnostics();
     diagnostics.sort_by_key(Diagnostic::primary_span);

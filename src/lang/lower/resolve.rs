@@ -6,7 +6,6 @@ use super::codes;
 use super::context::{Context, LetId};
 use super::family::{Found, Miss, Path, Space, member_name, series};
 use super::fault::FaultKind;
-use super::map::Symbol;
 use super::value::Kind;
 use crate::lang::diagnostic::{Code, Diagnostic, did_you_mean};
 use crate::lang::print::{owned, reference};
@@ -44,7 +43,6 @@ impl Context<'_> {
         let agents = &self.declared.agents;
         let message = || format!("there is no agent `{}`", name.as_str());
         self.find(agents, name, indexes, (&codes::UNKNOWN_AGENT, "agents"), message)
-            .inspect(|found| self.refer(name, found, |it| Symbol::Agent(it.into())))
     }
 
     pub fn find_action(&mut self, agent: AgentId, name: &Name, indexes: Known) -> Option<Found> {
@@ -55,10 +53,7 @@ impl Context<'_> {
         }
         let message = || format!("`{}` has no action `{}`", owner.name, name.as_str());
         let kind = (&codes::UNKNOWN_ACTION, "actions");
-        found
-            .ok()
-            .or_else(|| self.find(&own.actions, name, indexes, kind, message))
-            .inspect(|found| self.refer(name, found, |it| Symbol::Action(agent, it.into())))
+        found.ok().or_else(|| self.find(&own.actions, name, indexes, kind, message))
     }
 
     pub fn find_var(&mut self, agent: AgentId, name: &Name, indexes: Known) -> Option<Found> {
@@ -80,7 +75,6 @@ impl Context<'_> {
             return own.states.find(name.as_str(), indexes).ok();
         }
         self.find_state_in(&self.declared.plan[agent].name, &own.states, name, indexes)
-            .inspect(|found| self.refer(name, found, |it| Symbol::State(agent, it.into())))
     }
 
     /// A state of `owner`, an agent or an automaton.
@@ -98,7 +92,6 @@ impl Context<'_> {
     pub fn find_owned(&mut self, agent: AgentId, name: &Name, indexes: Known) -> Option<Owned> {
         let (own, owner) = (&self.declared[agent], &self.declared.plan[agent]);
         if let Ok(found) = own.actions.find(name.as_str(), indexes) {
-            self.refer(name, &found, |it| Symbol::Action(agent, it.into()));
             return Some(Owned::Action(found));
         } else if has(&own.vars, name, indexes) {
             return self.find_var(agent, name, indexes).map(Owned::Var);
@@ -158,12 +151,7 @@ impl Context<'_> {
             return Some(Bare::Member(agent));
         }
         match self.find_let(name) {
-            Some(id) => {
-                if !id.is_own {
-                    self.refer(name, &Found::One(id.place), Symbol::Let);
-                }
-                Some(Bare::Let(id))
-            }
+            Some(id) => Some(Bare::Let(id)),
             None => self.only_owner(name, indexes, true).map(Bare::Member),
         }
     }

@@ -118,6 +118,10 @@ impl Sources {
         SourceId(self.0.len() as u32)
     }
 
+    pub fn ids(&self) -> impl Iterator<Item = SourceId> + use<> {
+        (0..self.0.len() as u32).map(SourceId)
+    }
+
     pub fn add(&mut self, source: Source) -> SourceId {
         let id = self.next_id();
         Arc::make_mut(&mut self.0).push(Arc::new(source));

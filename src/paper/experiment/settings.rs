@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::workload::Density;
 use crate::budget::Stop;
 use crate::check::engine::StepError;
+use crate::check::engine::Strategy;
 use crate::model::TooLarge;
 use crate::model::buchi::TooComplex;
 
@@ -18,6 +19,7 @@ pub struct Settings {
     pub seed: u64,
     /// The time that one nested search algorithm may take in one run.
     pub cap: Duration,
+    pub strategy: Strategy,
 }
 
 #[derive(Debug, thiserror::Error)]

@@ -10,7 +10,7 @@ use super::rows::{self, Source, Table};
 use super::settings::{Error, Settings};
 use super::workload::{self, Class};
 use crate::budget::Budget;
-use crate::check::engine::{Engine, Mode, Outcome, Verdict};
+use crate::check::engine::{Engine, Outcome, Verdict};
 use crate::paper::checker::{Checker, Method, Reverification};
 use crate::paper::exact::{self, Alphabet};
 use crate::paper::product;
@@ -52,7 +52,7 @@ impl Trial {
             let agents = workload::ACTIONS.map(draw);
             let plan = alphabet.plan(&agents)?;
             let engine =
-                Engine::verify(plan, properties.clone(), Mode::Incremental, budget.clone());
+                Engine::verify(plan, properties.clone(), settings.strategy, budget.clone());
             if let Some(stop) = engine.stopped() {
                 return Err(stop.into());
             } else if engine.verdict(0) != Verdict::Holds {

@@ -174,7 +174,7 @@ fn message(text: &str) -> Value {
 }
 
 /// A relative path stays relative, which is how a host finds the file in its repository.
-fn uri(path: &Path) -> String {
+pub fn uri(path: &Path) -> String {
     let escaped =
         |name: &OsStr| percent_encode(name.as_encoded_bytes(), ESCAPED_IN_SEGMENT).to_string();
     let (mut host, mut segments) = (String::new(), Vec::new());

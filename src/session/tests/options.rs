@@ -3,8 +3,8 @@ use rand_chacha::ChaCha8Rng;
 
 use super::*;
 use crate::model::expression::{Expression, Op};
-use crate::model::random::Dice;
-use crate::model::{ActionId, Condition};
+use crate::model::random::{Dice, blank_agent};
+use crate::model::{ActionId, AgentId, Condition, Var};
 
 #[test]
 fn the_options_are_the_joint_actions_that_lead_somewhere() {
@@ -44,9 +44,22 @@ fn each_option_is_as_likely_to_be_drawn() {
     assert!(counts.values().all(|count| (880..1120).contains(count)), "{counts:?}");
 }
 
+/// A plan with no entries, and a variable so that it is not one of tables.
+fn blank(sizes: &[(usize, usize)]) -> Plan {
+    let agents = sizes.iter().map(|&(states, actions)| blank_agent(states, actions)).collect();
+    let var = Var {
+        owner: AgentId(0),
+        name: "n".into(),
+        low: 0,
+        count: 3,
+        is_bool: false,
+        initial: None,
+    };
+    Plan { vars: [var].into(), ..Plan::new(agents) }
+}
+
 /// Options that are never given a diagram.
 fn searched<'a>(plan: &'a Plan, wanted: &Condition) -> Options<'a> {
-    assert!(!plan.is_tabular());
     Options::within(plan, &Condition::unconverted(wanted.to_expression())).unwrap()
 }
 
@@ -55,11 +68,11 @@ fn the_solver_gives_the_options_that_trying_each_joint_action_does() {
     let mut dead_ends = 0;
     for seed in 0..300 {
         let dice = &mut Dice::new(seed);
-        let plan = dice.plan_with_vars(&[(2, 3), (0, 2), (2, 1), (1, 5)], 2, 0.7);
+        let plan = blank(&[(2, 3), (0, 2), (2, 1), (1, 5)]);
         let state = dice.joint_state(&plan);
-        let enabled: Vec<_> =
-            plan.joint_actions().filter(|it| plan.next(&state, it).is_some()).collect();
-        let options = searched(&plan, &plan.enabled(&state).unwrap());
+        let wanted = dice.guard(&plan).and(&dice.condition(&plan, 6, 0.1)).unwrap().at(&state);
+        let enabled: Vec<_> = plan.joint_actions().filter(|it| wanted.holds(&state, it)).collect();
+        let options = searched(&plan, &wanted);
         for (id, agent) in plan.iter() {
             let used = agent.actions.ids().filter(|&own| enabled.iter().any(|it| it[id] == own));
             assert!(options.of_agent(id).eq(used));
@@ -72,7 +85,7 @@ fn the_solver_gives_the_options_that_trying_each_joint_action_does() {
 
 #[test]
 fn rare_options_with_no_small_diagram_are_drawn_and_listed() {
-    let plan = Dice::new(0).plan_with_vars(&[(1, 3); 60], 1, 1.0);
+    let plan = blank(&[(1, 3); 60]);
     let wanted = Condition::from(Expression::build(|builder| {
         let mut agree = |(agent, action): (usize, u32)| {
             let does = [agent, agent + 30].map(|it| plan.does(it.into(), ActionId(action)));

@@ -6,7 +6,7 @@
 use super::why::{Why, witnesses};
 use super::{Answer, Mistake, Turn, mistake};
 use crate::app::repl::command::mentions;
-use crate::check::engine::{Mode, Verdict};
+use crate::check::engine::Verdict;
 use crate::lang::diagnostic::{Diagnostic, did_you_mean};
 use crate::lang::lower::{PropertySpans, codes};
 use crate::lang::source::{Source, SourceId, Sources};
@@ -142,7 +142,7 @@ impl Turn<'_> {
         let document =
             Document::read_with(file, sources, &self.reading(self.work.constants.clone()))
                 .map_err(|it| it.stopped.map_or(AmendError::Invalid(it), AmendError::Stopped))?;
-        let session = Session::verify(document, Mode::Incremental, self.budget.clone());
+        let session = Session::verify(document, self.strategy, self.budget.clone());
         session.engine().stopped().map_or(Ok(session), |stop| Err(AmendError::Stopped(stop)))
     }
 

@@ -108,7 +108,8 @@ impl Turn<'_> {
     fn check_file(&mut self, source: Source, work: &mut Work) -> Result<(), Exit> {
         self.host.begin(&format!("checking {}", source.name()), &self.budget);
         let reading = self.reading(work.constants.clone());
-        let report = report::check(source.clone(), Options::default(), &reading);
+        let options = Options { strategy: self.strategy, ..Options::default() };
+        let report = report::check(source.clone(), options, &reading);
         let lacks_only_plan =
             |fault: &Diagnostic| !fault.is_error() || *fault.code == lower::codes::NO_PLAN;
         if report.checked.is_none() && report.diagnostics.iter().all(lacks_only_plan) {

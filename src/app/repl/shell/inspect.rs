@@ -139,7 +139,8 @@ fn definition_text(session: &Session, argument: &str) -> Option<String> {
     let [Mention { owner: None, name }] = &mentions(argument)[..] else { return None };
     let named = session.definitions().iter().filter(|it| it.name.as_str() == name);
     let texts: Vec<_> = named.map(|it| session.sources().text(it.span)).collect();
-    (!texts.is_empty()).then(|| texts.join("\n"))
+    let value = session.lowered().scope.constant(name).map(|value| format!(" // which is {value}"));
+    (!texts.is_empty()).then(|| texts.join("\n") + &value.unwrap_or_default())
 }
 
 /// The agents that `argument` names, if it names any.

@@ -16,6 +16,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::command::{self, Command};
 use crate::budget::Budget;
+use crate::check::engine::Strategy;
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::{Source, Sources};
 use crate::model::Step;
@@ -71,6 +72,7 @@ pub struct Shell {
     /// How many inputs there have been, by which diagnostics name them.
     inputs: usize,
     random: ChaCha8Rng,
+    strategy: Strategy,
     reading: ReadOptions,
 }
 
@@ -100,6 +102,7 @@ struct Turn<'a> {
     work: &'a mut Work,
     random: &'a mut ChaCha8Rng,
     host: &'a mut dyn Host,
+    strategy: Strategy,
     reading: &'a ReadOptions,
     budget: Budget,
     /// What diagnostics call this input.
@@ -108,8 +111,14 @@ struct Turn<'a> {
 
 impl Shell {
     /// `seed` decides the random choices of `:run`.
-    pub fn new(seed: u64, reading: ReadOptions) -> Self {
-        Self { work: Work::default(), inputs: 0, random: ChaCha8Rng::seed_from_u64(seed), reading }
+    pub fn new(seed: u64, strategy: Strategy, reading: ReadOptions) -> Self {
+        Self {
+            work: Work::default(),
+            inputs: 0,
+            random: ChaCha8Rng::seed_from_u64(seed),
+            strategy,
+            reading,
+        }
     }
 
     pub fn session(&self) -> Option<&Session> {
@@ -134,8 +143,8 @@ impl Shell {
             session.set_budget(budget.clone());
         }
         let name = format!("<input {}>", self.inputs);
-        let Self { work, random, reading, .. } = self;
-        Turn { work, random, host, reading, budget, name }
+        let Self { work, random, strategy, reading, .. } = self;
+        Turn { work, random, host, strategy: *strategy, reading, budget, name }
     }
 }
 
