@@ -3,7 +3,7 @@
 use super::family::Indexes;
 use super::partition::Partition;
 use crate::lang::source::Span;
-use crate::model::{ActionId, AgentId, Condition, JointAction, JointState, Premise, StateId};
+use crate::model::{AgentId, Condition, JointAction, JointState, Premise, StateId};
 
 /// Where each part of the model was written. Each list is in the order of the model's, and the
 /// members of a family share their places.

@@ -41,7 +41,7 @@ use crate::budget::{Budget, Stop};
 use crate::lang::diagnostic::{Diagnostic, did_you_mean};
 use crate::lang::source::{Sources, Span};
 use crate::lang::syntax::{self, File};
-use crate::model::{Condition, Names, Plan, Property, Reward};
+use crate::model::{Condition, Plan, Property, Reward};
 use context::{Context, Setting, Settled};
 use declarations::{Declarations, Lets};
 use work::Limit;
