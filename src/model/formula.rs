@@ -54,6 +54,13 @@ impl Formula {
         self.root
     }
 
+    /// Its parts that have no temporal operator.
+    pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        self.nodes
+            .iter()
+            .filter_map(|node| if let FormulaNode::Now(it) = node { Some(it) } else { None })
+    }
+
     /// Every subformula, each after its parts.
     pub fn nodes(&self) -> impl DoubleEndedIterator<Item = (FormulaId, &FormulaNode)> {
         self.nodes.iter().enumerate().map(|(id, node)| (id.into(), node))

@@ -20,6 +20,27 @@ impl Property {
         Self { name: name.into(), claim, automaton: None, prefixes: Prefixes::Harmless }
     }
 
+    /// Every condition that a search for it tests, some more than once.
+    pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        let (own, formula) = match &self.claim {
+            Claim::Invariance { forbidden: it } | Claim::Recovery { goal: it } => (vec![it], None),
+            Claim::Response { trigger, response }
+            | Claim::FirstResponse { trigger, response }
+            | Claim::Deadline { trigger, response, .. } => (vec![trigger, response], None),
+            Claim::Ltl(formula) | Claim::Possibly(formula) => (Vec::new(), Some(formula)),
+            Claim::Forbids(_) | Claim::NeverDeadlock | Claim::StaysFair | Claim::NoVeto => {
+                (Vec::new(), None)
+            }
+        };
+        let automata = self
+            .automaton
+            .as_deref()
+            .into_iter()
+            .chain(self.prefixes.monitor().map(|it| &it.automaton));
+        let labels = automata.flat_map(|it| it.transitions.iter().flatten()).map(|it| &it.on);
+        own.into_iter().chain(formula.into_iter().flat_map(Formula::conditions)).chain(labels)
+    }
+
     /// The properties that `plan` has without declaring them, which follow the declared ones.
     pub fn implied_by(plan: &Plan) -> impl Iterator<Item = Self> + use<> {
         let stays_fair = (!plan.fairness.is_empty()).then_some(("stays fair", Claim::StaysFair));

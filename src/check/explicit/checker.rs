@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::product::{HashedProduct, PackedProduct, Product};
 use super::reverify::{Halt, Reverifier, StepLog};
 use super::verify::{Proofs, Reach};
-use crate::budget::{Budget, Meter, Stop};
+use crate::budget::{Budget, Meter, Reservation, Stop};
 use crate::check::checker::{Checker, Position, Request};
 use crate::check::verdict::{Flaw, Method, Ruling, SanityChecks, Verdict, Violation};
-use crate::model::learn::Change;
+use crate::model::learn::{Change, RowChange};
 use crate::model::{JointState, Plan, Premise, Property, Trace};
 
 #[derive(Clone, Debug)]
@@ -41,10 +41,35 @@ pub struct ExplicitChecker {
     stopped: Option<Stop>,
     /// The [`stored_states`](Self::stored_states) after the last search from scratch.
     fresh_size: usize,
+    fresh_work: u64,
+    /// Whether the budget has stopped the mending of the step in hand.
+    was_stopped: bool,
+    /// The work of the steps that were taken back since the last shrink.
+    wasted_work: u64,
+    /// The size of the largest `joint` row, and the memory for all of them.
+    joint_rows: (usize, Reservation),
 }
 
-/// Sanity checks on states that no property needed may take this much memory.
+/// Sanity checks on states that no property needed may take this much memory and work.
 const ROOM_FOR_SANITY_CHECKS: usize = 64 << 20;
+const WORK_FOR_SANITY_CHECKS: u64 = if cfg!(test) { 1 << 20 } else { 1 << 26 };
+
+/// Mending is given up after this much work, and that of three searches from scratch. It may be
+/// exploring what no run reaches, or be far from a violation that is near the edit.
+const WORK_FOR_MENDING: u64 = if cfg!(test) { 1 << 18 } else { 1 << 20 };
+
+impl AnyProofs {
+    fn new(plan: &Plan, properties: &Arc<[Property]>, meter: &mut Meter) -> Result<Self, Stop> {
+        Ok(match PackedProduct::new(plan, properties, meter)? {
+            Some(product) => Self::Packed(Proofs::new(product, plan, Arc::clone(properties))),
+            None => Self::hashed(HashedProduct::new(plan, meter)?, plan, properties),
+        })
+    }
+
+    fn hashed(product: HashedProduct, plan: &Plan, properties: &Arc<[Property]>) -> Self {
+        Self::Hashed(Proofs::new(product, plan, Arc::clone(properties)))
+    }
+}
 
 impl ExplicitChecker {
     /// Verifies from scratch. After a stop, the verdicts that were not reached are unknown.
@@ -54,20 +79,39 @@ impl ExplicitChecker {
         position: Option<Position>,
         meter: &mut Meter,
     ) -> (Self, Result<(), Stop>) {
-        let mut proofs = Box::new(match PackedProduct::new(plan, meter.budget()) {
-            Some(product) => AnyProofs::Packed(Proofs::new(product, plan, properties)),
-            None => AnyProofs::Hashed(Proofs::new(HashedProduct::new(plan), plan, properties)),
-        });
-        let result = with!(&mut *proofs, proofs => proofs.prove(plan, position.as_ref(), meter));
-        let stopped = result.err().filter(|_| with!(&*proofs, proofs => proofs.reach.is_none()));
+        Self::guarding(plan, &properties, position, &|_| false, meter)
+    }
+
+    /// As [`new`](Self::new), but it may end at a violation of a property that is guarded.
+    fn guarding(
+        plan: &Plan,
+        properties: &Arc<[Property]>,
+        position: Option<Position>,
+        is_guarded: &dyn Fn(usize) -> bool,
+        meter: &mut Meter,
+    ) -> (Self, Result<(), Stop>) {
+        let start = meter.spent();
+        let (proofs, result) = match AnyProofs::new(plan, properties, meter) {
+            Ok(mut any) => {
+                let result = with!(&mut any, proofs => proofs.prove(plan, position.as_ref(), is_guarded, meter));
+                (any, result)
+            }
+            Err(stop) => {
+                (AnyProofs::hashed(HashedProduct::hashing_all(plan), plan, properties), Err(stop))
+            }
+        };
         let mut checker = Self {
-            proofs,
+            stopped: result.err().filter(|_| with!(&proofs, proofs => proofs.reach.is_none())),
+            proofs: Box::new(proofs),
             log: StepLog::default(),
             position,
             replaced: None,
             is_exact: true,
-            stopped,
             fresh_size: 0,
+            fresh_work: meter.spent() - start,
+            was_stopped: false,
+            wasted_work: 0,
+            joint_rows: (0, Reservation::default()),
         };
         checker.fresh_size = checker.stored_states();
         (checker, result)
@@ -87,24 +131,104 @@ impl ExplicitChecker {
     fn with_exact_reach<P: Product, T>(
         &self,
         proofs: &Proofs<P>,
-        budget: &Budget,
+        meter: &mut Meter,
         work: impl FnOnce(&mut P, &Reach, &mut Meter) -> Result<T, Stop>,
     ) -> Result<T, Stop> {
-        let (mut product, mut meter) = (proofs.product.clone(), Meter::new(budget));
+        let mut product = proofs.product.clone();
         if let Some(reach) = proofs.reach.as_ref().filter(|_| self.is_exact) {
-            return work(&mut product, reach, &mut meter);
+            return work(&mut product, reach, meter);
         }
-        let reach =
-            Reach::sweep(&mut product, &proofs.problem.roots.states, &mut meter, |_, _, _| {
-                Ok(true)
-            })?;
-        work(&mut product, &reach.expect("nothing cuts this sweep short"), &mut meter)
+        let reach = Reach::of(&mut product, &proofs.problem.roots.states, meter)?;
+        work(&mut product, &reach, meter)
+    }
+
+    fn survey(
+        &self,
+        plan: &Plan,
+        premises: &[&Premise],
+        meter: &mut Meter,
+    ) -> Result<SanityChecks, Stop> {
+        with!(&*self.proofs, proofs => if SanityChecks::suit(premises, &proofs.product) {
+            return self.with_exact_reach(proofs, meter, |product, reach, meter| {
+                SanityChecks::new(plan, premises, product, &proofs.problem.roots, &reach.states, meter)
+            });
+        });
+        // A premise may read an action that its property as a whole does not depend on.
+        let mut proofs = Proofs::new(HashedProduct::new(plan, meter)?, plan, Arc::default());
+        proofs.set_roots(plan, self.position.as_ref(), meter)?;
+        let Proofs { product, problem, .. } = &mut proofs;
+        let reach = Reach::of(product, &problem.roots.states, meter)?;
+        SanityChecks::new(plan, premises, product, &problem.roots, &reach.states, meter)
     }
 
     fn afresh(&self, plan: &Plan, meter: &mut Meter) -> Result<Self, Stop> {
         let (fresh, result) =
             Self::new(plan, Arc::clone(self.properties()), self.position.clone(), meter);
         result.map(|()| fresh)
+    }
+
+    /// `None` if a search from scratch must decide, and the evidence is then as it was.
+    fn mend(
+        &mut self,
+        plan: &Plan,
+        change: &Change,
+        guard: bool,
+        meter: &mut Meter,
+    ) -> Result<Option<Ruling>, Stop> {
+        let Self { proofs, log, position, fresh_work, was_stopped, .. } = self;
+        let allowance = WORK_FOR_MENDING + 3 * *fresh_work;
+        with!(&mut **proofs, proofs => {
+            let mended = meter.within(allowance, |meter| Reverifier { proofs, log, plan, meter }.judge(change));
+            let is_cut_short = matches!(mended, Ok(None));
+            match mended {
+                Ok(Some(ruling)) if guard || ruling.violation.is_none() => return Ok(Some(ruling)),
+                Err(Halt::Stop(stop)) => { *was_stopped = true; return Err(stop); }
+                Ok(_) | Err(Halt::StartAfresh) => log.roll_back(proofs),
+            }
+            if !is_cut_short {
+                return Ok(None);
+            }
+            let refusal = if guard { Reverifier { proofs, log, plan, meter }.probe(change, position.as_ref())? } else { None };
+            log.shrink(proofs);
+            Ok(refusal)
+        })
+    }
+
+    /// Whether the product can hold `change`, which `plan` has. It is widened if that helps.
+    fn make_room_for(
+        &mut self,
+        plan: &Plan,
+        change: &Change,
+        meter: &mut Meter,
+    ) -> Result<bool, Stop> {
+        let AnyProofs::Packed(proofs) = &mut *self.proofs else { return Ok(true) };
+        if !proofs.product.can_hold(change) {
+            let mut before = plan.clone();
+            change.take_back(&mut before);
+            let Some(wider) = proofs.product.widened(&before, plan, meter)? else {
+                return Ok(false);
+            };
+            proofs.replace_product(wider, plan);
+            return Ok(proofs.product.can_hold(change));
+        }
+        Ok(true)
+    }
+
+    fn reserve_joint_rows(
+        &mut self,
+        plan: &Plan,
+        change: &Change,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let (largest, reservation) = &mut self.joint_rows;
+        for row in &change.rows {
+            if let RowChange::Joint { state, after: Some(row), .. } = row {
+                let target = 96 + size_of_val(&*state.states.0) + size_of_val(&*state.numbers);
+                *largest = (*largest)
+                    .max(256 + 16 * row.row.diagram().size() + target * row.targets.len());
+            }
+        }
+        reservation.cover(plan.overlay.len().next_multiple_of(64) * *largest, budget)
     }
 
     fn roll_back_evidence(&mut self) {
@@ -140,6 +264,10 @@ impl Checker for ExplicitChecker {
         with!(&*self.proofs, proofs => proofs.run(property, Verdict::Holds))
     }
 
+    fn is_shortest(&self, property: usize) -> bool {
+        with!(&*self.proofs, proofs => proofs.witness(property).is_none_or(|(_, it)| it.is_shortest))
+    }
+
     fn proof(&self, _property: usize) -> String {
         "by listing joint states".to_owned()
     }
@@ -162,27 +290,30 @@ impl Checker for ExplicitChecker {
         request: Request,
         meter: &mut Meter,
     ) -> Result<Ruling, Stop> {
-        let fits = with!(&*self.proofs, proofs => proofs.product.can_hold(change));
-        if request.mend && fits {
-            let log = &mut self.log;
-            match with!(&mut *self.proofs, proofs => Reverifier { proofs, log, plan, meter }.judge(change))
-            {
-                Ok(ruling) if request.guard || ruling.violation.is_none() => return Ok(ruling),
-                Err(Halt::Stop(stop)) => return Err(stop),
-                Ok(_) | Err(Halt::StartAfresh) => self.roll_back_evidence(),
-            }
+        self.reserve_joint_rows(plan, change, meter.budget())?;
+        if request.mend
+            && self.make_room_for(plan, change, meter)?
+            && let Some(ruling) = self.mend(plan, change, request.guard, meter)?
+        {
+            return Ok(ruling);
         }
-        let fresh = self.afresh(plan, meter)?;
-        let count = self.properties().len();
-        let is_broken =
-            |&at: &usize| self.verdict(at) == Verdict::Holds && fresh.verdict(at) != Verdict::Holds;
-        let broken = (0..count).find(is_broken).filter(|_| request.guard);
+        let (count, position) = (self.properties().len(), self.position.clone());
+        let is_guarded = |at| request.guard && self.verdict(at) == Verdict::Holds;
+        let (fresh, result) = Self::guarding(plan, self.properties(), position, &is_guarded, meter);
+        let broken =
+            (0..count).find(|&at| is_guarded(at) && fresh.verdict(at) == Verdict::Violated);
         let violation = broken.map(|property| Violation {
             property,
             counterexample: fresh.counterexample(property).cloned(),
         });
-        self.replaced = Some(Box::new(std::mem::replace(self, fresh)));
-        Ok(Ruling { methods: (0..count).map(|_| Some(Method::Total)).collect(), violation })
+        let method = |at| (fresh.verdict(at) != Verdict::Unknown).then_some(Method::Total);
+        let methods = (0..count).map(method).collect();
+        // A violation stands, whatever became of the other properties.
+        if violation.is_none() {
+            result?;
+            self.replaced = Some(Box::new(std::mem::replace(self, fresh)));
+        }
+        Ok(Ruling { methods, violation })
     }
 
     fn commit(&mut self, plan: &Plan, meter: &mut Meter) {
@@ -192,6 +323,7 @@ impl Checker for ExplicitChecker {
     }
 
     fn roll_back(&mut self, plan: &Plan, change: &Change, meter: &mut Meter) {
+        let was_stopped = std::mem::take(&mut self.was_stopped);
         if let Some(replaced) = self.replaced.take() {
             *self = *replaced;
         }
@@ -199,6 +331,12 @@ impl Checker for ExplicitChecker {
         let fits = with!(&*self.proofs, proofs => proofs.product.can_hold(change));
         for place in change.places().filter(|_| fits) {
             with!(&mut *self.proofs, proofs => { proofs.product.update(plan, place); });
+        }
+        // The work that may have left states behind pays for freeing them.
+        self.wasted_work += meter.spent();
+        if was_stopped || self.wasted_work > 4096 + self.stored_states() as u64 {
+            with!(&mut *self.proofs, proofs => self.log.shrink(proofs));
+            self.wasted_work = 0;
         }
         self.shed_stale_states(plan, meter);
     }
@@ -221,7 +359,7 @@ impl Checker for ExplicitChecker {
 
     fn count_states(&self, budget: &Budget) -> Result<Option<usize>, Stop> {
         self.stopped.map_or(Ok(()), Err)?;
-        with!(&*self.proofs, proofs => self.with_exact_reach(proofs, budget, |_, reach, _| Ok(Some(reach.states.len()))))
+        with!(&*self.proofs, proofs => self.with_exact_reach(proofs, &mut Meter::new(budget), |_, reach, _| Ok(Some(reach.states.len()))))
     }
 
     fn reachable_states(
@@ -248,16 +386,15 @@ impl Checker for ExplicitChecker {
         budget: &Budget,
     ) -> Result<Option<SanityChecks>, Stop> {
         self.stopped.map_or(Ok(()), Err)?;
-        with!(&*self.proofs, proofs => {
-            let budget = if proofs.reach.is_some() { budget.clone() } else { budget.with_room_for(ROOM_FOR_SANITY_CHECKS) };
-            let sanity_checks = self.with_exact_reach(proofs, &budget, |product, reach, meter| {
-                SanityChecks::new(plan, premises, product, &proofs.problem.roots, &reach.states, meter)
-            });
-            match sanity_checks {
-                Err(Stop::Memory) if proofs.reach.is_none() => Ok(None),
-                _ => sanity_checks.map(Some),
-            }
-        })
+        let has_reach = with!(&*self.proofs, proofs => proofs.reach.is_some());
+        let (budget, work) = match has_reach {
+            true => (budget.clone(), u64::MAX),
+            false => (budget.with_room_for(ROOM_FOR_SANITY_CHECKS), WORK_FOR_SANITY_CHECKS),
+        };
+        match Meter::new(&budget).within(work, |meter| self.survey(plan, premises, meter)) {
+            Err(Stop::Memory) if !has_reach => Ok(None),
+            result => result,
+        }
     }
 
     #[cfg(test)]

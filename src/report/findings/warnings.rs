@@ -26,6 +26,7 @@ pub fn warnings(session: &Session) -> Result<Vec<Diagnostic>, Stop> {
     let sanity_checks = match session.engine().sanity_checks(&premises) {
         Ok(Some(sanity_checks)) => sanity_checks,
         Ok(None) | Err(Stop::Memory) => return Ok(not_surveyed(session).into_iter().collect()),
+        Err(Stop::Timeout) => return Ok(vec![survey_out_of_time()]),
         Err(stop) => return Err(stop),
     };
     let scene = Scene::current(session);
@@ -62,6 +63,13 @@ fn not_surveyed(session: &Session) -> Option<Diagnostic> {
         .note("the verdicts do not depend on this")
         .help("a property such as `never deadlock` is always checked");
     session.violated().next().is_none().then_some(warning)
+}
+
+fn survey_out_of_time() -> Diagnostic {
+    let message = "no time was left to look for deadlocks, silent triggers and unused states";
+    Diagnostic::warning(&codes::NOT_SURVEYED, message)
+        .note("the verdicts do not depend on this")
+        .help("allow more with `--timeout`")
 }
 
 fn deadlock(scene: &Scene, trace: &Trace) -> Option<Diagnostic> {

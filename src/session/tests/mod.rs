@@ -1,4 +1,5 @@
 mod amend;
+mod cliffs;
 mod fold;
 mod options;
 

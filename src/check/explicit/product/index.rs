@@ -39,7 +39,7 @@ impl HashIndex {
         let rehash = |&position: &u32| hash(&key_at(position as usize));
         if self.table.len() == self.table.capacity() {
             self.reservation.cover(self.table.len() * Self::BYTES_PER_ENTRY, budget)?;
-            self.table.try_reserve(32, rehash).map_err(|_| Stop::Memory)?;
+            self.grow(rehash, budget)?;
         }
         match self.table.entry(hash(&key), |&position| key_at(position as usize) == key, rehash) {
             Entry::Occupied(entry) => Ok(Some(*entry.get() as usize)),
@@ -48,6 +48,19 @@ impl HashIndex {
                 Ok(None)
             }
         }
+    }
+
+    /// The table's own growth could not be stopped, and takes seconds when it is large.
+    #[cold]
+    fn grow(&mut self, rehash: impl Fn(&u32) -> u64, budget: &Budget) -> Result<(), Stop> {
+        let mut larger = HashTable::new();
+        larger.try_reserve(self.table.len() * 3 / 2 + 32, &rehash).map_err(|_| Stop::Memory)?;
+        for (nth, position) in self.table.iter().enumerate() {
+            budget.check_every(nth)?;
+            larger.insert_unique(rehash(position), *position, &rehash);
+        }
+        self.table = larger;
+        Ok(())
     }
 
     /// Removes `key`, which is at `position`.

@@ -138,6 +138,11 @@ impl Layout {
         self.field(agent).get(words).into()
     }
 
+    /// Those of every agent's state, and of every variable.
+    pub fn fields(&self) -> impl Iterator<Item = Field> {
+        self.fields.iter().chain(&self.vars).copied()
+    }
+
     pub fn var_field(&self, var: VarId) -> Field {
         self.vars[var.index()]
     }

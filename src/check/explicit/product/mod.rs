@@ -46,6 +46,12 @@ pub trait Product: Clone + Send + Sync {
     /// The joint actions under which a changed row may have new moves.
     type Gain;
 
+    /// Whether [`guard`](Self::guard) can take `condition`. It takes all that reads no more than
+    /// the plan and the properties that this product was made for.
+    fn can_test(&self, _condition: &Condition) -> bool {
+        true
+    }
+
     fn guard(&self, condition: &Condition) -> Self::Guard;
 
     fn id(&mut self, state: &JointState, budget: &Budget) -> Result<Id, Stop>;
@@ -53,10 +59,25 @@ pub trait Product: Clone + Send + Sync {
     fn state(&self, id: Id) -> JointState;
 
     /// Marks each state of `agent` that is part of some joint state in `set`.
-    fn mark_states(&self, agent: AgentId, set: &StateSet, marks: &mut [bool]);
+    fn mark_states(
+        &self,
+        agent: AgentId,
+        set: &StateSet,
+        marks: &mut [bool],
+        meter: &mut Meter,
+    ) -> Result<(), Stop>;
 
     /// How many joint states take up memory here.
     fn stored_states(&self) -> usize;
+
+    /// May forget the states from `end` on, to which none before it leads.
+    fn shrink(&mut self, _end: Id) {}
+
+    /// Whether a search had better expand `states` more states than ask for predecessors, since the
+    /// first of those come dear.
+    fn prefers_forward(&mut self, _states: usize) -> bool {
+        false
+    }
 
     /// Whether it can be updated with the rows that `change` writes.
     fn can_hold(&self, _change: &Change) -> bool {

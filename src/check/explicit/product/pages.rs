@@ -3,8 +3,8 @@
 use super::Id;
 use crate::budget::{Budget, List, Stop};
 
-/// Pages of `N` cells, each of which covers `2^BITS` joint states. A page, once made, stays, so
-/// that an undo never needs memory.
+/// Pages of `N` cells, each of which covers `2^BITS` joint states. A page, once made, stays
+/// until a [`shrink`](Self::shrink), so that an undo never needs memory.
 #[derive(Clone, Debug, Default)]
 pub struct Pages<Cell, const N: usize, const BITS: u32> {
     /// The place of each page in `pages`, or `ABSENT`.
@@ -14,7 +14,7 @@ pub struct Pages<Cell, const N: usize, const BITS: u32> {
 
 const ABSENT: u32 = u32::MAX;
 
-impl<Cell: Copy + Default, const N: usize, const BITS: u32> Pages<Cell, N, BITS> {
+impl<Cell: Copy + Default + Eq, const N: usize, const BITS: u32> Pages<Cell, N, BITS> {
     /// The page that covers `id`.
     #[inline]
     pub fn get(&self, id: Id) -> Option<&[Cell; N]> {
@@ -48,6 +48,24 @@ impl<Cell: Copy + Default, const N: usize, const BITS: u32> Pages<Cell, N, BITS>
     /// No page covers this id or a later one.
     pub fn end(&self) -> Id {
         (self.directory.len() as Id) << BITS
+    }
+
+    /// Frees the pages that are blank.
+    pub fn shrink(&mut self) {
+        let (mut places, mut kept) = (vec![ABSENT; self.pages.len()], 0);
+        for (at, place) in places.iter_mut().enumerate() {
+            if self.pages[at].iter().any(|&cell| cell != Cell::default()) {
+                self.pages.copy_within(at..=at, kept);
+                (*place, kept) = (kept as u32, kept + 1);
+            }
+        }
+        if kept < self.pages.len() {
+            let moved = |place: u32| places.get(place as usize).copied().unwrap_or(ABSENT);
+            self.directory.iter_mut().for_each(|place| *place = moved(*place));
+            let last = self.directory.iter().rposition(|&place| place != ABSENT);
+            self.directory.shrink_to(last.map_or(0, |last| last + 1));
+            self.pages.shrink_to(kept);
+        }
     }
 
     #[cold]

@@ -120,6 +120,28 @@ impl StateSet {
         self.len = if *word >> (id % 64) & 1 == 0 { self.len - 1 } else { self.len + 1 };
     }
 
+    /// Frees the pages of former members, which can then not be put back.
+    pub fn shrink(&mut self) {
+        self.pages.shrink();
+        self.mirror.iter_mut().for_each(|mirror| mirror.members.pages.shrink());
+    }
+
+    /// Removes the members from `end` on, and frees their pages.
+    pub fn truncate(&mut self, end: Id) {
+        let mut batch = Vec::from_iter((end - end % PAGE_SIZE as Id).checked_sub(1));
+        while self.next_batch(&mut batch) {
+            batch.iter().filter(|&&id| id >= end).for_each(|&id| self.toggle(id));
+        }
+        self.shrink();
+    }
+
+    /// No member has this number or a higher one. It is tight, once the set has been shrunk.
+    pub fn end(&self) -> Id {
+        let last_page = self.pages_from(self.pages.end().saturating_sub(PAGE_SIZE as Id)).next();
+        let last = last_page.and_then(|(base, page)| members(base, page).last());
+        last.map_or(self.pages.end(), |last| last + 1)
+    }
+
     /// The members, in order.
     pub fn iter(&self) -> impl Iterator<Item = Id> {
         self.pages_from(0).flat_map(|(base, page)| members(base, page))

@@ -3,8 +3,10 @@ use std::sync::Arc;
 
 use super::*;
 use crate::model::expression::{Arithmetic, Expression, Op};
-use crate::model::random::{Dice, blank_agent};
-use crate::model::{ActionId, Row, Rule, StateId, Table, Var, VarId, Variable, learn};
+use crate::model::random::{Dice, blank_agent, only};
+use crate::model::{
+    ActionId, Claim, Property, Row, Rule, StateId, Table, Var, VarId, Variable, learn,
+};
 
 fn collect(fill: impl FnOnce(&mut List<Id>) -> Result<(), Stop>) -> BTreeSet<Id> {
     let mut out = List::default();
@@ -61,7 +63,7 @@ fn agrees_with_the_tables(product: &mut impl Product, plan: &Plan, dice: &mut Di
     assert_eq!(marked, members.iter().map(|&id| product.state(id)).flat_map(all_moves).collect());
     for (agent, _) in plan.stateful() {
         let mut marks = vec![false; plan[agent].states.len()];
-        product.mark_states(agent, &within, &mut marks);
+        product.mark_states(agent, &within, &mut marks, meter).unwrap();
         let is_met = |state| members.iter().any(|&id| product.state(id)[agent] == state);
         assert_eq!(marks, plan[agent].states.ids().map(is_met).collect::<Vec<_>>());
         let state = product.state(members[0])[agent];
@@ -89,13 +91,17 @@ fn both_products_agree_with_the_tables() {
     for seed in 0..40 {
         let mut dice = Dice::new(seed);
         let plan = dice.plan(shapes[seed as usize % shapes.len()], 0.8);
-        agrees_with_the_tables(
-            &mut PackedProduct::new(&plan, &Budget::unlimited()).unwrap(),
-            &plan,
-            &mut dice,
-        );
+        agrees_with_the_tables(&mut packed(&plan), &plan, &mut dice);
         agrees_with_the_tables(&mut hashed(&plan, &mut dice), &plan, &mut dice);
     }
+}
+
+/// With a column for every joint action.
+fn packed(plan: &Plan) -> PackedProduct {
+    let forbidden = only(plan, &plan.joint_actions().next().unwrap());
+    let (properties, budget) =
+        ([Property::new("P", Claim::Invariance { forbidden })], Budget::unlimited());
+    PackedProduct::new(plan, &properties, &mut Meter::new(&budget)).unwrap().unwrap()
 }
 
 /// With any number of fields outside the hash table.
@@ -243,7 +249,7 @@ fn selection_agrees_with_a_filter() {
 
 /// The successors of the initial state, which a listing of joint actions would never finish.
 fn successors_of_the_start(plan: &Plan) -> BTreeSet<JointState> {
-    let (budget, mut product) = (Budget::unlimited(), HashedProduct::new(plan));
+    let (budget, mut product) = (Budget::unlimited(), HashedProduct::hashing_all(plan));
     let from = product.id(&plan.initial_states().next().unwrap(), &budget).unwrap();
     let found = collect(|out| {
         product.successors(from, &product.guard(&Condition::TRUE), &mut Meter::new(&budget), |to| {

@@ -11,7 +11,9 @@ mod a_priori;
 #[cfg(test)]
 mod audit;
 mod fairness;
+mod live;
 mod liveness;
+mod probe;
 mod recovery;
 mod rerank;
 mod reverifier;

@@ -1,5 +1,6 @@
 //! Takes one step's change through every property's evidence.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
@@ -9,7 +10,7 @@ use super::screen::Suspects;
 use crate::budget::{List, Meter, Stop};
 use crate::check::explicit::product::{Id, Product};
 use crate::check::explicit::verify::{
-    Distances, Effort, Evidence, Graph, Kind, Obligation, Proofs, Reach, Vetoes, Witness,
+    Basin, Distances, Effort, Evidence, Graph, Kind, Obligation, Proofs, Reach, Vetoes, Witness,
 };
 use crate::check::verdict::{Method, Methods, Ruling, Verdict, Violation};
 use crate::model::Plan;
@@ -45,6 +46,8 @@ pub struct StepLog {
     pub(super) suspects: Suspects,
     /// The evidence that the step in hand has replaced whole.
     replaced: Vec<(usize, Evidence)>,
+    /// For the obligations whose witnesses follow a live run.
+    pub(super) basins: BTreeMap<usize, Basin>,
 }
 
 pub struct Reverifier<'a, 'budget, P: Product> {
@@ -78,16 +81,6 @@ impl<P: Product> Reverifier<'_, '_, P> {
         }
         let violation = self.settle(change, rules, &mut methods)?;
         Ok(Ruling { methods, violation })
-    }
-
-    /// Looks again for each witness, after the roots have moved.
-    pub fn renew_witnesses(&mut self) -> Result<(), Halt> {
-        for property in 0..self.proofs.problem.properties.len() {
-            if self.proofs.witness(property).is_some() {
-                self.search_again(property)?;
-            }
-        }
-        Ok(())
     }
 
     fn settle(
@@ -197,7 +190,7 @@ impl<P: Product> Reverifier<'_, '_, P> {
     }
 
     /// Replaces a property's evidence with what a search from the roots finds.
-    fn search_again(&mut self, property: usize) -> Result<(), Halt> {
+    pub(super) fn search_again(&mut self, property: usize) -> Result<(), Halt> {
         let Proofs { product, problem, reach, .. } = &mut *self.proofs;
         let reach = &reach.as_ref().ok_or(Halt::StartAfresh)?.states;
         let obligations = problem.obligations_of(property);
@@ -223,7 +216,7 @@ impl<P: Product> Reverifier<'_, '_, P> {
         }
     }
 
-    fn replace_with_witness(&mut self, at: usize, witness: Witness) {
+    pub(super) fn replace_with_witness(&mut self, at: usize, witness: Witness) {
         let problem = &self.proofs.problem;
         for other in problem.obligations_of(problem.obligations[at].property).filter(|&it| it != at)
         {
@@ -270,6 +263,12 @@ impl StepLog {
         self.replaced.clear();
         proofs.reach.iter_mut().for_each(Reach::commit);
         proofs.evidence.iter_mut().for_each(Evidence::commit);
+    }
+
+    /// Frees what steps that were taken back have left behind. No step is in hand.
+    pub fn shrink<P: Product>(&mut self, proofs: &mut Proofs<P>) {
+        *self = Self::default();
+        proofs.shrink();
     }
 
     /// Restores the evidence. The product's rows are the caller's to restore.

@@ -45,6 +45,16 @@ impl Evidence {
         }
     }
 
+    /// Frees the memory of what has been taken back. No step is in hand.
+    pub fn shrink(&mut self) {
+        match self {
+            Self::Ranked(ranks) => ranks.shrink(),
+            Self::Unfair(blocks) => blocks.shrink(),
+            Self::Recoverable(distances) => distances.shrink(),
+            Self::Unknown | Self::Moot | Self::Safe | Self::Witnessed(_) => {}
+        }
+    }
+
     pub fn commit(&mut self) {
         match self {
             Self::Ranked(ranks) => ranks.commit(),

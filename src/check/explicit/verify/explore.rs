@@ -111,6 +111,7 @@ impl Explorer {
     ) -> Result<(), Stop> {
         if !ranks.contains(node) {
             self.arrivals.push(node, graph.budget())?;
+            graph.budget().check_every(self.arrivals.len())?;
             if !graph.monitor.is_ranked(node.phase()) {
                 ranks.set(node, Ranks::LOWEST, graph.budget())?;
             }

@@ -3,9 +3,12 @@
 use std::sync::Arc;
 
 use super::{Edge, Ending, Monitor, Neighbour, Node};
-use crate::budget::{Budget, List, Meter, Stop};
+use crate::budget::{Budget, List, Meter, Reservation, Stop};
 use crate::check::explicit::product::{Id, Product, StateSet};
-use crate::model::{Condition, TraceStep};
+use crate::model::{Condition, JointState, TraceStep};
+
+/// A longer trace is built only if the budget has room for it.
+const SHORT_TRACE: usize = 256;
 
 pub struct Graph<'a, 'budget, P: Product> {
     pub product: &'a mut P,
@@ -95,6 +98,12 @@ impl<'a, 'budget, P: Product> Graph<'a, 'budget, P> {
 
     /// The steps that walk `path`, each by an accepting edge if it can. The last node has none.
     pub fn steps(&mut self, path: &[Node]) -> Result<Vec<TraceStep>, Stop> {
+        if let Some(first) = path.first().filter(|_| path.len() > SHORT_TRACE) {
+            let JointState { states, numbers } = self.product.state(first.state());
+            let bytes =
+                2 * size_of::<TraceStep>() + 3 * size_of_val(&*states.0) + size_of_val(&*numbers);
+            Reservation::default().cover(bytes * path.len(), self.budget())?;
+        }
         let step =
             |pair: &[Node]| Ok(self.step(pair[0], pair[1])?.expect("a path is made of edges"));
         path.windows(2).map(step).collect()

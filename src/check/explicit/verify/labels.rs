@@ -39,6 +39,11 @@ impl Labels {
         (0..self.layers.len()).map(move |phase| Node::new(state, phase.into()))
     }
 
+    pub fn shrink(&mut self) {
+        self.layers.iter_mut().for_each(Pages::shrink);
+        self.replaced.iter_mut().for_each(|replaced| replaced.shrink_to(0));
+    }
+
     pub fn commit(&mut self) {
         self.replaced.get_or_insert_default().reset();
     }

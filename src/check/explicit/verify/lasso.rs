@@ -53,7 +53,7 @@ pub fn lasso<P: Product>(
 }
 
 /// The nodes of a shortest cycle through `accepting`, if it has at most `max_nodes`, which is not 0.
-fn cycle_through<P: Product>(
+pub fn cycle_through<P: Product>(
     graph: &mut Graph<P>,
     reach: &StateSet,
     accepting: AcceptingEdge,

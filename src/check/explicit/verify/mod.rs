@@ -1,6 +1,7 @@
 //! Verification from scratch. Each property ends with evidence: a proof for each of its
 //! obligations, or one run.
 
+mod basin;
 mod components;
 mod counterexample;
 mod evidence;
@@ -12,6 +13,8 @@ mod lasso;
 mod monitor;
 mod obligation;
 mod path;
+mod probe;
+mod problem;
 mod proofs;
 mod ranks;
 mod reach;
@@ -24,6 +27,7 @@ mod threads;
 mod veto;
 mod witness;
 
+pub use basin::Basin;
 pub use components::Components;
 pub use counterexample::counterexample;
 pub use evidence::Evidence;
@@ -35,11 +39,14 @@ pub use lasso::{Effort, lasso};
 pub use monitor::{Edge, Ending, Monitor, Neighbour, Node};
 pub use obligation::{Goal, Kind, Obligation, Task};
 pub use path::{BidirectionalSearch, Tree};
+pub use probe::Probe;
+pub use problem::Problem;
 pub use proofs::Proofs;
 pub use ranks::{Ceiling, Ranks};
 pub use reach::Reach;
 pub use recovery::{Distances, Way};
 pub use roots::{Roots, Scope};
 pub use safety::{Guarded, SafetyCheck, SafetyChecks};
+pub use search::nearest;
 pub use veto::Vetoes;
 pub use witness::Witness;

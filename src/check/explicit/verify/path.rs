@@ -5,7 +5,7 @@ use crate::budget::{Budget, List, Stop};
 use crate::check::explicit::product::{HashIndex, Product, StateSet};
 
 /// The nodes that a breadth-first search has found, each with the one that it was found from.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Tree {
     nodes: List<Node>,
     /// A root is its own parent.
@@ -65,6 +65,7 @@ impl Tree {
         if known.is_none() {
             self.nodes.push(node, budget)?;
             self.parents.push(parent as u32, budget)?;
+            budget.check_every(self.nodes.len())?;
         }
         Ok(known.is_none())
     }
@@ -117,6 +118,8 @@ pub struct BidirectionalSearch<'a, Admits> {
     /// The backward side keeps to these joint states, and to the nodes that `admits` accepts.
     within: &'a StateSet,
     admits: Admits,
+    /// How many times wider than the forward side the backward one grows.
+    bias: usize,
 }
 
 impl<'a, Admits: Fn(Node) -> bool> BidirectionalSearch<'a, Admits> {
@@ -132,7 +135,18 @@ impl<'a, Admits: Fn(Node) -> bool> BidirectionalSearch<'a, Admits> {
             backward: Tree::new(to, budget)?,
             within,
             admits,
+            bias: 1,
         })
+    }
+
+    /// Goes on with the backward side of an earlier search, which is favoured since it will be used
+    /// again. A path need then not be shortest, and may take edges that are gone.
+    pub fn resuming(self, backward: Tree) -> Self {
+        Self { backward, bias: 32, ..self }
+    }
+
+    pub fn into_backward(self) -> Tree {
+        self.backward
     }
 
     /// A path of at most `max_edges` edges. None that keeps to the admitted nodes is shorter.
@@ -141,13 +155,20 @@ impl<'a, Admits: Fn(Node) -> bool> BidirectionalSearch<'a, Admits> {
         graph: &mut Graph<P>,
         max_edges: usize,
     ) -> Result<Option<Vec<Node>>, Stop> {
-        let mut meeting =
-            self.backward.nodes.iter().copied().find(|&node| self.forward.find(node).is_some());
+        let sides = if self.bias == 1 {
+            [&self.backward, &self.forward]
+        } else {
+            [&self.forward, &self.backward]
+        };
+        let mut meeting = sides[0].nodes.iter().copied().find(|&node| sides[1].contains(node));
         for _ in 0..max_edges {
             if meeting.is_some() || self.forward.waiting() == 0 || self.backward.waiting() == 0 {
                 break;
             }
-            meeting = if self.forward.waiting() < self.backward.waiting() {
+            let width = self.forward.waiting();
+            meeting = if width * self.bias < self.backward.waiting()
+                || graph.product.prefers_forward(width)
+            {
                 let budget = graph.budget();
                 self.forward.grow_toward(&self.backward, budget, |node, out| {
                     graph.successors(node, |_| true, out)

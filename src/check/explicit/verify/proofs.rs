@@ -1,18 +1,17 @@
 //! The evidence for all of a plan's properties, and how it is first found.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use super::search::{search, shortest_trace};
+use super::search::shortest_trace;
 use super::threads::share_out;
 use super::{
-    Effort, Evidence, Kind, Obligation, Reach, Roots, SafetyChecks, Scope, Task, Vetoes, Witness,
+    Effort, Evidence, Kind, Obligation, Probe, Problem, Reach, Roots, SafetyChecks, Vetoes, Witness,
 };
 use crate::budget::{List, Meter, Stop};
 use crate::check::checker::Position;
-use crate::check::explicit::product::{Product, StateSet};
+use crate::check::explicit::product::Product;
 use crate::check::verdict::Verdict;
-use crate::model::{Claim, Plan, Progress, Property, Trace};
+use crate::model::{Claim, Plan, Property, Trace};
 
 #[derive(Clone, Debug)]
 pub struct Proofs<P: Product> {
@@ -26,85 +25,35 @@ pub struct Proofs<P: Product> {
     pub checks: Arc<SafetyChecks<P::Guard>>,
 }
 
-/// What is to be proved, and from where.
-#[derive(Clone, Debug)]
-pub struct Problem<Guard> {
-    pub properties: Arc<[Property]>,
-    /// In the order of their properties.
-    pub obligations: Arc<[Obligation<Guard>]>,
-    pub roots: Roots,
-}
-
 /// Fewer nodes than this, over all automata, are not worth a thread.
 const NODES_WORTH_A_THREAD: usize = 20_000;
-
-impl<Guard> Problem<Guard> {
-    pub fn obligations_of(&self, property: usize) -> Range<usize> {
-        let start = self.obligations.partition_point(|it| it.property < property);
-        start
-            ..start
-                + self.obligations[start..].iter().take_while(|it| it.property == property).count()
-    }
-
-    pub fn task<'a>(&'a self, at: usize, plan: &'a Plan, reach: &'a StateSet) -> Task<'a, Guard> {
-        let obligation = &self.obligations[at];
-        let scope =
-            Scope { plan, roots: &self.roots, starts: obligation.starts(&self.roots), reach };
-        Task { property: &self.properties[obligation.property], obligation, scope }
-    }
-
-    /// Evidence for the obligations of `property` in order, up to the first that has no proof.
-    pub fn search(
-        &self,
-        product: &mut impl Product<Guard = Guard>,
-        property: usize,
-        (plan, reach): (&Plan, &StateSet),
-        effort: Effort,
-        meter: &mut Meter,
-    ) -> Result<Vec<Evidence>, Stop> {
-        let obligations = self.obligations_of(property);
-        let mut all = vec![Evidence::Moot; obligations.len()];
-        for (place, at) in obligations.enumerate() {
-            let found = search(product, &self.task(at, plan, reach), effort, meter)?;
-            if let Evidence::Witnessed(_) | Evidence::Unknown = found {
-                all.fill(Evidence::Moot);
-                all[place] = found;
-                break;
-            }
-            all[place] = found;
-        }
-        Ok(all)
-    }
-
-    /// The safety checks whose evidence `wanted` accepts.
-    fn checks_where(
-        &self,
-        evidence: &[Evidence],
-        wanted: impl Fn(&Evidence) -> bool,
-        product: &impl Product<Guard = Guard>,
-    ) -> SafetyChecks<Guard>
-    where
-        Guard: Clone,
-    {
-        let checks = self.obligations.iter().enumerate().filter_map(|(at, it)| match &it.kind {
-            Kind::Safety(check) if wanted(&evidence[at]) => Some((at, check.clone())),
-            _ => None,
-        });
-        SafetyChecks::new(checks.collect(), product)
-    }
-}
 
 impl<P: Product> Proofs<P> {
     /// Proofs of nothing yet.
     pub fn new(product: P, plan: &Plan, properties: Arc<[Property]>) -> Self {
-        let of = |(at, property)| Obligation::of(at, property, plan, &product);
-        let obligations: Arc<[_]> = properties.iter().enumerate().flat_map(of).collect();
+        let problem = Problem::new(plan, properties, &product);
         Self {
             reach: None,
-            evidence: vec![Evidence::Unknown; obligations.len()],
+            evidence: vec![Evidence::Unknown; problem.obligations.len()],
             checks: Arc::new(SafetyChecks::new(Vec::new(), &product)),
-            problem: Problem { properties, obligations, roots: Roots::default() },
+            problem,
             product,
+        }
+    }
+
+    /// Goes on with another product of the same plan, which numbers its states alike.
+    pub fn replace_product(&mut self, product: P, plan: &Plan) {
+        let problem = Problem::new(plan, Arc::clone(&self.problem.properties), &product);
+        (self.product, self.problem.obligations) = (product, problem.obligations);
+        self.collect_safety_checks();
+    }
+
+    /// Frees what steps that were taken back have left behind. No step is in hand.
+    pub fn shrink(&mut self) {
+        self.evidence.iter_mut().for_each(Evidence::shrink);
+        if let Some(reach) = &mut self.reach {
+            reach.shrink();
+            self.product.shrink(reach.states.end());
         }
     }
 
@@ -142,18 +91,10 @@ impl<P: Product> Proofs<P> {
         position: Option<&Position>,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
-        let (budget, mut states) = (meter.budget(), List::default());
-        self.problem.roots = if let Some(Position { state, progress, pending }) = position {
-            states.push(self.product.id(state, budget)?, budget)?;
-            Roots { states, progress: progress.clone(), pending: pending.clone() }
-        } else {
-            states.reserve(plan.initial_state_count(), budget)?;
-            for state in plan.initial_states() {
-                meter.work(1)?;
-                states.push_reserved(self.product.id(&state, budget)?);
-            }
-            let progress = self.problem.properties.iter().map(Progress::start).collect();
-            Roots { states, progress, pending: vec![false; plan.fairness.len()] }
+        let (product, properties) = (&mut self.product, &self.problem.properties);
+        self.problem.roots = match position {
+            Some(position) => Roots::at(position, product, meter)?,
+            None => Roots::initial(plan.initial_states(), plan, properties, product, meter)?,
         };
         for (obligation, evidence) in self.problem.obligations.iter().zip(&mut self.evidence) {
             if let Evidence::Ranked(ranks) = evidence {
@@ -163,15 +104,16 @@ impl<P: Product> Proofs<P> {
         Ok(())
     }
 
-    /// Finds evidence for every property. After a stop, that which was found stays.
+    /// Finds evidence for every property. After a stop, that which was found stays. A long search
+    /// ends early if it meets a violation of a property that `is_guarded` accepts.
     pub fn prove(
         &mut self,
         plan: &Plan,
         position: Option<&Position>,
+        is_guarded: &dyn Fn(usize) -> bool,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         meter.budget().check()?;
-        self.set_roots(plan, position, meter)?;
         let mut open = Vec::new();
         for (obligation, evidence) in self.problem.obligations.iter().zip(&mut self.evidence) {
             match obligation.kind {
@@ -181,8 +123,22 @@ impl<P: Product> Proofs<P> {
             }
         }
         open.dedup();
-        self.prove_safety(plan, !open.is_empty(), meter)?;
-        self.prove_each(plan, &open, meter)
+        let mut probe = Probe::new(plan, Arc::clone(&self.problem.properties), position, meter);
+        if plan.initial_state_count() as u64 > Probe::FIRST_DUE && position.is_none() {
+            probe.run(&[], |_| true, meter)?;
+        }
+        let result = self.set_roots(plan, position, meter).and_then(|()| {
+            self.prove_safety(plan, !open.is_empty(), (&mut probe, is_guarded), meter)?;
+            self.prove_each(plan, &open, meter)
+        });
+        for (at, witness) in probe.into_witnesses() {
+            let property = self.problem.obligations[at].property;
+            if self.verdict(property) == Verdict::Unknown {
+                self.evidence[self.problem.obligations_of(property)].fill(Evidence::Moot);
+                self.evidence[at] = Evidence::witnessed(witness);
+            }
+        }
+        result
     }
 
     pub fn collect_safety_checks(&mut self) {
@@ -190,11 +146,12 @@ impl<P: Product> Proofs<P> {
         self.checks = Arc::new(self.problem.checks_where(&self.evidence, is_safe, &self.product));
     }
 
-    /// Settles every invariance and deadlock property in one sweep.
+    /// Settles every invariance and deadlock property in one sweep, which `probe` may cut short.
     fn prove_safety(
         &mut self,
         plan: &Plan,
         needs_reach: bool,
+        (probe, is_guarded): (&mut Probe, &dyn Fn(usize) -> bool),
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         let Self { product, problem, evidence, .. } = self;
@@ -212,14 +169,22 @@ impl<P: Product> Proofs<P> {
                         checks = problem.checks_where(evidence, is_open, product);
                     }
                 }
+                if probe.is_due(meter) {
+                    let is_wanted =
+                        |property| evidence[problem.obligations_of(property)].iter().any(is_open);
+                    probe.run(&[], is_wanted, meter)?;
+                    return Ok(needs_more(problem, evidence, probe, is_guarded));
+                }
                 Ok(needs_reach || !checks.is_empty())
             })?;
-        for (obligation, evidence) in problem.obligations.iter().zip(evidence) {
-            if matches!(obligation.kind, Kind::Safety(_)) && is_open(evidence) {
-                *evidence = Evidence::Safe;
+        if self.reach.is_some() {
+            for (obligation, evidence) in problem.obligations.iter().zip(evidence) {
+                if matches!(obligation.kind, Kind::Safety(_)) && is_open(evidence) {
+                    *evidence = Evidence::Safe;
+                }
             }
+            self.checks = Arc::new(checks);
         }
-        self.checks = Arc::new(checks);
         Ok(())
     }
 
@@ -252,4 +217,27 @@ impl<P: Product> Proofs<P> {
         }
         outcome
     }
+}
+
+/// Whether the sweep has anything left to tell, after what `probe` has found. It alone gives
+/// shortest traces.
+fn needs_more<Guard>(
+    problem: &Problem<Guard>,
+    evidence: &[Evidence],
+    probe: &Probe,
+    is_guarded: &dyn Fn(usize) -> bool,
+) -> bool {
+    let each = || problem.obligations.iter().zip(evidence);
+    let refutes = |(obligation, evidence): (&Obligation<Guard>, &Evidence)| {
+        let property = obligation.property;
+        (probe.has_witness(property) || evidence.as_witness().is_some())
+            && !matches!(problem.properties[property].claim, Claim::Possibly(_))
+            && is_guarded(property)
+    };
+    let is_open = |(obligation, evidence): (&Obligation<Guard>, &Evidence)| {
+        matches!(evidence, Evidence::Unknown)
+            && (matches!(obligation.kind, Kind::Safety(_))
+                || !probe.has_witness(obligation.property))
+    };
+    !each().any(refutes) && each().any(is_open)
 }

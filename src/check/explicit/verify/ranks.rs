@@ -214,6 +214,11 @@ impl Ranks {
         self.replaced = Some(List::default());
     }
 
+    pub fn shrink(&mut self) {
+        self.layers.iter_mut().for_each(Pages::shrink);
+        self.replaced.iter_mut().for_each(|replaced| replaced.shrink_to(0));
+    }
+
     pub fn commit(&mut self) {
         self.replaced.iter_mut().for_each(List::reset);
     }

@@ -12,9 +12,19 @@ pub struct Reach {
     toggled: List<Id>,
 }
 
+/// Marks are not lost when a batch is begun again, with more work allowed.
+const WORK_OF_A_BATCH: u64 = if cfg!(test) { 1 << 18 } else { 1 << 22 };
+
 impl Reach {
+    /// The states that are reachable from `roots`.
+    pub fn of(product: &mut impl Product, roots: &[Id], meter: &mut Meter) -> Result<Self, Stop> {
+        let reach = Self::sweep(product, roots, meter, |_, _, _| Ok(true))?;
+        Ok(reach.expect("nothing cuts this sweep short"))
+    }
+
     /// Finds the states reachable from `roots`. Each is shown to `goes_on` before it is expanded,
-    /// and there is no result if that says false.
+    /// and there is no result if that says false. While a batch takes long to expand, it is asked
+    /// about no states now and then.
     pub fn sweep<P: Product>(
         product: &mut P,
         roots: &[Id],
@@ -23,13 +33,25 @@ impl Reach {
     ) -> Result<Option<Self>, Stop> {
         let budget = meter.budget();
         let (mut frontier, mut batch) = (Frontier::default(), Vec::new());
-        roots.iter().try_for_each(|&root| frontier.mark(root, budget))?;
+        for (nth, &root) in roots.iter().enumerate() {
+            budget.check_every(nth)?;
+            frontier.mark(root, budget)?;
+        }
+        let mut allowance = WORK_OF_A_BATCH;
         while frontier.take(&mut batch, budget)? {
             meter.visit(batch.len())?;
             if !goes_on(product, &batch, meter)? {
                 return Ok(None);
             }
-            product.mark_successors(&batch, &mut frontier, meter)?;
+            while meter
+                .within(allowance, |meter| product.mark_successors(&batch, &mut frontier, meter))?
+                .is_none()
+            {
+                allowance *= 8;
+                if !goes_on(product, &[], meter)? {
+                    return Ok(None);
+                }
+            }
         }
         Ok(Some(Self { states: frontier.into_states(), toggled: List::default() }))
     }
@@ -61,6 +83,11 @@ impl Reach {
     pub fn roll_back(&mut self, kept: usize) {
         self.toggled[kept..].iter().for_each(|&state| self.states.toggle(state));
         self.toggled.truncate(kept);
+    }
+
+    pub fn shrink(&mut self) {
+        self.states.shrink();
+        self.toggled.shrink_to(0);
     }
 
     pub fn commit(&mut self) {

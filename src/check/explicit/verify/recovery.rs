@@ -99,6 +99,10 @@ impl Distances {
         self.labels.set(node(state), !distance, budget)
     }
 
+    pub fn shrink(&mut self) {
+        self.labels.shrink();
+    }
+
     pub fn commit(&mut self) {
         self.labels.commit();
         self.committed_cycles = Arc::clone(&self.cycles);

@@ -1,9 +1,10 @@
 //! Where the runs under judgement begin.
 
 use super::Node;
-use crate::budget::List;
-use crate::check::explicit::product::{Id, StateSet};
-use crate::model::{Plan, Progress, StateId};
+use crate::budget::{List, Meter, Stop};
+use crate::check::checker::Position;
+use crate::check::explicit::product::{Id, Product, StateSet};
+use crate::model::{JointState, Plan, Progress, Property, StateId};
 
 #[derive(Clone, Debug, Default)]
 pub struct Roots {
@@ -15,6 +16,34 @@ pub struct Roots {
 }
 
 impl Roots {
+    /// For runs that begin in `states`, which are initial.
+    pub fn initial(
+        states: impl Iterator<Item = JointState>,
+        plan: &Plan,
+        properties: &[Property],
+        product: &mut impl Product,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let (mut ids, budget) = (List::default(), meter.budget());
+        for state in states {
+            meter.work(plan.agents.len().div_ceil(8))?;
+            ids.push(product.id(&state, budget)?, budget)?;
+        }
+        let progress = properties.iter().map(Progress::start).collect();
+        Ok(Self { states: ids, progress, pending: vec![false; plan.fairness.len()] })
+    }
+
+    /// For the ways in which a live run may go on.
+    pub fn at(
+        position: &Position,
+        product: &mut impl Product,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let (Position { state, progress, pending }, mut states) = (position, List::default());
+        states.push(product.id(state, meter.budget())?, meter.budget())?;
+        Ok(Self { states, progress: progress.clone(), pending: pending.clone() })
+    }
+
     pub fn in_phases<'a>(&'a self, phases: &'a [StateId]) -> impl Iterator<Item = Node> + Clone {
         let nodes_of = move |&state| phases.iter().map(move |&phase| Node::new(state, phase));
         self.states.iter().flat_map(nodes_of)

@@ -11,6 +11,16 @@ use crate::model::{
 };
 
 impl SanityChecks {
+    /// Whether `product` can test all of `premises`.
+    pub fn suit(premises: &[&Premise], product: &impl Product) -> bool {
+        premises.iter().all(|premise| match premise {
+            Premise::Case(it) | Premise::Trigger(it) => product.can_test(it),
+            Premise::Ever(it) | Premise::Assumption(it) => {
+                it.conditions().all(|it| product.can_test(it))
+            }
+        })
+    }
+
     /// `reach` holds exactly the states that are reachable from `roots`.
     pub fn new(
         plan: &Plan,
@@ -144,8 +154,7 @@ fn unreachable(
     let mut unreachable = Vec::new();
     for (id, agent) in plan.stateful() {
         let mut is_reached = vec![false; agent.states.len()];
-        product.mark_states(id, reach, &mut is_reached);
-        meter.work(reach.len())?;
+        product.mark_states(id, reach, &mut is_reached, meter)?;
         unreachable.extend(
             agent.states.ids().filter(|state| !is_reached[state.index()]).map(|state| (id, state)),
         );

@@ -15,11 +15,21 @@ pub fn shortest_trace<P: Product>(
     check: &SafetyCheck<P::Guard>,
     meter: &mut Meter,
 ) -> Result<Trace, Stop> {
+    Ok(trace_to(product, roots, check, meter)?.expect("a state that fails the check is reachable"))
+}
+
+/// A shortest run that fails `check`, if any does.
+pub fn trace_to<P: Product>(
+    product: &mut P,
+    roots: &Roots,
+    check: &SafetyCheck<P::Guard>,
+    meter: &mut Meter,
+) -> Result<Option<Trace>, Stop> {
     let blind = Monitor::blind(product);
     let mut graph = Graph::new(product, &blind, meter);
     let path =
         nearest(&mut graph, roots, |graph, state| check.is_at(graph.product, state, graph.meter))?;
-    check.trace(&mut graph, &path.expect("a state that fails the check is reachable"))
+    path.map(|path| check.trace(&mut graph, &path)).transpose()
 }
 
 /// Evidence for any obligation but a safety check. With [`Effort::Thorough`] the reach is exact.
@@ -55,7 +65,7 @@ pub fn search<P: Product>(
 }
 
 /// A shortest path from a root to a state that `is_goal` accepts, under a monitor with one phase.
-fn nearest<P: Product>(
+pub fn nearest<P: Product>(
     graph: &mut Graph<P>,
     roots: &Roots,
     mut is_goal: impl FnMut(&mut Graph<P>, Id) -> Result<bool, Stop>,

@@ -11,6 +11,8 @@ pub struct Witness {
     rows: Vec<(AgentId, StateId)>,
     /// Whether the last action is one that the plan blocks.
     is_vetoed: bool,
+    /// False if its class promises a shortest run, and this may not be one.
+    pub is_shortest: bool,
 }
 
 impl Witness {
@@ -20,7 +22,11 @@ impl Witness {
         let mut rows: Vec<_> = trace.moments().flat_map(|step| step.state.iter()).collect();
         rows.sort_unstable();
         rows.dedup();
-        Self { trace, rows, is_vetoed: false }
+        Self { trace, rows, is_vetoed: false, is_shortest: true }
+    }
+
+    pub fn of_any_length(self) -> Self {
+        Self { is_shortest: false, ..self }
     }
 
     /// Ends `trace`, whose last step has no action, with the joint action that is vetoed there.

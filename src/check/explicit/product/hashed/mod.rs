@@ -1,19 +1,25 @@
 //! The general product, for any number of joint actions and any width of joint state. States are
 //! numbered through a hash table, and their moves come from compiled rows.
 
+mod density;
+mod gain;
+mod sample;
 mod sources;
 mod store;
 
 use std::sync::Arc;
 
+use self::gain::Gain;
+use self::sample::Sampler;
 use self::sources::Sources;
 use self::store::Store;
+use super::buckets::Buckets;
 use super::layout::Layout;
 use super::moves::{Guard, Moves};
 use super::{Frontier, Id, Move, NARROW_BITS, Product, StateSet};
 use crate::budget::{Budget, List, Meter, Stop};
 use crate::model::learn::RowId;
-use crate::model::{AgentId, Condition, JointAction, JointState, Plan, Row, Rule};
+use crate::model::{AgentId, Condition, JointAction, JointState, Plan};
 
 /// Enough words of successors to keep the memory busy, if they are looked up together.
 const WORDS_AT_ONCE: usize = 256;
@@ -23,50 +29,56 @@ pub struct HashedProduct {
     moves: Moves,
     store: Store,
     sources: Sources,
+    /// The only states that each state may lead to, if this is a [sample](Self::sample).
+    sample: Option<Buckets>,
     /// Room to work in.
     ids: Vec<Id>,
 }
 
-/// An agent's row before and after an edit, or nothing for a `joint` row.
-pub struct Gain(Option<[Row; 2]>);
-
-impl Gain {
-    /// Holds at least where the later row has an entry that the earlier one has not.
-    fn guard(&self) -> Guard {
-        let Some(rows) = &self.0 else { return Guard::ANYTHING };
-        if let [Some(before), Some(after)] = rows.each_ref().map(Row::as_table) {
-            let gained =
-                before.diagram().zip(after.diagram(), |old, new| (new != 0 && new != old).into());
-            return gained.map_or(Guard::ANYTHING, |it| {
-                Guard::new(&Condition::where_value(&it, |leaf| leaf != 0))
-            });
-        }
-        let [before, after] = rows.each_ref().map(Row::rules);
-        let gained = |new: &Rule| match before
-            .iter()
-            .find(|old| (old.target, &old.updates) == (new.target, &new.updates))
-        {
-            Some(old) if old.on == new.on => Ok(Condition::FALSE),
-            Some(old) => new.on.without(&old.on),
-            None => Ok(new.on.clone()),
-        };
-        let gained = after.iter().map(gained).collect::<Result<_, _>>().and_then(Condition::any);
-        gained.map_or(Guard::ANYTHING, |condition| Guard::new(&condition))
-    }
-}
-
 impl HashedProduct {
-    pub fn new(plan: &Plan) -> Self {
+    pub fn new(plan: &Plan, meter: &mut Meter) -> Result<Self, Stop> {
         let layout = Layout::last_agent_lowest(plan);
-        let low_bits = if layout.bits <= NARROW_BITS { layout.bits } else { 0 };
-        Self::with_numbering(plan, layout, low_bits)
+        if layout.bits <= NARROW_BITS {
+            let low_bits = layout.bits;
+            return Ok(Self::with_numbering(plan, layout, low_bits));
+        }
+        let mut product = Self::with_numbering(plan, layout, 0);
+        let Self { moves, store, .. } = &mut product;
+        *store =
+            Store::new(Arc::clone(&store.layout), density::low_bits(plan, moves, store, meter)?);
+        Ok(product)
+    }
+
+    /// A product that has only about `size` of the moves of `plan`.
+    /// It has those along `path`, and others from the end of that, or else from the roots.
+    /// [`enables`](Product::enables) and [`action`](Product::action) still know all.
+    pub fn sample(
+        plan: &Plan,
+        roots: &[JointState],
+        path: &[JointState],
+        size: usize,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let mut product = Self::hashing_all(plan);
+        let mut ids = |states: &[JointState]| -> Result<Vec<_>, _> {
+            states.iter().map(|state| product.id(state, meter.budget())).collect()
+        };
+        let (roots, path) = (ids(roots)?, ids(path)?);
+        let sampler = Sampler::new(&mut product.moves, &mut product.store);
+        product.sample = Some(sampler.sample(&roots, &path, size, meter)?);
+        Ok(product)
+    }
+
+    /// It suits few states, and takes no search to make.
+    pub fn hashing_all(plan: &Plan) -> Self {
+        Self::with_numbering(plan, Layout::last_agent_lowest(plan), 0)
     }
 
     /// The lowest `low_bits` bits of a packed state, which end where a field does, are not hashed.
     pub(super) fn with_numbering(plan: &Plan, layout: Layout, low_bits: u32) -> Self {
         let layout = Arc::new(layout);
         let (moves, store) = (Moves::new(plan, Arc::clone(&layout)), Store::new(layout, low_bits));
-        Self { moves, store, sources: Sources::default(), ids: Vec::new() }
+        Self { moves, store, sources: Sources::default(), sample: None, ids: Vec::new() }
     }
 
     /// Shows `visit` the successors of `from` under all of `guards`, some at a time.
@@ -78,7 +90,14 @@ impl HashedProduct {
         meter: &mut Meter,
         mut visit: impl FnMut(&[Id], &mut Sources) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        let Self { moves, store, sources, ids } = self;
+        let Self { moves, store, sources, sample, ids } = self;
+        if let Some(sample) = sample {
+            let targets = sample.get(from as usize);
+            let keys: Vec<_> = targets.iter().map(|&to| store.key(to.into())).collect();
+            let key = store.key(from);
+            let reached = moves.reached(&key, guards, &keys, meter)?;
+            return visit(&reached.map(|at| targets[at].into()).collect::<Vec<_>>(), sources);
+        }
         moves.successors(&store.key(from), guards, meter, |keys, meter| {
             ids.clear();
             store.intern_all(keys, ids, meter.budget())?;
@@ -141,15 +160,33 @@ impl Product for HashedProduct {
         self.store.layout.unpack(&self.store.key(id))
     }
 
-    fn mark_states(&self, agent: AgentId, set: &StateSet, marks: &mut [bool]) {
+    fn mark_states(
+        &self,
+        agent: AgentId,
+        set: &StateSet,
+        marks: &mut [bool],
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
         let mut unmarked = marks.iter().filter(|&&is_marked| !is_marked).count();
         for id in set.iter() {
+            meter.work(1)?;
             let state = self.store.layout.read(&self.store.key(id), agent);
             unmarked -= usize::from(!std::mem::replace(&mut marks[state.index()], true));
             if unmarked == 0 {
                 break;
             }
         }
+        Ok(())
+    }
+
+    fn shrink(&mut self, end: Id) {
+        if let Some(end) = self.store.shrink(end) {
+            self.sources.start_again(end);
+        }
+    }
+
+    fn prefers_forward(&mut self, states: usize) -> bool {
+        self.sources.is_worth_putting_off(states)
     }
 
     fn stored_states(&self) -> usize {
@@ -213,7 +250,13 @@ impl Product for HashedProduct {
         frontier: &mut Frontier,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
-        let (Self { moves, store, sources, ids }, budget) = (self, meter.budget());
+        let budget = meter.budget();
+        if self.sample.is_some() {
+            return batch.iter().try_for_each(|&from| {
+                self.successors(from, &Guard::ANYTHING, meter, |to| frontier.mark(to, budget))
+            });
+        }
+        let Self { moves, store, sources, ids, .. } = self;
         let mut mark = |keys: &mut Vec<u64>, store: &mut Store| {
             ids.clear();
             store.intern_all(keys, ids, budget)?;
@@ -240,9 +283,10 @@ impl Product for HashedProduct {
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         self.record_sources(meter)?;
-        let target = self.store.key(to);
+        let target = [self.store.key(to)];
         for from in self.sources.candidates(to).filter(|&from| within.contains(from)) {
-            if self.moves.leads(&self.store.key(from), guard, &target, meter)? {
+            if self.moves.reached(&self.store.key(from), &[guard], &target, meter)?.next().is_some()
+            {
                 out.push(from, meter.budget())?;
             }
         }

@@ -10,6 +10,9 @@ use crate::check::explicit::product::buckets::Buckets;
 use crate::check::explicit::product::{Id, Pages, StateSet};
 use crate::model::{AgentId, Row, StateId};
 
+/// The moves of this many states are recorded at once.
+const FEW: usize = if cfg!(test) { 16 } else { 4096 };
+
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     /// The states whose successors have been asked for.
@@ -23,11 +26,26 @@ pub struct Sources {
     /// For each state, one more than the key of its bucket, or 0.
     keys: Pages<u32, 64, 6>,
     buckets: Buckets,
+    /// How many states searches have expanded so as to do without a record.
+    put_off: usize,
 }
 
 impl Sources {
     pub fn is_recording(&self) -> bool {
         self.unrecorded.is_some()
+    }
+
+    /// Searches go forward until that has cost about what the record would.
+    pub fn is_worth_putting_off(&mut self, states: usize) -> bool {
+        self.put_off += states;
+        !self.is_recording() && self.expanded.len() > FEW && self.put_off < self.expanded.len() / 2
+    }
+
+    /// Drops the record, and the states from `end` on.
+    pub fn start_again(&mut self, end: Id) {
+        let mut expanded = std::mem::take(&mut self.expanded);
+        expanded.truncate(end);
+        *self = Self { expanded, ..Self::default() };
     }
 
     #[inline]

@@ -103,6 +103,23 @@ impl Store {
         Ok(())
     }
 
+    /// Forgets the blocks past the state before `end`, if there are many, and returns their start.
+    pub fn shrink(&mut self, end: Id) -> Option<Id> {
+        let kept = end.div_ceil(1 << self.low_bits) as usize;
+        if self.len() <= kept + kept / 8 + 64 {
+            return None;
+        }
+        self.blocks.shrink_to(kept * self.layout.words());
+        self.containing.clear();
+        self.slots.shrink_to(self.slots.len().min((2 * kept).next_power_of_two().max(16)));
+        self.slots.fill(EMPTY);
+        for block in 0..kept {
+            let tag = self.tag(self.block(block));
+            put(&mut self.slots, Slot { tag, block: block as u32 });
+        }
+        Some((kept as Id) << self.low_bits)
+    }
+
     /// Appends the members of `within` in which `agent` is in `state`, in order.
     pub fn slice(
         &mut self,
@@ -194,15 +211,20 @@ impl Store {
         }
         for (nth, &slot) in self.slots.iter().filter(|slot| slot.block != EMPTY.block).enumerate() {
             budget.check_every(nth)?;
-            let mut place = home(slot.tag, count);
-            while slots[place].block != EMPTY.block {
-                place = (place + 1) & (count - 1);
-            }
-            slots[place] = slot;
+            put(&mut slots, slot);
         }
         self.slots = slots;
         Ok(())
     }
+}
+
+#[inline]
+fn put(slots: &mut [Slot], slot: Slot) {
+    let mut place = home(slot.tag, slots.len());
+    while slots[place].block != EMPTY.block {
+        place = (place + 1) & (slots.len() - 1);
+    }
+    slots[place] = slot;
 }
 
 /// It keeps the order of the hashes, so that a table grows in one pass over each.

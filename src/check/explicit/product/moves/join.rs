@@ -100,6 +100,21 @@ impl Join {
         &self.edges[node.edges.start as usize..node.edges.end as usize]
     }
 
+    /// The forced choices, and those on the path from the start that takes the edges that `pick`
+    /// picks, as far as it does.
+    pub fn path<'a>(
+        &'a self,
+        mut pick: impl FnMut(&'a [Edge]) -> Option<&'a Edge>,
+    ) -> impl Iterator<Item = Choice> {
+        let mut node = self.nodes.last();
+        let chosen = std::iter::from_fn(move || {
+            let edge = pick(self.leaving(node.filter(|node| !node.edges.is_empty())?))?;
+            node = self.nodes.get(edge.to as usize);
+            Some(edge.choice)
+        });
+        self.forced.iter().copied().chain(chosen)
+    }
+
     pub fn bytes(&self) -> usize {
         let lists = size_of_val(&self.nodes[..]) + size_of_val(&self.edges[..]);
         size_of::<Self>() + 2 * (lists + size_of_val(&self.forced[..]))

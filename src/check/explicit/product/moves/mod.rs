@@ -4,6 +4,7 @@
 //! of their classes go together depends on the partitions alone (`join`), and a plan has few of
 //! those, so most states cost a few lookups and then one operation for each successor (`paths`).
 
+mod cache;
 mod cases;
 mod code;
 mod factor;
@@ -13,20 +14,15 @@ mod paths;
 mod sets;
 mod signature;
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
-use self::factor::Factor;
-use self::join::{Choice, Join, Joiner, Level};
-use self::partition::{Partition, Partitions};
-use self::paths::Paths;
-use super::layout::{Key, Layout, Span};
+use self::cache::{Cache, Detail};
+use super::layout::{Key, Layout};
 use crate::budget::{Meter, Stop};
 use crate::model::learn::RowId;
-use crate::model::{AgentId, Condition, JointAction, JointRow, Plan, StateId};
+use crate::model::{AgentId, Condition, JointAction, JointRow, Plan};
 
 /// What is remembered is dropped once it takes this much, or an eighth of the budget.
 const MOST_BYTES: usize = if cfg!(test) { 1 << 19 } else { 128 << 20 };
@@ -43,13 +39,6 @@ impl Guard {
     }
 }
 
-/// How much of a row is asked for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Detail {
-    Enabled,
-    Targets,
-}
-
 #[derive(Clone, Debug)]
 pub struct Moves {
     plan: Plan,
@@ -58,31 +47,6 @@ pub struct Moves {
     /// The agents that have states, each with the number of its first row among all rows.
     first_rows: Arc<[(AgentId, usize)]>,
     cache: Box<Cache>,
-}
-
-/// No result depends on what this holds.
-#[derive(Debug, Default)]
-struct Cache {
-    partitions: Partitions,
-    factors: Vec<Factor>,
-    /// The factors of each row at each [`Detail`], or an empty range.
-    rows: Vec<[Range<u32>; 2]>,
-    joint_rows: FxHashMap<Key, u32>,
-    /// By address, which stays its own while it is held here.
-    guards: FxHashMap<usize, (Arc<Condition>, u32)>,
-    joins: IndexMap<Box<[Level]>, Join, FxBuildHasher>,
-    joiner: Joiner,
-    paths: Paths,
-    /// The factors in the state in hand, and the flips of their classes.
-    levels: Vec<Level>,
-    flips: Vec<u64>,
-}
-
-/// A copy starts empty, which keeps a fork cheap.
-impl Clone for Cache {
-    fn clone(&self) -> Self {
-        Self::default()
-    }
 }
 
 impl Moves {
@@ -150,15 +114,34 @@ impl Moves {
         paths.list(&joins[join], from, flips, meter, visit)
     }
 
-    pub fn leads(
+    /// The places of those of `targets` that `from` leads to under all of `guards`.
+    pub fn reached(
         &mut self,
         from: &[u64],
-        guard: &Guard,
-        to: &[u64],
+        guards: &[&Guard],
+        targets: &[Key],
         meter: &mut Meter,
-    ) -> Result<bool, Stop> {
-        let join = self.join(from, &[guard], Detail::Targets, meter)?;
-        Ok(join.is_some_and(|join| self.cache.classes_between(join, from, to).is_some()))
+    ) -> Result<impl Iterator<Item = usize>, Stop> {
+        let join = self.join(from, guards, Detail::Targets, meter)?;
+        meter.work(targets.len() * self.first_rows.len())?;
+        let is_reached = move |&at: &usize| {
+            join.and_then(|join| self.cache.classes_between(join, from, &targets[at])).is_some()
+        };
+        Ok((0..targets.len()).filter(is_reached))
+    }
+
+    /// The successor that follows if `choose` picks a number below each count of choices.
+    pub fn some_successor(
+        &mut self,
+        from: &[u64],
+        mut choose: impl FnMut(usize) -> usize,
+        meter: &mut Meter,
+    ) -> Result<Option<Key>, Stop> {
+        let Some(join) = self.join(from, &[], Detail::Targets, meter)? else { return Ok(None) };
+        let (join, mut key) = (&self.cache.joins[join], Key::from_slice(from));
+        let choices = join.path(|edges| edges.get(choose(edges.len())));
+        choices.for_each(|choice| choice.apply(&self.cache.flips, &mut key));
+        Ok(Some(key))
     }
 
     /// A joint action that is enabled in `from`, satisfies `guard`, and leads to `to` if given.
@@ -229,148 +212,5 @@ impl Moves {
             None => cache.add_join(self.plan.agents.len(), meter)?,
         };
         Ok((!cache.joins[place].nodes.is_empty()).then_some(place))
-    }
-}
-
-impl Cache {
-    /// False if the factor blocks every joint action.
-    #[inline]
-    fn add_level(
-        &mut self,
-        factor: u32,
-        owner: Option<AgentId>,
-        from: &[u64],
-        model: (&Plan, &Layout),
-        meter: &mut Meter,
-    ) -> Result<bool, Stop> {
-        let (factor, flips) = (&mut self.factors[factor as usize], self.flips.len() as u32);
-        let partition =
-            factor.evaluate(from, model, &mut self.flips, &mut self.partitions, meter)?;
-        if partition != Partition::EVERYTHING || factor.span.width() > 0 {
-            self.levels.push(Level { partition, owner, flips, span: factor.span });
-        }
-        Ok(partition != Partition::NOTHING)
-    }
-
-    #[inline]
-    fn guard(
-        &mut self,
-        condition: &Arc<Condition>,
-        layout: &Layout,
-        meter: &mut Meter,
-    ) -> Result<u32, Stop> {
-        let address = Arc::as_ptr(condition).addr();
-        if let Some(&(_, factor)) = self.guards.get(&address) {
-            return Ok(factor);
-        }
-        let factor = self.add_guard(condition, layout, meter)?;
-        self.guards.insert(address, (Arc::clone(condition), factor));
-        Ok(factor)
-    }
-
-    #[cold]
-    fn add_guard(
-        &mut self,
-        condition: &Condition,
-        layout: &Layout,
-        meter: &mut Meter,
-    ) -> Result<u32, Stop> {
-        self.partitions.charge(128 + 16 * condition.size(), meter)?;
-        self.factors.push(Factor::of_guard(condition, layout, &mut self.partitions, meter)?);
-        Ok(self.factors.len() as u32 - 1)
-    }
-
-    #[cold]
-    fn compile_row(
-        &mut self,
-        (agent, state): (AgentId, StateId),
-        first: usize,
-        detail: Detail,
-        model: (&Plan, &Layout),
-        meter: &mut Meter,
-    ) -> Result<Range<u32>, Stop> {
-        let (start, rows) = (self.factors.len() as u32, &model.0[agent].rows);
-        match detail {
-            Detail::Enabled => {
-                self.add_guard(&rows[state.index()].enabled(), model.1, meter)?;
-            }
-            Detail::Targets => self.factors.extend(Factor::of_row(
-                (agent, state),
-                model,
-                &mut self.partitions,
-                meter,
-            )?),
-        }
-        self.rows.resize(self.rows.len().max(first + rows.len()), Default::default());
-        self.rows[first + state.index()][detail as usize] = start..self.factors.len() as u32;
-        Ok(start..self.factors.len() as u32)
-    }
-
-    fn joint_row(
-        &mut self,
-        from: &[u64],
-        row: &JointRow,
-        layout: &Layout,
-        meter: &mut Meter,
-    ) -> Result<u32, Stop> {
-        if let Some(&factor) = self.joint_rows.get(from) {
-            return Ok(factor);
-        }
-        let flips = |entry: StateId| {
-            layout
-                .key(&row.targets[entry.index()])
-                .into_iter()
-                .zip(from)
-                .map(|(to, from)| to ^ from)
-        };
-        let span = Span::new(0..from.len());
-        self.factors.push(Factor::of_table(&row.row, span, flips, &mut self.partitions, meter)?);
-        self.joint_rows.insert(from.into(), self.factors.len() as u32 - 1);
-        Ok(self.factors.len() as u32 - 1)
-    }
-
-    #[cold]
-    fn add_join(&mut self, agents: usize, meter: &mut Meter) -> Result<usize, Stop> {
-        let join = self.joiner.join(&self.levels, agents, &mut self.partitions, meter)?;
-        self.partitions.charge(join.bytes() + size_of_val(&self.levels[..]), meter)?;
-        Ok(self.joins.insert_full(self.levels[..].into(), join).0)
-    }
-
-    /// The class of each level on the way from `from`, which is the state in hand, to `to`.
-    fn classes_between(
-        &self,
-        join: usize,
-        from: &[u64],
-        to: &[u64],
-    ) -> Option<Vec<(Partition, u32)>> {
-        let (join, mut key) = (&self.joins[join], Key::from_slice(from));
-        let (mut classes, mut choices) = (Vec::new(), Vec::new());
-        let ends =
-            self.levels.iter().skip(1).map(|next| next.flips as usize).chain([self.flips.len()]);
-        for (level, end) in self.levels.iter().zip(ends) {
-            let (own, width) = (&self.flips[level.flips as usize..end], level.span.width());
-            if width == 0 {
-                classes.push((level.partition, 0));
-                continue;
-            }
-            // The bits that some class flips are this level's alone.
-            let wanted = |at: usize| {
-                let own_bits = own[at..].iter().step_by(width).fold(0, |bits, flip| bits | flip);
-                (from[level.span.first() + at] ^ to[level.span.first() + at]) & own_bits
-            };
-            let wanted: Key = (0..width).map(wanted).collect();
-            let class = own.chunks_exact(width).position(|flips| *flips == *wanted)? as u32;
-            classes.push((level.partition, class));
-            choices.push(level.choice(class));
-        }
-        choices.iter().for_each(|choice| choice.apply(&self.flips, &mut key));
-        let is_taken =
-            |choice: &Choice| choices.binary_search_by_key(&choice.flips, |it| it.flips).is_ok();
-        let mut node = join.nodes.last()?;
-        while !node.edges.is_empty() {
-            node = &join.nodes
-                [join.leaving(node).iter().find(|edge| is_taken(&edge.choice))?.to as usize];
-        }
-        (*key == *to && join.forced.iter().all(is_taken)).then_some(classes)
     }
 }

@@ -2,26 +2,22 @@
 //! packed form, and a move is one table cell for each agent, or-ed together.
 
 mod batch;
+mod build;
 mod columns;
 mod overlay;
 mod table;
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
 use self::columns::Columns;
 use self::overlay::Overlay;
 use self::table::{BLOCKED, Table};
 use super::layout::Layout;
 use super::state_set::PAGE_BITS;
-use super::{Frontier, Id, MAX_ID_BITS, Move, NARROW_BITS, Product, StateSet};
+use super::{Frontier, Id, Move, Product, StateSet};
 use crate::budget::{Budget, List, Meter, Reservation, Stop};
 use crate::model::learn::{Change, RowChange, RowId};
-use crate::model::{AgentId, Condition, JointAction, JointState, Plan, Variable};
-
-const MAX_COLUMNS: usize = 1024;
-const MAX_CELLS: usize = 1 << 23;
+use crate::model::{self, AgentId, Condition, JointAction, JointState, Plan, Variable};
 
 #[derive(Clone, Debug)]
 pub struct PackedGuard {
@@ -34,6 +30,8 @@ pub struct PackedGuard {
 #[derive(Clone, Debug)]
 pub struct PackedProduct {
     layout: Arc<Layout>,
+    /// Whether each agent's action is read by some row or property. The others keep their first.
+    is_read: Arc<[bool]>,
     /// The joint action of each column.
     actions: Arc<[JointAction]>,
     /// From the lowest field up. Never empty.
@@ -44,50 +42,8 @@ pub struct PackedProduct {
 }
 
 impl PackedProduct {
-    /// The packed product of `plan`, if that suits it.
-    pub fn new(plan: &Plan, budget: &Budget) -> Option<Self> {
-        if !plan.is_tabular() {
-            return None;
-        }
-        let (layout, columns) = (Layout::largest_agent_lowest(plan), plan.joint_action_count());
-        let cells =
-            plan.agents.iter().map(|agent| agent.rows.len()).sum::<usize>().saturating_mul(columns);
-        if columns > MAX_COLUMNS || !(1..=MAX_CELLS).contains(&cells) || layout.bits > MAX_ID_BITS {
-            return None;
-        }
-        let mut reservation = Reservation::default();
-        reservation.cover(cells * Table::BYTES_PER_CELL, budget).ok()?;
-        let actions: Arc<[_]> = plan.joint_actions().collect();
-        let table = |&agent| Table::new(agent, layout.field(agent), &plan[agent].rows, &actions);
-        let mut product = Self {
-            tables: layout.order.iter().map(table).collect(),
-            layout: Arc::new(layout),
-            overlay: Overlay::default(),
-            anything: PackedGuard {
-                columns: columns::collect(actions.iter().map(|_| true)),
-                by_state: None,
-            },
-            actions,
-            _tables_reservation: reservation,
-        };
-        for state in plan.overlay.keys() {
-            product.update(plan, RowId::Joint(state));
-        }
-        (product.layout.bits <= NARROW_BITS || product.fills_its_pages(plan)).then_some(product)
-    }
-
-    /// Whether there are as many reachable states as pages. If not, a hash table is the smaller.
-    fn fills_its_pages(&self, plan: &Plan) -> bool {
-        let pages = 1 << (self.layout.bits - PAGE_BITS);
-        let mut waiting: Vec<_> =
-            plan.initial_states().take(pages).map(|state| self.pack(&state)).collect();
-        let mut seen: FxHashSet<_> = waiting.iter().copied().collect();
-        while seen.len() < pages {
-            let Some(from) = waiting.pop() else { return false };
-            let targets = (0..self.actions.len()).map(|column| self.next(from, column));
-            waiting.extend(targets.filter(|&to| to & BLOCKED == 0 && seen.insert(to)));
-        }
-        true
+    fn has_columns_for(&self, variables: impl Iterator<Item = Variable>) -> bool {
+        variables.filter_map(Variable::as_action).all(|agent| self.is_read[agent.index()])
     }
 
     fn pack(&self, state: &JointState) -> Id {
@@ -188,7 +144,12 @@ impl Product for PackedProduct {
     type Guard = PackedGuard;
     type Gain = Columns;
 
+    fn can_test(&self, condition: &Condition) -> bool {
+        self.has_columns_for(condition.variables())
+    }
+
     fn guard(&self, condition: &Condition) -> PackedGuard {
+        debug_assert!(self.can_test(condition));
         if condition.mentions_states() {
             return PackedGuard { by_state: Some(condition.clone()), ..self.anything.clone() };
         }
@@ -205,9 +166,16 @@ impl Product for PackedProduct {
         self.layout.unpack(&[id])
     }
 
-    fn mark_states(&self, agent: AgentId, set: &StateSet, marks: &mut [bool]) {
+    fn mark_states(
+        &self,
+        agent: AgentId,
+        set: &StateSet,
+        marks: &mut [bool],
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
         let field = self.layout.field(agent);
         set.project(field.mask << field.shift, |id| marks[field.read(id)] = true);
+        meter.work(set.len() / 64)
     }
 
     fn stored_states(&self) -> usize {
@@ -215,9 +183,12 @@ impl Product for PackedProduct {
     }
 
     fn can_hold(&self, change: &Change) -> bool {
+        let reads_all = self.is_read.iter().all(|&is_read| is_read);
+        let has_columns =
+            |table: &model::Table| reads_all || self.has_columns_for(table.diagram().variables());
         change.rows.iter().all(|row| match row {
-            RowChange::Agent { after, .. } => after.as_table().is_some(),
-            RowChange::Joint { .. } => true,
+            RowChange::Agent { after, .. } => after.as_table().is_some_and(has_columns),
+            RowChange::Joint { after, .. } => after.as_ref().is_none_or(|it| has_columns(&it.row)),
         })
     }
 

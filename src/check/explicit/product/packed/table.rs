@@ -1,7 +1,7 @@
 //! One agent's table, with a column for every joint action.
 
 use super::columns::{Columns, add};
-use crate::budget::{Budget, Stop};
+use crate::budget::{Budget, Meter, Stop};
 use crate::check::explicit::product::Id;
 use crate::check::explicit::product::buckets::Buckets;
 use crate::check::explicit::product::layout::Field;
@@ -45,14 +45,21 @@ impl Column<'_> {
 impl Table {
     pub const BYTES_PER_CELL: usize = 2 * size_of::<Cell>();
 
-    pub fn new(agent: AgentId, field: Field, rows: &[Row], actions: &[JointAction]) -> Self {
+    pub fn new(
+        agent: AgentId,
+        field: Field,
+        rows: &[Row],
+        actions: &[JointAction],
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
         let cells = vec![NO_ENTRY; field.values() * actions.len()];
         let enabled = vec![0; field.values() * actions.len().div_ceil(64)];
         let mut table = Self { agent, field, cells, enabled, inverse: None };
         for (state, row) in rows.iter().enumerate() {
+            meter.work(actions.len().div_ceil(4))?;
             table.set_row(state.into(), row, actions);
         }
-        table
+        Ok(table)
     }
 
     #[inline]

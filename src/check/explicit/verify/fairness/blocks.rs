@@ -110,6 +110,10 @@ impl Blocks {
         !self.debtors.is_empty()
     }
 
+    pub fn shrink(&mut self) {
+        self.labels.shrink();
+    }
+
     pub fn commit(&mut self) {
         self.labels.commit();
         let labels = &self.labels;

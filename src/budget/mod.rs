@@ -1,0 +1,9 @@
+//! Limits on time and memory, and containers that ask before they grow.
+
+mod limits;
+mod memory;
+mod meter;
+
+pub use limits::{Budget, Clock, Stop};
+pub use memory::{List, Reservation};
+pub use meter::Meter;
