@@ -23,25 +23,11 @@ pub fn low_bits(
     store: &mut Store,
     meter: &mut Meter,
 ) -> Result<u32, Stop> {
-    let (size, mut ids, mut expanded) = (1 << SAMPLE_BITS, Vec::new(), 0);
-    for state in plan.initial_states().take(size) {
-        store.intern(&store.layout.key(&state), meter.budget())?;
+    match meter.within(MOST_WORK, |meter| fill(plan, moves, store, meter)) {
+        Ok(_) | Err(Stop::Memory) => {}
+        Err(stop) => return Err(stop),
     }
-    meter.within(MOST_WORK, |meter| {
-        while expanded < store.len() && store.len() < size {
-            moves.successors(&store.key(expanded as Id), &[], meter, |keys, meter| {
-                ids.clear();
-                if store.len() < size {
-                    store.intern_all(keys, &mut ids, meter.budget())
-                } else {
-                    Ok(())
-                }
-            })?;
-            expanded += 1;
-        }
-        Ok(())
-    })?;
-    if store.len() < size {
+    if store.len() < 1 << SAMPLE_BITS {
         return Ok(0);
     } else if store.layout.bits <= SAMPLE_BITS + PAGE_BITS {
         return Ok(store.layout.bits);
@@ -61,4 +47,24 @@ pub fn low_bits(
     ends.sort_unstable();
     // A wider block is never denser.
     Ok(ends[..ends.partition_point(is_dense)].last().copied().unwrap_or(0))
+}
+
+/// Searches breadth first, and stops for want of memory when the sample is full.
+fn fill(plan: &Plan, moves: &mut Moves, store: &mut Store, meter: &mut Meter) -> Result<(), Stop> {
+    let (mut ids, mut expanded) = (Vec::new(), 0);
+    let mut add = |store: &mut Store, keys: &[u64], meter: &mut Meter| {
+        ids.clear();
+        store.intern_all(keys, &mut ids, meter.budget())?;
+        if store.len() < 1 << SAMPLE_BITS { Ok(()) } else { Err(Stop::Memory) }
+    };
+    for state in plan.initial_states() {
+        add(store, &store.layout.key(&state), meter)?;
+    }
+    while expanded < store.len() {
+        moves.successors(&store.key(expanded as Id), &[], meter, |keys, meter| {
+            add(store, keys, meter)
+        })?;
+        expanded += 1;
+    }
+    Ok(())
 }

@@ -17,7 +17,7 @@ use crate::check::explicit::product::Id;
 use crate::check::explicit::product::buckets::Buckets;
 use crate::check::explicit::product::moves::Moves;
 
-/// How many successors of each state the search for novelty draws.
+/// How many successors of each state the search for novelty draws at random.
 const DRAWS: usize = 24;
 
 /// How to choose among some classes of joint actions.
@@ -27,8 +27,6 @@ enum Policy {
     Last,
     Random,
 }
-
-const POLICIES: [Policy; 3] = [Policy::First, Policy::Last, Policy::Random];
 
 pub struct Sampler<'a> {
     moves: &'a mut Moves,
@@ -56,12 +54,12 @@ impl<'a> Sampler<'a> {
         path.windows(2).try_for_each(|pair| self.add(pair[0], pair[1], meter))?;
         let starts = path.last().map_or(roots, std::slice::from_ref);
         self.search_for_novelty(starts, size / 2, meter)?;
+        for policy in [Policy::First, Policy::Last] {
+            self.walk(starts[0], size / 16, policy, meter)?;
+        }
         for (round, &start) in starts.iter().cycle().enumerate() {
-            if self.draws >= size {
-                break;
-            }
-            let length = (8 << round.min(20)).min((size - self.draws).div_ceil(POLICIES.len()));
-            POLICIES.into_iter().try_for_each(|policy| self.walk(start, length, policy, meter))?;
+            let Some(left) = size.checked_sub(self.draws + 1) else { break };
+            self.walk(start, (16 << (2 * round).min(20)).min(left + 1), Policy::Random, meter)?;
         }
         (0..self.store.len() as Id).try_for_each(|state| self.add(state, state, meter))?;
         Ok(self.targets)
@@ -80,8 +78,9 @@ impl<'a> Sampler<'a> {
         while let Some(from) =
             novel.pop_front().or_else(|| others.pop_front()).filter(|_| self.draws < draws)
         {
-            for nth in 0..DRAWS {
-                let Some(to) = self.draw(from, POLICIES[nth.min(2)], meter)? else { break };
+            let random = std::iter::repeat_n(Policy::Random, DRAWS);
+            for policy in [Policy::First, Policy::Last].into_iter().chain(random) {
+                let Some(to) = self.draw(from, policy, meter)? else { break };
                 if queued.insert(to) {
                     let (key, known) = (self.store.key(to), values.len());
                     values.extend(
@@ -102,10 +101,11 @@ impl<'a> Sampler<'a> {
         policy: Policy,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
+        let mut seen = FxHashSet::default();
         for _ in 0..length {
             match self.draw(state, policy, meter)? {
-                Some(next) => state = next,
-                None => break,
+                Some(next) if policy == Policy::Random || seen.insert(next) => state = next,
+                _ => break,
             }
         }
         Ok(())

@@ -30,8 +30,13 @@ impl PackedProduct {
         let mut is_read: Vec<_> = plan.agents.iter().map(|it| it.actions.len() == 1).collect();
         mark_actors(conditions.flat_map(Condition::variables), &mut is_read);
         let Some(product) = Self::reading(plan, is_read, meter)? else { return Ok(None) };
-        let suits = product.layout.bits <= NARROW_BITS || product.fills_its_pages(plan, meter)?;
-        Ok(suits.then_some(product))
+        if product.layout.bits <= NARROW_BITS {
+            return Ok(Some(product));
+        }
+        match product.fills_its_pages(plan, meter) {
+            Err(Stop::Memory) => Ok(None),
+            fills => Ok(fills?.then_some(product)),
+        }
     }
 
     /// This product of `before`, with columns for what the rows of `after` read too. Its states
