@@ -3,9 +3,9 @@
 use serde_json::Value;
 
 use crate::coverage::{CLASSES, Coverage};
-use crate::evidence::replay;
+use crate::evidence::{replay, replay_witness};
 use crate::generate::Generator;
-use crate::naive::{Agent, Plan, Property, Step};
+use crate::naive::{Monitor, Plan, Property, Step};
 use crate::text::{Padding, Writer, property_name};
 use crate::{Mismatch, agree, catching, common, require, seeds, shrink};
 
@@ -31,19 +31,19 @@ const OPERATORS: [&str; 14] = [
 #[derive(Clone)]
 struct File {
     seed: u64,
-    agents: Vec<Agent>,
+    plan: Plan,
     padding: Padding,
-    properties: Vec<Property>,
+    declared: Vec<Property>,
     /// Each with its `learn` or `refuse`.
     steps: Vec<(&'static str, Step)>,
 }
 
 impl File {
     fn generate(seed: u64) -> Self {
-        let mut generator = Generator::new(seed);
-        let mut plan = Plan::new(&generator.agents);
-        let properties = generator.properties(&plan);
-        let mut steps = Vec::new();
+        let (mut generator, first) = Generator::new(seed);
+        let declared = generator.properties(&first);
+        let properties = Property::with_implied(&declared, &first);
+        let (mut plan, mut steps) = (first.clone(), Vec::new());
         for _ in 0..generator.pick(&[1, 3, 40, 40, 80]) {
             let step = generator.step(&plan, &properties, None);
             let keyword = if generator.chance(0.12) { "refuse" } else { "learn" };
@@ -54,36 +54,43 @@ impl File {
             }
             steps.push((keyword, step));
         }
-        Self { seed, padding: generator.padding(), agents: generator.agents, properties, steps }
+        Self { seed, padding: generator.padding(), plan: first, declared, steps }
+    }
+
+    fn properties(&self) -> Vec<Property> {
+        Property::with_implied(&self.declared, &self.plan)
     }
 
     fn text(&self) -> String {
-        Writer::new(&self.agents, self.padding, self.seed).file(&self.properties, &self.steps)
+        Writer::new(&self.plan, self.padding, self.seed).file(&self.declared, &self.steps)
     }
 
-    fn shrunk(&self, mode: &str) -> Self {
-        let fails = |file: &Self| file.compare(mode, &mut Coverage::default()).is_err();
+    fn shrunk(&self, options: &[&str]) -> Self {
+        let fails = |file: &Self| file.compare(options, &mut Coverage::default()).is_err();
         let plain = Self { padding: Padding::default(), ..self.clone() };
         let mut file = if fails(&plain) { plain } else { self.clone() };
         file.steps = shrink(&file.steps, |s| fails(&Self { steps: s.to_vec(), ..file.clone() }));
-        file.properties =
-            shrink(&file.properties, |p| fails(&Self { properties: p.to_vec(), ..file.clone() }));
+        file.declared =
+            shrink(&file.declared, |p| fails(&Self { declared: p.to_vec(), ..file.clone() }));
         file
     }
 
-    fn compare(&self, mode: &str, coverage: &mut Coverage) -> Result<(), Mismatch> {
-        let (report, exit_code) = run_check(&self.text(), mode)?;
+    fn compare(&self, options: &[&str], coverage: &mut Coverage) -> Result<(), Mismatch> {
+        let (report, exit_code) = run_check(&self.text(), options)?;
+        let properties = self.properties();
         let count = |list: &str| report[list].as_array().map(Vec::len);
         require(exit_code != 2, &format!("the file is rejected: {}", report["diagnostics"]))?;
-        agree("the number of properties", count("properties"), Some(self.properties.len()))?;
+        agree("the number of properties", count("properties"), Some(properties.len()))?;
         agree("the number of steps", count("steps"), Some(self.steps.len()))?;
 
-        let mut plan = Plan::new(&self.agents);
+        let mut plan = self.plan.clone();
         let states = plan.reachable(&plan.initial).len() * self.padding.clock_states.max(1);
-        agree("the number of states", &report["states"], &states.into())?;
-        for (number, property) in self.properties.iter().enumerate() {
+        if !(options.contains(&"symbolic") && report["states"].is_null()) {
+            agree("the number of states", &report["states"], &states.into())?;
+        }
+        for (number, property) in properties.iter().enumerate() {
             compare_initial(&plan, property, &report["properties"][number], coverage)
-                .map_err(|fault| format!("{}: {fault}", property_name(number)))?;
+                .map_err(|fault| format!("{}: {fault}", property_name(number, property)))?;
         }
         let mut ok = true;
         for (number, (keyword, step)) in self.steps.iter().enumerate() {
@@ -93,14 +100,14 @@ impl File {
                 .map_err(|fault| format!("the step on line {}: {fault}", record["line"]))?;
             ok &= record["outcome"] == if *keyword == "learn" { "admitted" } else { "refused" };
             if let ("learn", Some(after)) = (*keyword, after) {
-                for mended in self.properties.iter().filter(|p| p.is_broken(&after, &plan)) {
+                for mended in properties.iter().filter(|p| p.is_broken(&after, &plan)) {
                     coverage.note("mended", mended.class());
                 }
                 plan = after;
             }
         }
-        for (number, property) in self.properties.iter().enumerate() {
-            let what = format!("the final verdict on {}", property_name(number));
+        for (number, property) in properties.iter().enumerate() {
+            let what = format!("the final verdict on {}", property_name(number, property));
             agree(&what, &report["properties"][number]["final"], &verdict(property, &plan))?;
             ok &= property.holds(&plan);
         }
@@ -122,7 +129,8 @@ impl File {
             agree("the outcome", &record["outcome"], &"inapplicable".into())?;
             return agree("the operator", &record["operator"], &Value::Null).map(|()| None);
         };
-        let named = || self.properties.iter().enumerate().map(|(n, p)| (property_name(n), p));
+        let properties = self.properties();
+        let named = || properties.iter().enumerate().map(|(n, p)| (property_name(n, p), p));
         let broken: Vec<_> = named().filter(|(_, p)| p.is_broken(plan, &after)).collect();
         let outcome = if broken.is_empty() { "admitted" } else { "refused" };
         agree("the outcome", &record["outcome"], &outcome.into())?;
@@ -144,12 +152,21 @@ impl File {
         let blamed = broken.iter().find(|(name, _)| record["violated"] == *name);
         let (_, property) = blamed.ok_or(format!("{} is not broken", record["violated"]))?;
         coverage.note("broken", property.class());
+        let is_finite = record["counterexample"]["cycle"].as_array().is_some_and(Vec::is_empty);
+        coverage.note(
+            if is_finite { "broken by a finite run" } else { "broken otherwise" },
+            property.class(),
+        );
+        if !plan.fairness.is_empty() {
+            coverage.note("broken under fairness", property.class());
+        }
         replay(&after, property, &record["counterexample"], None).map(|_| None)
     }
 
     fn situation(&self, step: &Step) -> &'static str {
-        match self.agents.iter().filter(|agent| !agent.states.is_empty()).count() {
+        match self.plan.agents.iter().filter(|agent| !agent.states.is_empty()).count() {
             _ if step.edits_the_product() => "a joint plan",
+            _ if self.plan.reads_states => "variables",
             1 => "one agent",
             _ => "several agents",
         }
@@ -170,31 +187,37 @@ fn compare_initial(
     agree("the initial verdict", &record["initial"], &verdict(property, plan))?;
     if property.holds(plan) {
         coverage.note("holds at first", property.class());
+        if property.class() == "possibly" {
+            replay_witness(plan, property, &record["witness"])?;
+        }
         return agree("the counterexample", &record["counterexample"], &Value::Null);
     }
     coverage.note("violated at first", property.class());
     let length = replay(plan, property, &record["counterexample"], None)?;
-    let shortest = property.distance_to_violation(plan, &plan.initial).map(|distance| distance + 1);
-    shortest.filter(|_| property.is_about_states()).map_or(Ok(()), |shortest| {
-        agree("the length of a shortest counterexample", length, shortest)
-    })
+    if !property.promises_shortest() || record["counterexample"]["shortest"] == false {
+        return Ok(());
+    }
+    let distance =
+        Monitor::new(plan, property, &plan.initial).distance_to_violation(&[], &plan.initial);
+    agree("the length of a shortest counterexample", Some(length), distance.map(|it| it + 1))
 }
 
-fn run_check(text: &str, mode: &str) -> Result<(Value, i32), Mismatch> {
-    let args = ["check", "-", "--format", "json", "--stats", "--timeout", "60", "--reverify", mode];
+fn run_check(text: &str, options: &[&str]) -> Result<(Value, i32), Mismatch> {
+    let args = ["check", "-", "--format", "json", "--stats", "--timeout", "60"];
+    let args = [&args, options].concat();
     let run = catching(|| Ok(common::run_with_input(&args, text)))?;
     let report = serde_json::from_str(&run.stdout).map_err(|_| format!("no report: {run:?}"))?;
     Ok((report, run.code))
 }
 
-fn compare_on_random_files(mode: &str, seeds: impl Iterator<Item = u64>) -> Coverage {
+fn compare_on_random_files(options: &[&str], seeds: impl Iterator<Item = u64>) -> Coverage {
     let mut coverage = Coverage::default();
     for seed in seeds {
         let file = File::generate(seed);
-        if file.compare(mode, &mut coverage).is_err() {
-            let file = file.shrunk(mode);
-            let fault = file.compare(mode, &mut coverage).expect_err("a failure repeats");
-            panic!("seed {seed}, --reverify {mode}: {fault}\n\n{}", file.text());
+        if file.compare(options, &mut coverage).is_err() {
+            let file = file.shrunk(options);
+            let fault = file.compare(options, &mut coverage).expect_err("a failure repeats");
+            panic!("seed {seed}, {options:?}: {fault}\n\n{}", file.text());
         }
     }
     coverage.print();
@@ -203,14 +226,16 @@ fn compare_on_random_files(mode: &str, seeds: impl Iterator<Item = u64>) -> Cove
 
 #[test]
 fn incremental_checks_agree_with_the_naive_checker() {
-    let coverage = compare_on_random_files("incremental", seeds(USUAL_SEEDS));
+    let coverage = compare_on_random_files(&[], seeds(USUAL_SEEDS));
     coverage.assert_met("operator", &OPERATORS);
     coverage.assert_met("outcome", &["admitted", "refused", "inapplicable"]);
     coverage.assert_met("ok", &["true", "false"]);
     coverage.assert_met("local", &["invariance", "response"]);
     for outcome in ["admitted", "refused"] {
-        coverage.assert_met(outcome, &["one agent", "several agents", "a joint plan"]);
+        coverage.assert_met(outcome, &["one agent", "several agents", "a joint plan", "variables"]);
     }
+    coverage.assert_met("broken by a finite run", &["ltl"]);
+    coverage.assert_met("broken under fairness", &["response", "ltl"]);
     for event in
         ["holds at first", "violated at first", "mended", "broken", "a-priori", "incremental"]
     {
@@ -220,7 +245,7 @@ fn incremental_checks_agree_with_the_naive_checker() {
 
 #[test]
 fn checks_from_scratch_agree_with_the_naive_checker() {
-    let coverage = compare_on_random_files("total", seeds(USUAL_SEEDS).step_by(3));
+    let coverage = compare_on_random_files(&["--reverify", "total"], seeds(USUAL_SEEDS).step_by(3));
     for event in ["broken", "total"] {
         coverage.assert_met(event, &CLASSES);
     }

@@ -2,8 +2,19 @@
 
 use std::collections::BTreeMap;
 
-pub const CLASSES: [&str; 7] =
-    ["invariance", "response", "first-response", "ltl", "automaton", "deadlock", "possibly"];
+pub const CLASSES: [&str; 11] = [
+    "invariance",
+    "response",
+    "first-response",
+    "ltl",
+    "automaton",
+    "deadlock",
+    "possibly",
+    "deadline",
+    "recovery",
+    "fairness",
+    "veto",
+];
 
 #[derive(Default)]
 pub struct Coverage(BTreeMap<String, usize>);

@@ -9,6 +9,7 @@ mod check;
 #[path = "../common/mod.rs"]
 pub mod common;
 mod coverage;
+mod errors;
 mod evidence;
 mod generate;
 mod naive;

@@ -8,8 +8,8 @@ use serde_json::{Value, json};
 use crate::coverage::{CLASSES, Coverage};
 use crate::evidence::{read_action, read_state, replay};
 use crate::generate::Generator;
-use crate::naive::{Agent, Moment, Plan, Property, Run, Step};
-use crate::text::{Padding, Writer, action_name, agent_name, property_name, state_name};
+use crate::naive::{Moment, Plan, Property, Run, Step};
+use crate::text::{Padding, Writer, action_entries, property_name, state_entries};
 use crate::{Mismatch, agree, catching, require, seeds, shrink};
 
 const USUAL_SEEDS: u64 = 60;
@@ -31,8 +31,10 @@ enum Call {
 }
 
 struct Setting {
-    agents: Vec<Agent>,
+    plan: Plan,
     padding: Padding,
+    declared: Vec<Property>,
+    /// With the implied ones.
     properties: Vec<Property>,
     mode: Mode,
 }
@@ -58,11 +60,10 @@ struct Trial<'a> {
 
 impl<'a> Trial<'a> {
     fn new(setting: &'a Setting, coverage: &'a mut Coverage) -> Self {
-        let mut writer = Writer::new(&setting.agents, setting.padding, 0);
-        let transcript = writer.file(&setting.properties, &[]);
+        let mut writer = Writer::new(&setting.plan, setting.padding, 0);
+        let transcript = writer.file(&setting.declared, &[]);
         let session = Loader::new().mode(setting.mode).load(&transcript).expect(&transcript);
-        let now =
-            Twins { session, plan: Plan::new(&setting.agents), earlier: Vec::new(), run: None };
+        let now = Twins { session, plan: setting.plan.clone(), earlier: Vec::new(), run: None };
         Self { setting, writer, fork: now.clone(), now, coverage, transcript }
     }
 
@@ -161,12 +162,17 @@ impl<'a> Trial<'a> {
         else {
             agree("the outcome", &judgement.outcome, &Outcome::Admitted)?;
             let broken = properties.iter().position(|p| breaks_all_runs(p) || breaks_the_run(p));
-            agree("the broken property", None, broken.map(property_name))?;
+            agree(
+                "the broken property",
+                None,
+                broken.map(|it| property_name(it, &properties[it])),
+            )?;
             self.coverage
                 .note(if run.is_some() { "admitted while live" } else { "admitted" }, call);
             return Ok(true);
         };
-        let blamed = (0..properties.len()).find(|&number| property_name(number) == *name);
+        let blamed = (0..properties.len())
+            .find(|&number| property_name(number, &properties[number]) == *name);
         let property = &properties[blamed.ok_or(format!("{name} is no property"))?];
         if *live {
             require(breaks_the_run(property), &format!("{name} is not broken for the live run"))?;
@@ -198,9 +204,7 @@ impl<'a> Trial<'a> {
     }
 
     fn start(&mut self, state: usize) -> Result<(), Mismatch> {
-        let parts = self.now.plan.joint_states[state].iter().enumerate();
-        let own = parts.filter(|&(agent, _)| !self.now.plan.is_environment(agent));
-        let names: Vec<_> = own.map(|(agent, &own)| (agent_name(agent), state_name(own))).collect();
+        let names = as_text(state_entries(&self.now.plan, state));
         self.record(&format!("start {names:?}"));
         let padding = self.setting.padding.agents();
         let padding = padding.filter_map(|(agent, state, _)| Some((agent, state?.to_owned())));
@@ -213,9 +217,7 @@ impl<'a> Trial<'a> {
     }
 
     fn act(&mut self, action: usize) -> Result<(), Mismatch> {
-        let parts = self.now.plan.joint_actions[action].iter().enumerate();
-        let names: Vec<_> =
-            parts.map(|(agent, &own)| (agent_name(agent), action_name(agent, own))).collect();
+        let names = as_text(action_entries(&self.now.plan, action));
         self.record(&format!("act {names:?}"));
         let padding =
             self.setting.padding.agents().map(|(agent, _, action)| (agent, action.to_owned()));
@@ -265,8 +267,16 @@ impl<'a> Trial<'a> {
     }
 }
 
+/// The library has a number or a truth value as its text.
+fn as_text(entries: Vec<(String, Value)>) -> Vec<(String, String)> {
+    let present = entries.into_iter().filter(|(_, value)| !value.is_null());
+    present
+        .map(|(key, value)| (key, value.as_str().map_or(value.to_string(), str::to_owned)))
+        .collect()
+}
+
 fn joint_json(joint: &Joint) -> Value {
-    joint.iter().collect()
+    joint.iter().map(|(key, text)| (key, text.parse().unwrap_or(Value::from(text)))).collect()
 }
 
 /// A counterexample as a report has it.
@@ -290,12 +300,14 @@ fn failure(setting: &Setting, calls: &[Call]) -> Option<String> {
 fn sessions_agree_with_the_naive_checker() {
     let mut coverage = Coverage::default();
     for seed in seeds(USUAL_SEEDS) {
-        let mut generator = Generator::new(seed);
+        let (mut generator, plan) = Generator::new(seed);
+        let declared = generator.properties(&plan);
         let setting = Setting {
-            properties: generator.properties(&Plan::new(&generator.agents)),
+            properties: Property::with_implied(&declared, &plan),
+            declared,
             padding: generator.padding(),
             mode: if generator.chance(0.9) { Mode::Incremental } else { Mode::Total },
-            agents: generator.agents.clone(),
+            plan,
         };
         let (mut trial, mut calls) = (Trial::new(&setting, &mut coverage), Vec::new());
         for number in 0..CALLS {

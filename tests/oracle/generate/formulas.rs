@@ -3,38 +3,49 @@
 use super::Generator;
 use crate::naive::Infix::{And, Iff, Implies, LeadsTo, Or, Release, Unless, Until};
 use crate::naive::Prefix::{Always, Eventually, Never, Next, Not};
-use crate::naive::{Formula, Property, Rule, Watcher};
+use crate::naive::{Assumption, AutomatonState, Formula, Property, Rule, Set, Table};
 
 /// How many kinds of property `Generator::property` draws. Some classes have two shares.
-pub const CLASSES: usize = 11;
+pub const CLASSES: usize = 15;
 
 /// The naive tableau doubles with each.
 const MOST_TEMPORAL_OPERATORS: u32 = 4;
 
 impl Generator {
-    pub(super) fn action(&mut self) -> Formula {
-        let agent = self.below(self.agents.len());
-        Formula::Does { agent, action: self.below(self.agents[agent].actions) }
-    }
-
     pub(super) fn guard(&mut self) -> Formula {
-        self.combination(Self::action)
+        self.combination(|this| this.atom(this.has_variables))
     }
 
+    /// It has no error where the one index that may be in scope is 0 or 1.
     fn condition(&mut self) -> Formula {
         self.combination(|this| {
-            let agent = this.below(this.agents.len());
-            match this.agents[agent].states.len() {
-                states if states > 0 && this.chance(0.45) => {
-                    Formula::Is { agent, state: this.below(states) }
+            loop {
+                let (atom, plan) = (this.atom(true), &this.blank);
+                let fails = |moment, index| {
+                    let mut scope = plan.scope(moment, Table::Joint);
+                    scope.indexes = vec![index; this.indexes.len()];
+                    scope.truth(&atom).is_err()
+                };
+                if !this.has_variables || !plan.situations().any(|it| fails(it, 0) || fails(it, 1))
+                {
+                    return atom;
                 }
-                _ => this.action(),
             }
         })
     }
 
+    pub(super) fn assumption(&mut self) -> Assumption {
+        let (p, q) = (self.condition(), self.condition());
+        match self.below(4) {
+            0 => Assumption::Strong(p, q),
+            1 => Assumption::LeadsTo(p, q),
+            _ => Assumption::Weak(p),
+        }
+    }
+
     fn combination(&mut self, atom: fn(&mut Self) -> Formula) -> Formula {
-        match self.below(40) {
+        // An atom with variables may hold formulas itself.
+        match self.below(if self.has_variables { 50 + 40 * self.depth } else { 40 }) {
             0 => Formula::Constant(self.chance(0.5)),
             1..=3 => Not.of(self.combination(atom)),
             4..=17 => {
@@ -66,7 +77,7 @@ impl Generator {
         let often = |formula| Always.of(Eventually.of(formula));
         loop {
             let (p, q, r) = (self.condition(), self.condition(), self.condition());
-            let formula = match self.below(12) {
+            let formula = match self.below(15) {
                 0 => often(p),
                 1 => Eventually.of(Always.of(p)),
                 2 => Implies.of(often(p), often(q)),
@@ -74,6 +85,13 @@ impl Generator {
                 4 => And.of(often(p), often(q)),
                 5 => Always.of(Implies.of(p, Next.of(q))),
                 6 => Always.of(Implies.of(p, self.pick(&[Until, Unless, Release]).of(q, r))),
+                7 => And.of(Never.of(p), self.pick(&[Never, Eventually]).of(q)),
+                8 => Always.of(Implies.of(p, Next.of(Or.of(q, Next.of(r))))),
+                9 if self.has_variables => Formula::Quantified {
+                    is_universal: self.chance(0.7),
+                    over: Set::List(vec![0, 1]),
+                    body: self.with_index(true, |this| this.nested(1)).into(),
+                },
                 _ => self.nested(3),
             };
             if formula.temporal_operators() <= MOST_TEMPORAL_OPERATORS {
@@ -82,18 +100,18 @@ impl Generator {
         }
     }
 
-    fn automaton(&mut self) -> Vec<Watcher> {
+    fn automaton(&mut self) -> Vec<AutomatonState> {
         let size = 1 + self.below(4);
         let bad = self.below(size);
-        let watcher = |own| {
+        let state = |own| {
             let guards: Vec<_> = (0..self.below(4)).map(|_| Some(self.condition())).collect();
             let otherwise = self.chance(0.6).then_some(None);
-            let rule = |guard| Rule { guard, target: self.chance(0.9).then(|| self.below(size)) };
+            let rule = |guard| Rule::plain(guard, self.chance(0.9).then(|| self.below(size)));
             let rules = guards.into_iter().chain(otherwise).map(rule).collect();
             let initial = own == 0 || self.chance(0.15);
-            Watcher { initial, bad: own == bad || self.chance(0.15), rules }
+            AutomatonState { initial, bad: own == bad || self.chance(0.15), rules }
         };
-        (0..size).map(watcher).collect()
+        (0..size).map(state).collect()
     }
 
     pub(super) fn property(&mut self, class: usize) -> Property {
@@ -111,6 +129,12 @@ impl Generator {
             5 | 6 => Property::Formula(self.temporal()),
             7 => Property::Forbids(self.automaton()),
             8 => Property::Possibly(self.temporal()),
+            10 | 11 => Property::Deadline {
+                trigger: p,
+                response: q,
+                within: self.pick(&[0, 1, 2, 3, 5, 9]),
+            },
+            12 | 13 => Property::Recovery(p),
             _ => Property::NeverDeadlock,
         }
     }

@@ -1,8 +1,11 @@
 //! Random steps. Stale proofs are where faults hide, so these cut states off, edit them while they
 //! are out of reach, and connect them again.
 
+use super::agents::only_guards;
 use super::{Generator, runs_for_ever};
-use crate::naive::{Edit, Entry, Formula, Infix, Operation, Plan, Property, Run, Step, Table};
+use crate::naive::{
+    Edit, Effect, Entry, Formula, Infix, Moment, Operation, Plan, Property, Rule, Run, Step, Table,
+};
 
 impl Generator {
     /// Any step or, now and then, one picked for an effect that chance seldom has.
@@ -102,31 +105,29 @@ impl Generator {
         else {
             return;
         };
-        let old = &plan.rows(table)[state];
-        let lost = |&c: &usize| old[c].is_some() && !after.rows(table)[state].contains(&old[c]);
-        if let Some(column) = (0..old.len()).find(lost) {
-            let operation = Operation::Change { guard: only(plan, column), entry: old[column] };
+        let (old, new) = (targets(&plan.rows(table)[state]), targets(&after.rows(table)[state]));
+        if let Some(column) = old.iter().position(|it| it.is_some() && !new.contains(it)) {
+            let guard = only(plan, plan.columns(table, state)[column]);
+            let operation = Operation::Change { guard, effect: Effect::plain(old[column]) };
             let edits = vec![Edit { table, row: Some(state), operation }];
             self.reconnections.push(Step { edits });
         }
     }
 
     fn table(&mut self) -> Table {
-        let stateful: Vec<_> =
-            (0..self.agents.len()).filter(|&agent| !self.agents[agent].states.is_empty()).collect();
-        if self.joint { Table::Joint } else { Table::Agent(self.pick(&stateful)) }
+        if self.joint { Table::Joint } else { Table::Agent(self.pick(&self.editable())) }
     }
 
     /// Deletes the move between two joint states or, to keep a way on, bends it back.
     fn cut(&mut self, plan: &Plan, from: usize, to: usize) -> Step {
         let table = self.table();
-        let (row, target) = (row_in(plan, table, from), row_in(plan, table, to));
+        let (row, target) = (plan.row_in(table, from), plan.row_in(table, to));
         let operation = match self.below(3) {
             0 => Operation::Delete { target, guard: None },
             1 => Operation::Move { from: target, to: row, guard: None },
             _ => Operation::Move {
                 from: target,
-                to: row_in(plan, table, plan.initial[0]),
+                to: plan.row_in(table, plan.initial[0]),
                 guard: None,
             },
         };
@@ -134,16 +135,28 @@ impl Generator {
     }
 
     fn edit(&mut self, plan: &Plan) -> Edit {
+        loop {
+            let edit = self.any_edit(plan);
+            if edit.fault(plan).is_none() {
+                return edit;
+            }
+        }
+    }
+
+    /// An edit that may have an error in its text.
+    pub fn any_edit(&mut self, plan: &Plan) -> Edit {
         let table = self.table();
         let agent = match table {
-            Table::Agent(agent) => agent,
+            Table::Agent(agent) => *self.own.insert(agent),
             Table::Joint => self.below(self.agents.len()),
         };
-        let own = |(state, _)| row_in(plan, table, state);
+        let own = |(state, _)| plan.row_in(table, state);
         let reached: Vec<_> = plan.reachable(&self.focus).into_iter().map(own).collect();
         let size = plan.rows(table).len();
         let state = if self.chance(0.6) { self.pick(&reached) } else { self.below(size) };
-        let row = &plan.rows(table)[state];
+        let row = &targets(&plan.rows(table)[state]);
+        let aimed =
+            |this: &mut Self, entry| this.aimed(plan, &plan.columns(table, state), row, entry);
         let old = self.target_in(row).unwrap_or(state);
         let new = match self.below(8) {
             0 => state,
@@ -152,59 +165,77 @@ impl Generator {
             _ => self.below(size),
         };
         let action = self.below(self.agents[agent].actions);
-        let operation = match self.below(24) {
+        let operation = match self.below(if self.agents[agent].is_watcher { 20 } else { 24 }) {
             0..=1 => Operation::Delete { target: old, guard: None },
-            2..=3 => {
-                Operation::Delete { target: old, guard: Some(self.aimed(plan, row, Some(old))) }
-            }
-            4..=6 => Operation::Add { target: new, guard: self.aimed(plan, row, None) },
-            7..=9 => Operation::Add { target: old, guard: self.aimed(plan, row, None) },
+            2..=3 => Operation::Delete { target: old, guard: Some(aimed(self, Some(old))) },
+            4..=6 => Operation::Add { guard: aimed(self, None), effect: self.leading_to(new) },
+            7..=9 => Operation::Add { guard: aimed(self, None), effect: self.leading_to(old) },
             10..=12 => Operation::Move { from: old, to: new, guard: None },
-            13..=15 => Operation::Move {
-                from: old,
-                to: new,
-                guard: Some(self.aimed(plan, row, Some(old))),
-            },
+            13..=15 => Operation::Move { from: old, to: new, guard: Some(aimed(self, Some(old))) },
             16..=19 => {
-                Operation::Change { guard: self.guard(), entry: self.chance(0.8).then_some(new) }
+                let target = self.chance(0.8).then_some(new);
+                Operation::Change { guard: self.guard(), effect: self.effect(target) }
             }
             20..=21 => Operation::DeleteAction { agent, action },
             _ => {
                 let target = |this: &mut Self| this.chance(0.9).then(|| this.below(size));
-                let rules = self.rules(plan, |joint| joint[agent] == action, target);
+                let fails = |action, rules| {
+                    let operation = Operation::AddAction { agent, action, rules };
+                    Edit { table, row: Some(state), operation }.fault(plan).is_some()
+                };
+                let has_error = |this: &Self, rules: &[Rule]| {
+                    let mut actions =
+                        (0..this.agents[agent].actions).filter(|_| this.has_variables);
+                    fails(action, rules.to_vec()) || actions.any(|it| fails(it, only_guards(rules)))
+                };
+                let rules = self.rules(has_error, target);
                 Operation::AddAction { agent, action, rules }
             }
         };
+        self.own = None;
         let deletes_action = matches!(operation, Operation::DeleteAction { .. });
         let everywhere = deletes_action && !self.joint && self.chance(0.2);
         Edit { table, row: (!everywhere).then_some(state), operation }
     }
 
-    fn target_in(&mut self, row: &[Entry]) -> Entry {
+    fn leading_to(&mut self, target: usize) -> Effect {
+        Effect { assignments: self.assignments(), ..Effect::plain(Some(target)) }
+    }
+
+    fn target_in(&mut self, row: &[Option<usize>]) -> Option<usize> {
         let targets: Vec<_> = row.iter().flatten().copied().collect();
         (!targets.is_empty()).then(|| self.pick(&targets))
     }
 
-    /// Any guard, or one for just one of the entries of `row` that equal `entry`.
-    fn aimed(&mut self, plan: &Plan, row: &[Entry], entry: Entry) -> Formula {
-        let columns: Vec<_> = (0..row.len()).filter(|&column| row[column] == entry).collect();
-        if columns.is_empty() || self.chance(0.5) {
+    /// Any guard, or one for just one of the `columns` in which `row` has `target`.
+    fn aimed(
+        &mut self,
+        plan: &Plan,
+        columns: &[Moment],
+        row: &[Option<usize>],
+        target: Option<usize>,
+    ) -> Formula {
+        let fitting: Vec<_> = columns.iter().zip(row).filter(|(_, it)| **it == target).collect();
+        if fitting.is_empty() || self.chance(0.5) {
             return self.guard();
         }
-        only(plan, self.pick(&columns))
+        let guard = only(plan, *self.pick(&fitting).0);
+        if self.has_variables && self.chance(0.3) {
+            Infix::And.of(guard, self.guard())
+        } else {
+            guard
+        }
     }
 }
 
-fn row_in(plan: &Plan, table: Table, joint_state: usize) -> usize {
-    match table {
-        Table::Agent(agent) => plan.joint_states[joint_state][agent],
-        Table::Joint => joint_state,
-    }
+fn targets(row: &[Entry]) -> Vec<Option<usize>> {
+    row.iter().map(|entry| entry.map(|entry| entry.state)).collect()
 }
 
-/// The guard that covers just one joint action.
-fn only(plan: &Plan, column: usize) -> Formula {
-    let parts = plan.joint_actions[column].iter().enumerate();
-    let atoms = parts.map(|(agent, &action)| Formula::Does { agent, action });
-    atoms.reduce(|left, right| Infix::And.of(left, right)).expect("a plan has an agent")
+/// The guard that covers just the joint action of `moment`.
+fn only(plan: &Plan, moment: Moment) -> Formula {
+    let parts = plan.joint_actions[moment.action].iter().enumerate();
+    let actors = parts.filter(|&(agent, _)| !plan.agents[agent].is_watcher);
+    let atoms = actors.map(|(agent, &action)| Formula::does(agent, action));
+    atoms.reduce(|left, right| Infix::And.of(left, right)).expect("some agent acts")
 }

@@ -1,6 +1,6 @@
 //! The learning operators, and the names that their effects get.
 
-use super::{Entry, Formula, Plan, Rule, Table};
+use super::{Effect, Entry, Fault, Formula, Local, Moment, Plan, Rule, Table};
 
 #[derive(Clone, Debug)]
 pub struct Step {
@@ -24,8 +24,9 @@ pub enum Operation {
     },
     /// `add` and `generalize`.
     Add {
-        target: usize,
         guard: Formula,
+        /// Its target is a constant.
+        effect: Effect,
     },
     /// `move` and `stay`.
     Move {
@@ -35,7 +36,7 @@ pub enum Operation {
     },
     Change {
         guard: Formula,
-        entry: Entry,
+        effect: Effect,
     },
     DeleteAction {
         agent: usize,
@@ -60,7 +61,7 @@ impl Step {
             let before = plan.rows(edit.table);
             let edited = |(state, row): (usize, &Vec<Entry>)| match edit.row {
                 Some(chosen) if chosen != state => Some(row.clone()),
-                _ => edit.operation.rewrite(&plan, row),
+                _ => edit.rewrite(&plan, state, row),
             };
             let after: Vec<_> = before.iter().enumerate().map(edited).collect::<Option<_>>()?;
             if after == before && !matches!(edit.operation, Operation::Change { .. }) {
@@ -77,51 +78,69 @@ impl Step {
     }
 }
 
-impl Operation {
-    /// The new row, unless filling would overwrite an entry with another target.
-    fn rewrite(&self, plan: &Plan, row: &[Entry]) -> Option<Vec<Entry>> {
-        let filling = match self {
-            Self::AddAction { agent, action, rules } => {
-                plan.row_of(rules, |joint| joint[*agent] == *action).expect("no two rules disagree")
+impl Edit {
+    /// The error in its text, which no table can change.
+    pub fn fault(&self, plan: &Plan) -> Option<Fault> {
+        let columns = plan.columns(self.table, self.row?).into_iter();
+        columns.map(|moment| self.says(plan, moment)).find_map(Result::err)
+    }
+
+    /// `None` if `moment` is outside its guard, and else the entry that its text gives, if any.
+    fn says(&self, plan: &Plan, moment: Moment) -> Result<Option<Entry>, Fault> {
+        let (mut scope, rows) = (plan.scope(moment, self.table), plan.rows(self.table).len());
+        Ok(match &self.operation {
+            Operation::Delete { guard, .. } | Operation::Move { guard, .. } => {
+                guard.as_ref().map_or(Ok(true), |guard| scope.truth(guard))?.then_some(None)
             }
-            _ => Vec::new(),
-        };
-        let entry = |(column, &old): (usize, &Entry)| {
-            let joint = &plan.joint_actions[column];
-            let within = |guard: Option<&Formula>| guard.is_none_or(|g| g.holds(&[], joint));
-            let fill = |new: Entry| (old.is_none() || old == new).then_some(new);
-            match self {
-                Self::Delete { target, guard }
-                    if old == Some(*target) && within(guard.as_ref()) =>
-                {
-                    Some(None)
+            Operation::Add { guard, effect } | Operation::Change { guard, effect } => {
+                scope.truth(guard)?.then(|| scope.effect(effect, rows)).transpose()?
+            }
+            Operation::DeleteAction { agent, action } => {
+                (scope.action[*agent] == *action).then_some(None)
+            }
+            Operation::AddAction { agent, action, rules } => {
+                (scope.action[*agent] == *action).then(|| scope.entry(rules, rows)).transpose()?
+            }
+        })
+    }
+
+    /// The new row, unless filling would overwrite an entry with another target or other values.
+    fn rewrite(&self, plan: &Plan, state: usize, row: &[Entry]) -> Option<Vec<Entry>> {
+        let entry = |(moment, &old): (Moment, &Entry)| {
+            let Some(new) = self.says(plan, moment).expect("the edit has no error") else {
+                return Some(old);
+            };
+            match self.operation {
+                Operation::Delete { target, .. } => Some(old.filter(|old| old.state != target)),
+                Operation::Move { from, to, .. } => Some(
+                    old.map(|old| if old.state == from { Local { state: to, ..old } } else { old }),
+                ),
+                Operation::Add { .. } | Operation::AddAction { .. } if new.is_none() => Some(old),
+                Operation::Add { .. } | Operation::AddAction { .. } => {
+                    (old.is_none() || old == new).then_some(new)
                 }
-                Self::Add { target, guard } if within(Some(guard)) => fill(Some(*target)),
-                Self::Move { from, to, guard } if old == Some(*from) && within(guard.as_ref()) => {
-                    Some(Some(*to))
-                }
-                Self::Change { guard, entry } if within(Some(guard)) => Some(*entry),
-                Self::DeleteAction { agent, action } if joint[*agent] == *action => Some(None),
-                Self::AddAction { .. } if filling[column].is_some() => fill(filling[column]),
-                _ => Some(old),
+                Operation::Change { .. } | Operation::DeleteAction { .. } => Some(new),
             }
         };
-        row.iter().enumerate().map(entry).collect()
+        plan.columns(self.table, state).into_iter().zip(row).map(entry).collect()
     }
 }
 
 fn name_effect(state: usize, before: &[Entry], after: &[Entry]) -> &'static str {
-    let mut changes = before.iter().zip(after).filter(|(old, new)| old != new);
+    let target = |entry: &Entry| entry.map(|entry| entry.state);
+    let changed = before.iter().zip(after).filter(|(old, new)| old != new);
+    let mut changes = changed.map(|(old, new)| (target(old), target(new)));
     let Some((old, new)) = changes.next() else { return "none" };
-    if changes.any(|change| change != (old, new)) {
+    if old == new || changes.any(|change| change != (old, new)) {
         return "change";
     }
-    match (old, new, after.contains(old), before.contains(new)) {
+    let leads_to = |row: &[Entry], wanted| row.iter().any(|entry| target(entry) == wanted);
+    match (old, new, leads_to(after, old), leads_to(before, new)) {
         (_, None, false, _) => "delete",
         (_, None, true, _) => "spec",
         (None, _, _, false) => "add",
         (None, _, _, true) => "gen",
-        _ if *new == Some(state) => "stay",
+        _ if new == Some(state) => "stay",
         (_, _, false, false) => "delete+add",
         (_, _, false, true) => "delete+gen",
         (_, _, true, false) => "spec+add",

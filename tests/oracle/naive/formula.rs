@@ -1,12 +1,96 @@
-//! Formulas as they are written, and their value at one step.
+//! Formulas and integer expressions, as they are written.
+
+/// A constant that every file has.
+pub const LIST: [i64; 4] = [2, -1, 0, 1];
 
 #[derive(Clone, Debug)]
 pub enum Formula {
     Constant(bool),
-    Does { agent: usize, action: usize },
-    Is { agent: usize, state: usize },
+    Does(Who, Term),
+    Is(Who, Term),
+    Flag(Who),
+    Compare(Term, Comparison, Term),
+    In(Term, Set),
+    /// `all` or `any`.
+    Quantified {
+        is_universal: bool,
+        over: Set,
+        body: Box<Formula>,
+    },
+    If(Box<[Formula; 3]>),
     Prefix(Prefix, Box<Formula>),
     Infix(Box<Formula>, Infix, Box<Formula>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Term {
+    Number(i64),
+    /// An index or a parameter, counted from the outermost.
+    Index(usize),
+    /// A member of an agent's integer variables.
+    Var(Who, Box<Term>),
+    /// Of [`LIST`].
+    Element(Box<Term>),
+    Negate(Box<Term>),
+    Abs(Box<Term>),
+    Binary(Box<Term>, Arithmetic, Box<Term>),
+    If(Box<Formula>, Box<Term>, Box<Term>),
+    Count(Set, Box<Formula>),
+    Sum(Set, Box<Term>),
+    /// A `let` with one more parameter.
+    Call {
+        argument: Box<Term>,
+        body: Box<Term>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub enum Who {
+    /// The agent whose rule or edit this is.
+    Own,
+    Agent(usize),
+    /// Of the family whose first member is this agent.
+    Member(usize, Box<Term>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Set {
+    /// Both ends are in.
+    Range(Box<Term>, Box<Term>),
+    List(Vec<i64>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Comparison {
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Min,
+    Max,
+}
+
+impl Arithmetic {
+    pub fn of(self, left: Term, right: Term) -> Term {
+        Term::Binary(Box::new(left), self, Box::new(right))
+    }
+}
+
+impl From<usize> for Term {
+    fn from(number: usize) -> Self {
+        Self::Number(number as i64)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,92 +126,17 @@ impl Infix {
     }
 }
 
-/// One step of a closure tableau. Each temporal operator has a bit, for what it needs to know of
-/// the following step: its own value there or, for `next`, its operand's.
-#[derive(Default)]
-pub struct Unfolding {
-    later: u32,
-    /// The bits that follow for this step, from those guessed for the following one.
-    pub now: u32,
-    /// The operators that put nothing off here. The guesses along a run are the truth exactly when
-    /// each operator is settled infinitely often.
-    pub settled: u32,
-    pub operators: u32,
-}
-
-impl Unfolding {
-    pub fn guessing(later: u32) -> Self {
-        Self { later, ..Self::default() }
-    }
-
-    fn guess(&self) -> bool {
-        self.later >> self.operators & 1 == 1
-    }
-
-    fn record(&mut self, now: bool, settled: bool) {
-        self.now |= u32::from(now) << self.operators;
-        self.settled |= u32::from(settled) << self.operators;
-        self.operators += 1;
-    }
-
-    fn next(&mut self, operand: bool) -> bool {
-        let value = self.guess();
-        self.record(operand, true);
-        value
-    }
-
-    /// `meanwhile until goal`, which has the value `for_ever` if it is put off for ever.
-    fn wait(&mut self, meanwhile: bool, goal: bool, for_ever: bool) -> bool {
-        let value = goal || meanwhile && self.guess();
-        self.record(value, goal || !meanwhile || value == for_ever);
-        value
-    }
-}
-
 impl Formula {
-    pub fn value(&self, states: &[usize], actions: &[usize], step: &mut Unfolding) -> bool {
-        match self {
-            Self::Constant(value) => *value,
-            Self::Does { agent, action } => actions[*agent] == *action,
-            Self::Is { agent, state } => states[*agent] == *state,
-            Self::Prefix(operator, operand) => {
-                let p = operand.value(states, actions, step);
-                match operator {
-                    Prefix::Not => !p,
-                    Prefix::Always => step.wait(p, false, true),
-                    Prefix::Never => step.wait(!p, false, true),
-                    Prefix::Eventually => step.wait(true, p, false),
-                    Prefix::Next => step.next(p),
-                }
-            }
-            Self::Infix(left, operator, right) => {
-                let p = left.value(states, actions, step);
-                let q = right.value(states, actions, step);
-                match operator {
-                    Infix::And => p && q,
-                    Infix::Or => p || q,
-                    Infix::Implies => !p || q,
-                    Infix::Iff => p == q,
-                    Infix::Until => step.wait(p, q, false),
-                    Infix::Unless => step.wait(p, q, true),
-                    Infix::Release => step.wait(q, p && q, true),
-                    Infix::LeadsTo => {
-                        let answered = step.wait(true, q, false);
-                        step.wait(!p || answered, false, true)
-                    }
-                }
-            }
-        }
+    pub fn does(agent: usize, action: usize) -> Self {
+        Self::Does(Who::Agent(agent), action.into())
     }
 
-    /// The value of a formula that has no temporal operator.
-    pub fn holds(&self, states: &[usize], actions: &[usize]) -> bool {
-        self.value(states, actions, &mut Unfolding::default())
-    }
-
+    /// Only a fold over a list may hold any.
     pub fn temporal_operators(&self) -> u32 {
         match self {
-            Self::Constant(_) | Self::Does { .. } | Self::Is { .. } => 0,
+            Self::Quantified { over: Set::List(list), body, .. } => {
+                list.len() as u32 * body.temporal_operators()
+            }
             Self::Prefix(operator, operand) => {
                 u32::from(*operator != Prefix::Not) + operand.temporal_operators()
             }
@@ -139,6 +148,7 @@ impl Formula {
                 };
                 own + left.temporal_operators() + right.temporal_operators()
             }
+            _ => 0,
         }
     }
 

@@ -1,31 +1,8 @@
-//! Agents as they are written, and the tables that they stand for.
+//! The tables that agents stand for, and their product.
 
 use std::rc::Rc;
 
-use super::Formula;
-
-/// A next state, or nothing.
-pub type Entry = Option<usize>;
-
-#[derive(Clone, Debug)]
-pub struct Rule {
-    /// `None` for `else`.
-    pub guard: Option<Formula>,
-    pub target: Entry,
-}
-
-#[derive(Clone, Debug)]
-pub struct State {
-    pub initial: bool,
-    pub allow: Option<Vec<usize>>,
-    pub rules: Vec<Rule>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Agent {
-    pub actions: usize,
-    pub states: Vec<State>,
-}
+use super::{Agent, Assumption, Entry, Fault, Formula, Local, Rule, Scope, State};
 
 /// Which table an edit is made to.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,78 +20,139 @@ pub struct Moment {
 
 #[derive(Clone, Debug)]
 pub struct Plan {
+    pub agents: Rc<[Agent]>,
+    pub fairness: Rc<[Assumption]>,
     /// Every tuple, in order. An environment is always in state 0.
-    pub joint_states: Rc<Vec<Vec<usize>>>,
-    pub joint_actions: Rc<Vec<Vec<usize>>>,
+    pub joint_states: Rc<[Vec<Local>]>,
+    pub joint_actions: Rc<[Vec<usize>]>,
     pub initial: Vec<usize>,
-    tables: Vec<Vec<Vec<Entry>>>,
+    /// Whether a row has an entry for each situation. If not, it has one for each joint action, and
+    /// no guard or effect may read or write more.
+    pub reads_states: bool,
+    locals: Rc<[Vec<Local>]>,
+    tables: Vec<Rc<Vec<Vec<Entry>>>>,
     product: Vec<Vec<Entry>>,
 }
 
-fn tuples(sizes: impl Iterator<Item = usize>) -> Rc<Vec<Vec<usize>>> {
-    Rc::new(sizes.fold(vec![Vec::new()], |shorter, size| {
-        let extended = |tuple: Vec<_>| (0..size).map(move |last| [&tuple[..], &[last]].concat());
-        shorter.into_iter().flat_map(extended).collect()
-    }))
+fn tuples<T: Clone>(choices: impl Iterator<Item = Vec<T>>) -> Rc<[Vec<T>]> {
+    let extend = |shorter: Vec<Vec<T>>, choices: Vec<T>| {
+        let with = |tuple: &[T], last: &T| [tuple, std::slice::from_ref(last)].concat();
+        shorter.iter().flat_map(|tuple| choices.iter().map(|last| with(tuple, last))).collect()
+    };
+    choices.fold(vec![Vec::new()], extend).into()
 }
 
 impl Plan {
-    pub fn new(agents: &[Agent]) -> Self {
-        let joint_states = tuples(agents.iter().map(|agent| agent.states.len().max(1)));
-        let is_initial = |state: &usize| {
-            let mut parts = agents.iter().zip(&joint_states[*state]);
-            parts.all(|(agent, &own)| agent.states.get(own).is_none_or(|state| state.initial))
-        };
-        let mut plan = Self {
-            initial: (0..joint_states.len()).filter(is_initial).collect(),
-            joint_actions: tuples(agents.iter().map(|agent| agent.actions)),
+    /// The plan of `agents`, with no entry in any table.
+    pub fn blank(agents: &[Agent], reads_states: bool) -> Self {
+        let locals: Rc<[_]> = agents.iter().map(|agent| agent.locals(false)).collect();
+        let joint_states = tuples(locals.iter().cloned());
+        let starts = tuples(agents.iter().map(|agent| agent.locals(true)));
+        Self {
+            agents: agents.into(),
+            fairness: Rc::new([]),
+            initial: (0..joint_states.len())
+                .filter(|&it| starts.contains(&joint_states[it]))
+                .collect(),
+            joint_actions: tuples(agents.iter().map(|agent| (0..agent.actions).collect())),
             joint_states,
+            reads_states,
+            locals,
             tables: Vec::new(),
             product: Vec::new(),
-        };
-        for (id, agent) in agents.iter().enumerate() {
-            let row = |state: &State| {
-                let allowed = |action: &[usize]| {
-                    state.allow.as_ref().is_none_or(|allow| allow.contains(&action[id]))
-                };
-                plan.row_of(&state.rules, allowed).expect("no two rules disagree")
-            };
-            let table = agent.states.iter().map(row).collect();
-            plan.tables.push(table);
         }
-        plan.multiply();
-        plan
     }
 
-    /// The row that `rules` give to the `allowed` joint actions, unless two of them disagree.
-    pub fn row_of(&self, rules: &[Rule], allowed: impl Fn(&[usize]) -> bool) -> Option<Vec<Entry>> {
-        let entry = |action: &Vec<usize>| {
-            if !allowed(action) {
-                return Some(None);
-            }
-            let covers = |rule: &&Rule| rule.guard.as_ref().is_some_and(|g| g.holds(&[], action));
-            let mut covering = rules.iter().filter(covers);
-            match covering.next().or(rules.iter().find(|rule| rule.guard.is_none())) {
-                Some(first) => covering.all(|r| r.target == first.target).then_some(first.target),
-                None => Some(None),
-            }
+    pub fn new(agents: &[Agent], reads_states: bool) -> Result<Self, Fault> {
+        let mut plan = Self::blank(agents, reads_states);
+        for (id, agent) in agents.iter().enumerate() {
+            let row = |(own, state): (usize, &State)| {
+                plan.written_row(id, own, &state.rules, state.allow.as_deref())
+            };
+            let table = agent.states.iter().enumerate().map(row).collect::<Result<_, _>>()?;
+            plan.tables.push(Rc::new(table));
+        }
+        plan.multiply();
+        Ok(plan)
+    }
+
+    /// The row of a state that has these rules in its body, where its indexes are in scope.
+    pub fn written_row(
+        &self,
+        agent: usize,
+        state: usize,
+        rules: &[Rule],
+        allow: Option<&[usize]>,
+    ) -> Result<Vec<Entry>, Fault> {
+        let (table, own) = (Table::Agent(agent), &self.agents[agent]);
+        let entry = |moment: Moment| {
+            let mut scope = self.scope(moment, table);
+            scope.indexes.extend(own.family.as_ref().map(|family| (agent - family.start) as i64));
+            scope.indexes.extend(own.has_state_family.then_some(state as i64));
+            let is_allowed = allow.is_none_or(|allow| allow.contains(&scope.action[agent]));
+            if is_allowed { scope.entry(rules, own.states.len()) } else { Ok(None) }
         };
-        self.joint_actions.iter().map(entry).collect()
+        self.columns(table, state).into_iter().map(entry).collect()
+    }
+
+    /// The situations that a row has entries for.
+    pub fn columns(&self, table: Table, row: usize) -> Vec<Moment> {
+        let states = (0..self.joint_states.len()).filter(|&state| self.row_in(table, state) == row);
+        let most = if self.reads_states { usize::MAX } else { 1 };
+        states.take(most).flat_map(|state| self.moments(state)).collect()
+    }
+
+    /// The row of `table` that applies in a joint state.
+    pub fn row_in(&self, table: Table, state: usize) -> usize {
+        match table {
+            Table::Agent(agent) => self.joint_states[state][agent].state,
+            Table::Joint => state,
+        }
+    }
+
+    pub fn scope(&self, moment: Moment, table: Table) -> Scope<'_> {
+        Scope {
+            agents: &self.agents,
+            state: &self.joint_states[moment.state],
+            action: &self.joint_actions[moment.action],
+            own: if let Table::Agent(agent) = table { Some(agent) } else { None },
+            indexes: Vec::new(),
+        }
+    }
+
+    /// What the table of `agent`, which has states, says of `moment`.
+    pub fn entry(&self, agent: usize, moment: Moment) -> Entry {
+        self.entries(agent, moment.state)[moment.action]
+    }
+
+    fn entries(&self, agent: usize, state: usize) -> &[Entry] {
+        let row = self.row_in(Table::Agent(agent), state);
+        let is_alike = |it: &&Vec<Local>| it[agent].state == row;
+        let earlier = &self.joint_states[..if self.reads_states { state } else { 0 }];
+        &self.tables[agent][row]
+            [earlier.iter().filter(is_alike).count() * self.joint_actions.len()..]
     }
 
     fn multiply(&mut self) {
-        let next = |state: &[usize], action: usize| {
-            self.tables.iter().zip(state).try_fold(0, |number, (table, &own)| match table.len() {
-                0 => Some(number),
-                size => Some(number * size + table[own][action]?),
-            })
+        let row = |state: usize| {
+            let mut row = vec![Some(Local::default()); self.joint_actions.len()];
+            for agent in (0..self.agents.len()).filter(|&agent| !self.is_environment(agent)) {
+                let locals = &self.locals[agent];
+                for (joint, own) in row.iter_mut().zip(self.entries(agent, state)) {
+                    *joint = joint.zip(*own).map(|(so_far, own)| {
+                        let place =
+                            locals.iter().position(|it| *it == own).expect("it is in range");
+                        Local { state: so_far.state * locals.len() + place, ..so_far }
+                    });
+                }
+            }
+            row
         };
-        let row = |state| (0..self.joint_actions.len()).map(|action| next(state, action)).collect();
-        self.product = self.joint_states.iter().map(|state| row(state)).collect();
+        self.product = (0..self.joint_states.len()).map(row).collect();
     }
 
     pub fn is_environment(&self, agent: usize) -> bool {
-        self.tables[agent].is_empty()
+        self.agents[agent].states.is_empty()
     }
 
     pub fn rows(&self, table: Table) -> &[Vec<Entry>] {
@@ -128,15 +166,20 @@ impl Plan {
     pub fn replace(&mut self, table: Table, rows: Vec<Vec<Entry>>) {
         match table {
             Table::Agent(agent) => {
-                self.tables[agent] = rows;
+                self.tables[agent] = Rc::new(rows);
                 self.multiply();
             }
             Table::Joint => self.product = rows,
         }
     }
 
-    pub fn next(&self, moment: Moment) -> Entry {
-        self.product[moment.state][moment.action]
+    pub fn next(&self, moment: Moment) -> Option<usize> {
+        self.product[moment.state][moment.action].map(|entry| entry.state)
+    }
+
+    /// Every situation, reachable or not.
+    pub fn situations(&self) -> impl Iterator<Item = Moment> {
+        (0..self.joint_states.len()).flat_map(|state| self.moments(state))
     }
 
     /// `state` with each joint action, enabled or not.
@@ -153,7 +196,7 @@ impl Plan {
     }
 
     pub fn satisfies(&self, moment: Moment, condition: &Formula) -> bool {
-        condition.holds(&self.joint_states[moment.state], &self.joint_actions[moment.action])
+        self.scope(moment, Table::Joint).truth(condition).expect("a property has no error")
     }
 
     /// The joint states that `starts` reach, each with its distance, nearest first.
@@ -162,7 +205,7 @@ impl Plan {
         let mut found: Vec<_> = starts.iter().map(|&state| (state, 0)).collect();
         let mut done = 0;
         while let Some(&(state, distance)) = found.get(done) {
-            for &next in self.product[state].iter().flatten() {
+            for &Local { state: next, .. } in self.product[state].iter().flatten() {
                 if !std::mem::replace(&mut seen[next], true) {
                     found.push((next, distance + 1));
                 }

@@ -1,7 +1,7 @@
 //! The property classes, and what violates each.
 
 use super::runs::Runs;
-use super::{Formula, Infix, Moment, Plan, Prefix, Rule, Run};
+use super::{Formula, Infix, Moment, Monitor, Plan, Prefix, Rule, Run, Target, Term};
 
 #[derive(Clone, Debug)]
 pub enum Property {
@@ -9,27 +9,41 @@ pub enum Property {
     First { trigger: Formula, response: Formula },
     Possibly(Formula),
     NeverDeadlock,
-    Forbids(Vec<Watcher>),
+    Forbids(Vec<AutomatonState>),
+    Deadline { trigger: Formula, response: Formula, within: u64 },
+    Recovery(Formula),
+    StaysFair,
+    NoVeto,
 }
 
 /// A state of a `forbids` automaton.
 #[derive(Clone, Debug)]
-pub struct Watcher {
+pub struct AutomatonState {
     pub initial: bool,
     pub bad: bool,
     pub rules: Vec<Rule>,
 }
 
-impl Watcher {
+impl AutomatonState {
     pub fn targets(&self, plan: &Plan, moment: Moment) -> impl Iterator<Item = usize> {
         let fires = move |rule: &Rule| rule.guard.as_ref().map(|g| plan.satisfies(moment, g));
         let uncovered = !self.rules.iter().any(|rule| fires(rule) == Some(true));
         let taken = self.rules.iter().filter(move |rule| fires(rule).unwrap_or(uncovered));
-        taken.filter_map(|rule| rule.target)
+        taken.filter_map(|rule| match rule.effect.target {
+            Target::Goto(Term::Number(state)) => Some(state as usize),
+            _ => None,
+        })
     }
 }
 
 impl Property {
+    /// `declared`, and those that `plan` has besides.
+    pub fn with_implied(declared: &[Self], plan: &Plan) -> Vec<Self> {
+        let stays_fair = (!plan.fairness.is_empty()).then_some(Self::StaysFair);
+        let no_veto = plan.agents.iter().any(|agent| agent.is_fixed).then_some(Self::NoVeto);
+        declared.iter().cloned().chain(stays_fair).chain(no_veto).collect()
+    }
+
     pub fn class(&self) -> &'static str {
         match self {
             Self::Formula(_) if self.forbidden().is_some() => "invariance",
@@ -39,11 +53,15 @@ impl Property {
             Self::Possibly(_) => "possibly",
             Self::NeverDeadlock => "deadlock",
             Self::Forbids(_) => "automaton",
+            Self::Deadline { .. } => "deadline",
+            Self::Recovery(_) => "recovery",
+            Self::StaysFair => "fairness",
+            Self::NoVeto => "veto",
         }
     }
 
     /// The `p` of an invariance property.
-    fn forbidden(&self) -> Option<Formula> {
+    pub fn forbidden(&self) -> Option<Formula> {
         let Self::Formula(formula) = self else { return None };
         let not_eventually = || formula.under(Prefix::Not)?.under(Prefix::Eventually);
         let always = || Some(Prefix::Not.of(formula.under(Prefix::Always)?.clone()));
@@ -51,8 +69,8 @@ impl Property {
         forbidden.or_else(always).filter(|p| p.temporal_operators() == 0)
     }
 
-    /// Whether a violation is a finite trace.
-    pub fn is_about_states(&self) -> bool {
+    /// Whether its first counterexample is promised to be a shortest one.
+    pub fn promises_shortest(&self) -> bool {
         matches!(self.class(), "invariance" | "deadlock")
     }
 
@@ -74,36 +92,21 @@ impl Property {
     }
 
     fn holds_after(&self, plan: &Plan, past: &[Moment], states: &[usize]) -> bool {
-        if self.is_about_states() {
-            self.distance_to_violation(plan, states).is_none()
-        } else {
-            self.holds_on(&Runs::continuing(plan, past, states))
+        let no_finite_run_breaks =
+            || Monitor::new(plan, self, states).distance_to_violation(past, states).is_none();
+        let infinite_runs_keep = || self.holds_on(&Runs::continuing(plan, past, states));
+        match self.class() {
+            "ltl" => infinite_runs_keep() && no_finite_run_breaks(),
+            "response" | "first-response" | "possibly" | "automaton" => infinite_runs_keep(),
+            _ => no_finite_run_breaks(),
         }
     }
 
-    /// For invariance and deadlock, the fewest steps from `states` to where the property fails.
-    pub fn distance_to_violation(&self, plan: &Plan, states: &[usize]) -> Option<usize> {
-        let forbidden = self.forbidden();
-        let fails = |&(state, _): &(usize, usize)| {
-            let is_forbidden = |m| forbidden.as_ref().is_some_and(|p| plan.satisfies(m, p));
-            plan.enabled(state).any(is_forbidden) || self.forbids_ending_in(plan, state)
-        };
-        plan.reachable(states).into_iter().find(fails).map(|(_, distance)| distance)
-    }
-
-    pub fn forbids_step(&self, plan: &Plan, moment: Moment) -> bool {
-        self.forbidden().is_some_and(|p| plan.satisfies(moment, &p))
-    }
-
-    pub fn forbids_ending_in(&self, plan: &Plan, state: usize) -> bool {
-        plan.is_dead_end(state)
-            && (matches!(self, Self::NeverDeadlock)
-                || plan.moments(state).all(|moment| self.forbids_step(plan, moment)))
-    }
-
-    /// Whether the run of `moments`, which repeats all but the first `prefix`, is a violation.
-    pub fn forbids_lasso(&self, plan: &Plan, moments: &[Moment], prefix: usize) -> bool {
-        !self.holds_on(&Runs::lasso(plan, moments, prefix))
+    /// Whether the run of `moments`, which repeats all but the first `prefix`, is a fair one that
+    /// violates this or, for `possibly`, that satisfies it.
+    pub fn is_shown_by_lasso(&self, plan: &Plan, moments: &[Moment], prefix: usize) -> bool {
+        let holds = self.holds_on(&Runs::lasso(plan, moments, prefix));
+        self.forbidden().is_none() && holds == matches!(self, Self::Possibly(_))
     }
 
     fn holds_on(&self, runs: &Runs) -> bool {
@@ -115,8 +118,8 @@ impl Property {
                     .some_gives(&Infix::Until.of(Prefix::Not.of(trigger.clone()), unanswered), true)
             }
             Self::Possibly(formula) => runs.some_gives(formula, true),
-            Self::NeverDeadlock => true,
             Self::Forbids(automaton) => !runs.some_is_accepted(automaton),
+            _ => true,
         }
     }
 }
