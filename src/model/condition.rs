@@ -150,6 +150,33 @@ impl Condition {
         self.as_diagram().map_or_else(|| self.not().is_false(), |it| it.root() == NodeRef::leaf(1))
     }
 
+    /// Whether the two are the same set. False if that is too hard to decide.
+    pub fn is_equivalent_to(&self, other: &Self) -> bool {
+        let may_be = self.as_diagram().is_none() || other.as_diagram().is_none();
+        self == other || may_be && self.combine(other, |a, b| a != b).is_ok_and(|it| it.is_false())
+    }
+
+    /// Some variables whose numbers alone give this the value that it has, none of them needless.
+    pub fn deciding_variables(&self, number_of: impl Fn(Variable) -> u32) -> Vec<Variable> {
+        let mut undecided: Vec<_> = self.variables().collect();
+        undecided.sort_unstable();
+        undecided.dedup();
+        let (mut rest, mut deciding) = (self.clone(), Vec::new());
+        let given = |condition: &Self, known: &[Variable]| {
+            condition.restrict(|it| known.binary_search(&it).is_ok().then(|| number_of(it)))
+        };
+        // The shortest first part of the list that decides it ends with a variable that is needed.
+        while rest.as_constant().is_none() && !undecided.is_empty() {
+            let lengths: Vec<_> = (1..undecided.len()).collect();
+            let last = lengths
+                .partition_point(|&it| given(&rest, &undecided[..it]).as_constant().is_none());
+            rest = given(&rest, &undecided[last..=last]);
+            deciding.push(undecided[last]);
+            undecided.truncate(last);
+        }
+        deciding
+    }
+
     /// Numbers that satisfy this, if any do. For a diagram they are the lowest.
     pub fn solve(&self) -> Result<Option<Valuation>, TooLarge> {
         self.solve_within(&mut { SOLVER_WORK }, &Budget::unlimited())

@@ -17,6 +17,7 @@ mod progress;
 mod property;
 #[cfg(test)]
 pub mod random;
+mod relevance;
 mod row;
 mod step;
 #[cfg(test)]

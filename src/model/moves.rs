@@ -79,6 +79,15 @@ impl Plan {
 
     /// The row of the product at `state`.
     pub fn joint_row(&self, state: &JointState) -> Result<Cow<'_, JointRow>, TooLarge> {
+        self.joint_row_within(state, MAX_DIAGRAM_SIZE)
+    }
+
+    /// As [`joint_row`](Self::joint_row), unless it or a step on the way has a size above `most`.
+    pub fn joint_row_within(
+        &self,
+        state: &JointState,
+        most: usize,
+    ) -> Result<Cow<'_, JointRow>, TooLarge> {
         if let Some(row) = self.overlay.get(state) {
             return Ok(Cow::Borrowed(row));
         }
@@ -94,7 +103,7 @@ impl Plan {
                 Some(table) => (table.clone(), None),
                 None => self.local_row(id, state).map(|row| (row.table, Some(row.targets)))?,
             };
-            product = product.zip(table.diagram(), extend)?;
+            product = product.zip_within(table.diagram(), most, extend)?;
             local_targets.push((id, targets));
         }
         let mut leaves: IndexSet<u32, FxBuildHasher> = [0].into_iter().collect();

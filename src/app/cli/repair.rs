@@ -27,7 +27,7 @@ pub struct Args {
     /// Edit only this agent or family. May be repeated
     #[arg(long, value_name = "NAME")]
     agent: Vec<String>,
-    /// Only give up actions, and as few as keep every Invariance
+    /// Only give up actions, and as few as keep all that a finite run can break
     #[arg(long)]
     restrict: bool,
     #[command(flatten)]

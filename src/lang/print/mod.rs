@@ -22,8 +22,8 @@ pub use columns::columns;
 pub use expression::{truth_value, updates};
 pub use guard::{guard, guard_within, possible_values};
 pub use names::{
-    atom, binding, joint_action, joint_state, member, owned, qualified_action, reference, value,
-    var,
+    actions_of, atom, binding, joint_action, joint_state, member, owned, qualified_action,
+    reference, states_of, value, var,
 };
 pub use rules::KnownGuard;
 pub use run::RunTable;

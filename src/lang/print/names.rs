@@ -87,16 +87,34 @@ pub(super) fn in_range(
 /// `(COLLECTING, RECEIVING, PAUSING)`, as a `joint` edit names it, with any variables after their
 /// owner's state.
 pub fn joint_state(plan: &Plan, state: &JointState) -> String {
-    let parts = plan.stateful().map(|(id, agent)| {
+    states_of(plan, &everyone(plan), state)
+}
+
+/// As [`joint_state`]. Unless `agents` are all there are, each is named.
+pub fn states_of(plan: &Plan, agents: &[AgentId], state: &JointState) -> String {
+    let parts = agents.iter().filter(|&&id| !plan[id].is_environment()).map(|&id| {
         let values = plan.vars_of(id).map(|it| format!(" {}", binding(plan, it, state[it])));
-        reference(&agent.states[state[id]]).into_owned() + &values.collect::<String>()
+        let own = match agents.len() == plan.agents.len() {
+            true => reference(&plan[id].states[state[id]]).into_owned(),
+            false => atom(plan, None, Variable::state(id), state[id].0),
+        };
+        own + &values.collect::<String>()
     });
     format!("({})", parts.collect::<Vec<_>>().join(", "))
 }
 
 /// `F.collect & I.receive & L.pause`.
 pub fn joint_action(plan: &Plan, action: &JointAction) -> String {
-    let actors = action.iter().filter(|&(agent, _)| !plan[agent].is_watcher);
-    let parts: Vec<_> = actors.map(|(agent, own)| qualified_action(plan, agent, own)).collect();
+    actions_of(plan, &everyone(plan), action)
+}
+
+/// The part that `agents` have in `action`.
+pub fn actions_of(plan: &Plan, agents: &[AgentId], action: &JointAction) -> String {
+    let actors = agents.iter().filter(|&&agent| !plan[agent].is_watcher);
+    let parts: Vec<_> = actors.map(|&agent| qualified_action(plan, agent, action[agent])).collect();
     if parts.is_empty() { "true".into() } else { parts.join(" & ") }
+}
+
+fn everyone(plan: &Plan) -> Vec<AgentId> {
+    plan.iter().map(|(id, _)| id).collect()
 }

@@ -1,5 +1,7 @@
 //! One agent's say in one row, and the edits that it can make there.
 
+use std::collections::BTreeSet;
+
 use crate::model::expression::Op;
 use crate::model::{
     ActionId, AgentId, Condition, Edit, JointAction, JointState, Operation, Plan, Rule, StateId,
@@ -11,6 +13,8 @@ use crate::model::{
 pub struct AgentRow {
     pub agent: AgentId,
     place: Source,
+    /// The numbers that some variables have, where this is only that part of the row.
+    given: Vec<(Variable, u32)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -72,17 +76,26 @@ impl Editable {
 
 impl AgentRow {
     pub fn own(agent: AgentId, state: StateId) -> Self {
-        Self { agent, place: Source::Own(state) }
+        Self { agent, place: Source::Own(state), given: Vec::new() }
     }
 
     pub fn joint(agent: AgentId, state: &JointState) -> Self {
-        Self { agent, place: Source::Joint(state.clone()) }
+        Self { agent, place: Source::Joint(state.clone()), given: Vec::new() }
+    }
+
+    /// The part of the row in which `variables` are as in `state`.
+    pub fn given(self, variables: &[Variable], state: &JointState) -> Self {
+        let known = |&variable: &Variable| Some((variable, variable.in_state(state)?));
+        Self { given: variables.iter().filter_map(known).collect(), ..self }
     }
 
     /// The joint actions that have an entry in the row.
     pub fn entries(&self, plan: &Plan) -> Result<Condition, TooLarge> {
         match &self.place {
-            Source::Own(state) => Ok(plan[self.agent].rows[state.index()].enabled()),
+            Source::Own(state) => {
+                let known = |wanted| self.given.iter().find(|it| it.0 == wanted).map(|it| it.1);
+                Ok(plan[self.agent].rows[state.index()].enabled().restrict(known))
+            }
             Source::Joint(state) => plan.enabled(state),
         }
     }
@@ -97,8 +110,9 @@ impl AgentRow {
         steps.and(&exists(self.agent, &entries.without(steps)?)?)
     }
 
-    fn own_part(&self, plan: &Plan, entries: Condition) -> Result<Condition, TooLarge> {
-        let mut others = plan.iter().map(|(id, _)| id).filter(|&id| id != self.agent);
+    fn own_part(&self, entries: Condition) -> Result<Condition, TooLarge> {
+        let actors: BTreeSet<_> = entries.variables().filter_map(Variable::as_action).collect();
+        let mut others = actors.into_iter().filter(|&id| id != self.agent);
         others.try_fold(entries, |condition, other| exists(other, &condition))
     }
 
@@ -106,7 +120,7 @@ impl AgentRow {
     /// does on its input. Any other agent chooses blind, and has or lacks each action as a whole.
     pub fn reacts(&self, plan: &Plan) -> Result<bool, TooLarge> {
         let entries = self.entries(plan)?;
-        self.own_part(plan, entries.clone())?
+        self.own_part(entries.clone())?
             .and(&self.answered(plan)?)?
             .without(&entries)?
             .is_satisfiable()
@@ -161,6 +175,18 @@ impl AgentRow {
             Operation::DeleteAction { agent, action },
             Operation::DeleteAction { agent, action },
         )
+    }
+
+    /// Clears the entries within `on`, in just the [`given`](Self::given) part of the row.
+    pub fn block_part(&self, plan: &Plan, on: &Condition) -> Result<Edit, TooLarge> {
+        let is = |&(variable, number): &(Variable, u32)| {
+            Condition::among(variable, plan.count(variable), [number].into_iter())
+        };
+        Ok(self.block(Condition::all(self.given.iter().map(is).collect())?.and(on)?))
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.given.is_empty()
     }
 
     pub fn block(&self, on: Condition) -> Edit {

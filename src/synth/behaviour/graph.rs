@@ -5,7 +5,9 @@ use rustc_hash::FxBuildHasher;
 
 use super::shares;
 use crate::budget::{Budget, Reservation, Stop};
-use crate::model::{Branch, Condition, JointState, Plan, StateId, Table, TooLarge};
+use crate::model::{
+    Branch, Condition, JointState, MAX_DIAGRAM_SIZE, Plan, StateId, Table, TooLarge,
+};
 
 /// Why a plan was not explored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +29,7 @@ impl From<TooLarge> for Unexplored {
 }
 
 /// The joint states nearest to the initial ones, numbered breadth first.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Behaviour {
     pub states: IndexSet<JointState, FxBuildHasher>,
     /// How many of the first states are initial.
@@ -70,7 +72,8 @@ impl Successors {
 }
 
 impl Behaviour {
-    /// Enters states for as long as no more than `limit` have been seen.
+    /// Enters states for as long as no more than `limit` have been seen, and stops at one that
+    /// has far more successors than that.
     pub fn explore(plan: &Plan, limit: usize, budget: &Budget) -> Result<Self, Unexplored> {
         Self::explore_while(plan, limit, budget, |_| true)
     }
@@ -93,11 +96,13 @@ impl Behaviour {
             + 64
             + (plan.agents.len() + plan.vars.len()) * size_of::<StateId>();
         let mut bytes_in_successors = 0;
+        let largest_row = limit.saturating_mul(16).clamp(1 << 14, MAX_DIAGRAM_SIZE);
         while !graph.is_whole()
             && graph.states.len() <= limit
             && graph.successors.last().is_none_or(&mut goes_on)
         {
-            let joint = plan.joint_row(&graph.states[graph.successors.len()])?;
+            let state = &graph.states[graph.successors.len()];
+            let Ok(joint) = plan.joint_row_within(state, largest_row) else { break };
             let number = |leaf| {
                 let target = Table::entry_of(leaf).map(|entry| &joint.targets[entry.index()]);
                 Table::leaf(target.map(|target| graph.number(target)))
@@ -125,7 +130,7 @@ impl Behaviour {
 
     /// Whether every reachable state has been entered.
     pub fn is_whole(&self) -> bool {
-        self.successors.len() == self.states.len()
+        self.initial > 0 && self.successors.len() == self.states.len()
     }
 
     /// Each state that has been entered, with its steps.

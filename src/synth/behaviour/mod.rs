@@ -3,9 +3,11 @@
 mod agent_row;
 mod difference;
 mod graph;
+mod observation;
 mod shares;
 
 pub use agent_row::{AgentRow, Editable, exists};
 pub use difference::{blocks_no_more, changed_entries, difference, in_one_row};
 pub use graph::{Behaviour, Successors, Unexplored};
-pub use shares::{share, shares};
+pub use observation::{observed, thresholds};
+pub use shares::{estimated_share, share, shares};

@@ -1,5 +1,7 @@
 //! Counts joint actions as shares of them all, since their number may pass any integer.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
 use crate::model::{Branch, Condition, Diagram, NodeRef, Plan, TooLarge};
 
 /// Each value of `diagram`, in order, with the share of the joint actions that have it. A diagram that
@@ -36,4 +38,22 @@ pub fn shares(plan: &Plan, diagram: &Diagram) -> Vec<(u32, f64)> {
 pub fn share(plan: &Plan, condition: &Condition) -> Result<f64, TooLarge> {
     let shares = shares(plan, &*condition.to_diagram()?);
     Ok(shares.last().filter(|&&(value, _)| value != 0).map_or(0.0, |&(_, share)| share))
+}
+
+/// As [`share`], from a fixed sample where `condition` has no small diagram.
+pub fn estimated_share(plan: &Plan, condition: &Condition) -> f64 {
+    const SAMPLES: u32 = 256;
+    if condition.as_diagram().is_some()
+        && let Ok(share) = share(plan, condition)
+    {
+        return share;
+    }
+    let draw = |&sample: &u32| {
+        condition.evaluate(|variable| {
+            let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one((sample, variable));
+            (hash % plan.count(variable) as u64) as u32
+        })
+    };
+    // Half a sample keeps a rare condition apart from a false one.
+    ((0..SAMPLES).filter(draw).count() as f64 + 0.5) / f64::from(SAMPLES + 1)
 }

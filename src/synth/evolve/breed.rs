@@ -20,7 +20,7 @@ pub struct Individual {
 
 pub struct Breeder<'a> {
     pub mutator: Mutator<'a>,
-    /// Those that may be edited. There is at least one.
+    /// Those that may be edited. Nothing is bred without one.
     pub agents: Vec<AgentId>,
     pub fitness: FitnessFunction<'a>,
     pub tally: Tally,

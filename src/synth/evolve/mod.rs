@@ -164,6 +164,9 @@ fn run(
     best: &mut Individual,
     mut observe: impl FnMut(Point),
 ) -> Result<(), EvolveError> {
+    if breeder.agents.is_empty() {
+        return Ok(());
+    }
     let (size, budget) = (settings.population.max(1), best.plan.session.engine().budget().clone());
     let mut population = vec![best.clone()];
     if settings.is_random {

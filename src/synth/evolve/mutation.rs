@@ -9,7 +9,7 @@ use crate::model::{
     ActionId, AgentId, Condition, Edit, JointAction, JointState, Plan, Rule, Situation, StateId,
     Step, TooLarge, Variable,
 };
-use crate::synth::behaviour::{AgentRow, Editable, exists};
+use crate::synth::behaviour::{AgentRow, Editable, exists, observed, thresholds};
 
 /// How far into a run a mutation may look for its row.
 const LONGEST_WALK: usize = 64;
@@ -35,6 +35,8 @@ struct Site<'a> {
     action: JointAction,
     /// The entries that have the same action of the agent's, and are to be treated alike.
     column: Condition,
+    /// A test of a variable, or `true`. The mutation keeps within it.
+    region: Condition,
 }
 
 impl Mutator<'_> {
@@ -55,7 +57,10 @@ impl Mutator<'_> {
 
     fn mutation(&mut self, plan: &Plan, agent: AgentId) -> Result<Vec<Edit>, TooLarge> {
         let mut state = self.state(plan, agent)?;
-        if !self.editable.joint && self.random.random_ratio(1, 6) {
+        // A circuit would drop the agent's assignments.
+        let has_vars = plan.vars_of(agent).next().is_some();
+        let is_watcher = plan[agent].is_watcher;
+        if !(self.editable.joint || has_vars || is_watcher) && self.random.random_ratio(1, 6) {
             return self.circuit(plan, agent, state);
         }
         let agent_row = self.editable.agent_row(agent, &state);
@@ -67,6 +72,9 @@ impl Mutator<'_> {
             enabled => enabled,
         };
         let Some(action) = action else {
+            if has_vars || is_watcher {
+                return Ok(Vec::new());
+            }
             state[agent] = self.any_state(plan, agent);
             return Ok(vec![
                 agent_row
@@ -77,8 +85,9 @@ impl Mutator<'_> {
         if agent_row.reacts(self.origin)? {
             column = column.and(&self.cube(plan, &action)?)?;
         }
-        let site = Site { plan, agent_row, state, action, column };
-        Ok(match self.random.random_range(0..20_u32) {
+        let region = self.region(agent, &state);
+        let site = Site { plan, agent_row, state, action, column: column.and(&region)?, region };
+        Ok(match self.random.random_range(0..if is_watcher { 9 } else { 20_u32 }) {
             0..9 => Vec::from_iter(self.redirect(&site)?),
             9..12 => Vec::from_iter(site.give_up(&entries)?),
             12..14 => Vec::from_iter(self.take_up(&site, other_action)?),
@@ -150,12 +159,26 @@ impl Mutator<'_> {
         Condition::all(parts.map(|(agent, own)| plan.does(agent, own)).collect())
     }
 
+    /// Mostly a test that holds in `state` of something that the agent observes, if it observes any.
+    fn region(&mut self, agent: AgentId, state: &JointState) -> Condition {
+        let seen = observed(self.origin, agent);
+        if seen.is_empty() || self.random.random_ratio(1, 4) {
+            return Condition::TRUE;
+        }
+        let mut tests = thresholds(self.origin, chance::pick(&seen, &mut self.random), state);
+        match tests.len() {
+            0 => Condition::TRUE,
+            count => tests.swap_remove(chance::below(count, &mut self.random)),
+        }
+    }
+
     /// `move` or `stay`, on a whole edge or a part of it.
     fn redirect(
         &mut self,
-        Site { plan, agent_row, state, action, .. }: &Site,
+        Site { plan, agent_row, state, action, region, .. }: &Site,
     ) -> Result<Option<Edit>, TooLarge> {
-        let (to, on) = (self.any_state(plan, agent_row.agent), self.cube(plan, action)?);
+        let (to, on) =
+            (self.any_state(plan, agent_row.agent), self.cube(plan, action)?.and(region)?);
         Ok(agent_row
             .edge(plan, state, action)?
             .map(|from| agent_row.redirect(&from.target, to, on)))
@@ -194,10 +217,14 @@ impl Site<'_> {
     fn give_up(&self, entries: &Condition) -> Result<Option<Edit>, TooLarge> {
         let Self { plan, agent_row, action, column, .. } = self;
         let spare = agent_row.spare(entries, column)?;
-        Ok(if spare == entries.and(&plan.does(agent_row.agent, action[agent_row.agent]))? {
-            Some(agent_row.give_up(action[agent_row.agent]))
-        } else {
-            (!spare.is_false()).then(|| agent_row.block(spare))
-        })
+        Ok(
+            if spare.is_equivalent_to(
+                &entries.and(&plan.does(agent_row.agent, action[agent_row.agent]))?,
+            ) {
+                Some(agent_row.give_up(action[agent_row.agent]))
+            } else {
+                (!spare.is_false()).then(|| agent_row.block(spare))
+            },
+        )
     }
 }

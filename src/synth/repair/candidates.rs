@@ -7,15 +7,22 @@ use super::error::{Fault, RepairError};
 use super::judge::Judge;
 use crate::lang::lower::SourceMap;
 use crate::model::{
-    Condition, Edit, JointAction, JointState, Plan, Rule, StateId, TooLarge, TraceStep,
+    ActionId, AgentId, Claim, Condition, Edit, JointAction, JointState, Plan, Rule, StateId,
+    TooLarge, TraceStep, Variable,
 };
-use crate::synth::behaviour::{AgentRow, Editable};
+use crate::synth::behaviour::{AgentRow, Editable, observed, thresholds};
 
 /// The most edits that are drawn from one fault.
 const MAX_CANDIDATES: usize = 50_000;
 
 /// The most moments of a run that are looked at, from its end.
 const MAX_MOMENTS: usize = 256;
+
+/// In a plan with more agents than this, only those nearest to the fault are tried.
+const MAX_AGENTS: usize = 12;
+
+/// The most tests of variables that edits are narrowed by.
+const MAX_THRESHOLDS: usize = 1024;
 
 /// Edits against `fault` in `plan`, the plainest and the latest in the run first. None blocks
 /// another agent.
@@ -42,24 +49,50 @@ pub fn candidates(
         seen: FxHashSet::default(),
     };
     let mut narrow_redirects = Vec::new();
+    let agents = suspects(judge, plan, editable, fault);
     for TraceStep { state, action } in &moments {
-        for agent in editable.agents(plan) {
+        judge.engine.budget().check()?;
+        for &agent in &agents {
             let agent_row = editable.agent_row(agent, state);
-            if lacks_behaviour && (action.is_none() || fault.trace.is_none()) {
+            let is_stuck = action.as_ref().is_none_or(|action| plan.next(state, action).is_none());
+            if lacks_behaviour && (is_stuck || fault.trace.is_none()) {
                 list.fill(&agent_row, state)?;
             }
             let Some(action) = action else { continue };
-            list.give_up(&agent_row, action, editable)?;
+            list.give_up(&agent_row, state, action, editable)?;
             list.redirect(&agent_row, state, action, vec![Condition::TRUE])?;
             narrow_redirects.push((agent_row, state, action));
         }
     }
+    let mut tests_left = MAX_THRESHOLDS;
     for (agent_row, state, action) in narrow_redirects {
-        let mut guards = cubes(plan, action)?;
+        judge.engine.budget().check()?;
+        let mut guards = cubes(plan, agent_row.agent, state, action)?;
         guards.splice(0..0, written_guard(map, &agent_row, state, action));
         list.redirect(&agent_row, state, action, guards)?;
+        for variable in observed(plan, agent_row.agent) {
+            let tests = thresholds(plan, variable, state).into_iter();
+            let new =
+                tests.filter(|it| list.is_new(Kind::Test(action[agent_row.agent]), &agent_row, it));
+            let tests: Vec<_> = new.take(tests_left).collect();
+            tests_left -= tests.len();
+            list.give_up_within(&agent_row, action, &tests)?;
+            list.redirect(&agent_row, state, action, tests)?;
+        }
     }
     Ok(list.edits)
+}
+
+/// The agents to try.
+fn suspects(judge: &Judge, plan: &Plan, editable: &Editable, fault: &Fault) -> Vec<AgentId> {
+    let agents = editable.agents(plan);
+    let Some(trace) = fault.trace.as_ref().filter(|_| agents.len() > MAX_AGENTS) else {
+        return agents;
+    };
+    let claim = fault.property.map_or(&Claim::NeverDeadlock, |property| judge.claim(property));
+    let mut relevant = trace.relevant_agents(plan, claim, MAX_AGENTS);
+    relevant.retain(|agent| agents.contains(agent));
+    if relevant.is_empty() { agents } else { relevant }
 }
 
 /// A moment for each edge and each dead end of the plan, since `possibly` has no run to blame.
@@ -92,9 +125,21 @@ fn written_guard(
 }
 
 /// Conjunctions of the parts of `action`, the shortest first: all of them for a few agents, and
-/// for more those of one part, two parts, and every part.
-pub fn cubes(plan: &Plan, action: &JointAction) -> Result<Vec<Condition>, TooLarge> {
-    let parts = action.iter().map(|(agent, own)| plan.does(agent, own));
+/// for more those of one part, two parts, and every part. Among many agents, only those count that
+/// `agent` heeds in `state`.
+pub fn cubes(
+    plan: &Plan,
+    agent: AgentId,
+    state: &JointState,
+    action: &JointAction,
+) -> Result<Vec<Condition>, TooLarge> {
+    let heeded = plan[agent].rows[state[agent].index()].variables();
+    let counts = |&(other, _): &(AgentId, _)| {
+        plan.agents.len() <= MAX_AGENTS
+            || other == agent
+            || heeded.contains(&Variable::action(other))
+    };
+    let parts = action.iter().filter(counts).map(|(agent, own)| plan.does(agent, own));
     let parts: Vec<_> = parts.filter(|part| !part.is_true()).collect();
     let longest = match parts.len() {
         0..=4 => parts.len(),
@@ -118,6 +163,8 @@ enum Kind {
     GiveUp,
     Redirect,
     Fill,
+    /// A test of a variable, for the entries with this action.
+    Test(ActionId),
 }
 
 struct Candidates<'a> {
@@ -138,13 +185,16 @@ impl Candidates<'_> {
     fn give_up(
         &mut self,
         agent_row: &AgentRow,
+        state: &JointState,
         action: &JointAction,
         editable: &Editable,
     ) -> Result<(), TooLarge> {
         let (agent, own) = (agent_row.agent, action[agent_row.agent]);
         let (entries, does) = (agent_row.entries(self.plan)?, self.plan.does(agent, own));
         let spare = agent_row.spare(&entries, &entries.and(&does)?)?;
-        if spare == entries.and(&does)? && self.is_new(Kind::GiveUp, agent_row, &spare) {
+        if spare.is_equivalent_to(&entries.and(&does)?)
+            && self.is_new(Kind::GiveUp, agent_row, &spare)
+        {
             self.edits.push(agent_row.give_up(own));
             let everywhere = Edit::DeleteActionEverywhere { agent, action: own };
             if !editable.joint
@@ -155,11 +205,32 @@ impl Candidates<'_> {
             }
         }
         if agent_row.reacts(self.baseline)? {
-            for cube in cubes(self.plan, action)? {
+            for cube in cubes(self.plan, agent, state, action)? {
                 let part = spare.and(&cube)?;
                 if self.is_new(Kind::GiveUp, agent_row, &part) {
                     self.edits.push(agent_row.block(part));
                 }
+            }
+        } else if spare.mentions_states() && self.is_new(Kind::GiveUp, agent_row, &spare) {
+            self.edits.push(agent_row.block(spare));
+        }
+        Ok(())
+    }
+
+    /// Gives up the agent's part in `action` where a test holds, and it has another answer.
+    fn give_up_within(
+        &mut self,
+        agent_row: &AgentRow,
+        action: &JointAction,
+        tests: &[Condition],
+    ) -> Result<(), TooLarge> {
+        let entries = agent_row.entries(self.plan)?;
+        let does = self.plan.does(agent_row.agent, action[agent_row.agent]);
+        let spare = agent_row.spare(&entries, &does)?;
+        for test in tests {
+            let part = spare.and(test)?;
+            if self.is_new(Kind::GiveUp, agent_row, &part.and(&entries)?) {
+                self.edits.push(agent_row.block(part));
             }
         }
         Ok(())
@@ -169,7 +240,7 @@ impl Candidates<'_> {
     fn is_always_spare(&self, agent_row: &AgentRow, does: &Condition) -> Result<bool, TooLarge> {
         for row in &self.plan[agent_row.agent].rows {
             let column = row.enabled().and(does)?;
-            if agent_row.spare(&row.enabled(), &column)? != column {
+            if !agent_row.spare(&row.enabled(), &column)?.is_equivalent_to(&column) {
                 return Ok(false);
             }
         }
@@ -211,7 +282,7 @@ impl Candidates<'_> {
                 for to in self.targets(agent_row, state) {
                     let mut target = state.clone();
                     target[agent_row.agent] = to;
-                    let is_whole_action = on == does;
+                    let is_whole_action = on == does && !self.plan[agent_row.agent].is_watcher;
                     self.edits.push(match is_whole_action {
                         true => agent_row.take_up(own, vec![Rule::goto(on.clone(), target)]),
                         false => agent_row.fill(on.clone(), &target),

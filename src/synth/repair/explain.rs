@@ -1,11 +1,13 @@
 //! A failed repair, in words that claim only what was proved.
 
 use super::error::NotFound;
-use super::{RepairError, codes};
+use super::{Editable, RepairError, codes};
 use crate::check::engine::Engine;
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::lower::SourceMap;
 use crate::report::{counted, trace_table};
+
+const MOST_NAMED: usize = 8;
 
 impl RepairError {
     pub fn diagnostic(&self, engine: &Engine, map: &SourceMap) -> Diagnostic {
@@ -21,7 +23,11 @@ impl RepairError {
             None => diagnostic.message += " that adds no dead end",
         }
         let names: Vec<_> = agents.iter().map(|&agent| format!("`{}`", plan[agent].name)).collect();
-        let names = names.join(", ");
+        let names = match names.len() {
+            0 => "no agent".to_owned(),
+            ..=MOST_NAMED => names.join(", "),
+            count => counted(count, "agent"),
+        };
         if let Some(trace) = &fault.trace {
             diagnostic = diagnostic.note(match is_unavoidable {
                 true => format!("giving up actions of {names} cannot help: whichever are left, some run such as this one remains"),
@@ -33,7 +39,8 @@ impl RepairError {
             let tried = counted(*trials, "set");
             diagnostic = diagnostic.note(format!("{tried} of edits to {names} failed; the search is bounded, so a repair may still exist"));
         }
-        diagnostic.help(match agents.len() < plan.stateful().count() {
+        diagnostic.help(match agents.len() < Editable::default().agents(plan).len() {
+            _ if agents.is_empty() => "only an agent that has states and is not `fixed` can be edited; `asimovian shield` restricts one that has none",
             true => "let more agents be edited",
             false => "an agent may need another state or action, or the property may ask for what no agent controls",
         })

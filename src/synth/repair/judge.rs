@@ -9,9 +9,12 @@ use crate::budget::Stop;
 use crate::check::engine::{Engine, Outcome, Verdict};
 use crate::model::learn::apply;
 use crate::model::{
-    Claim, Condition, Edit, Plan, Property, Step, TooLarge, Trace, TraceStep, Variable,
+    Claim, Class, Condition, Edit, Plan, Property, Step, TooLarge, Trace, TraceStep, Variable,
 };
 use crate::synth::behaviour::{Behaviour, changed_entries, difference, in_one_row};
+
+/// A sample that has entered fewer states than this says nothing of a repair.
+const FEWEST_SAMPLED: usize = 4;
 
 /// An edit, and what it was made to prevent.
 #[derive(Clone, Debug)]
@@ -35,9 +38,9 @@ pub struct Judge<'a> {
     pub engine: &'a Engine,
     /// The plan to be repaired: the engine's, after the given step.
     pub baseline: Plan,
-    /// As much of the baseline as repairs are compared on.
+    /// As much of the baseline as repairs are compared on. Empty if a few states have all the room.
     pub sample: Behaviour,
-    /// How many joint states the baseline has.
+    /// How many joint states the baseline has, or some large number.
     pub states: usize,
     /// The properties that a repair must have.
     pub wanted: Vec<usize>,
@@ -69,7 +72,7 @@ impl<'a> Judge<'a> {
         apply(&mut baseline, &given).map_err(|_| RepairError::Inapplicable)?;
         let budget = engine.budget();
         let watch = dead_end_watch(engine, baseline.clone())?;
-        let states = watch.count_states()?.unwrap_or(usize::MAX);
+        let states = watch.count_states()?.unwrap_or(MAX_STATES + 1);
         let dead_ends = if watch.verdict(0) == Verdict::Holds {
             DeadEnds::None(Box::new(watch))
         } else {
@@ -77,8 +80,10 @@ impl<'a> Judge<'a> {
             let doomed = whole.doomed();
             DeadEnds::Some(whole, doomed)
         };
+        let sample = Behaviour::explore(&baseline, SAMPLED_STATES, budget)?;
+        let is_telling = sample.is_whole() || sample.successors.len() >= FEWEST_SAMPLED;
         Ok(Self {
-            sample: Behaviour::explore(&baseline, SAMPLED_STATES, budget)?,
+            sample: if is_telling { sample } else { Behaviour::default() },
             intent: difference(engine.plan(), &baseline)?,
             wanted,
             engine,
@@ -95,7 +100,8 @@ impl<'a> Judge<'a> {
 
     /// Whether the property may fail for want of behaviour, and not through a repair's own edits.
     pub fn lacks_behaviour(&self, property: usize) -> bool {
-        matches!(self.claim(property), Claim::NeverDeadlock | Claim::Possibly(_))
+        use Class::{Deadlock, Fairness, Possibly, Recovery, Veto};
+        matches!(self.claim(property).class(), Deadlock | Possibly | Recovery | Fairness | Veto)
             && (self.engine.verdict(property) != Verdict::Holds || !self.given.edits.is_empty())
     }
 
@@ -151,7 +157,15 @@ impl<'a> Judge<'a> {
 
     /// What `plan` has lost of the baseline.
     pub fn loss(&self, plan: &Plan) -> Result<Loss, RepairError> {
-        Ok(Loss::between(plan, &self.sample, &self.explore(plan)?)?)
+        self.loss_in(plan, &self.explore(plan)?)
+    }
+
+    /// As [`loss`](Self::loss), for a plan that has been explored.
+    pub fn loss_in(&self, plan: &Plan, behaviour: &Behaviour) -> Result<Loss, RepairError> {
+        Ok(match self.sample.successors.is_empty() {
+            true => Loss::of_entries(plan, &difference(&self.baseline, plan)?),
+            false => Loss::between(plan, &self.sample, behaviour)?,
+        })
     }
 
     /// The agents' states and actions that occur before `patches` and not after. On a large plan
@@ -167,6 +181,9 @@ impl<'a> Judge<'a> {
 
     /// Looks further than the sample does, since an edit may push its states further away.
     pub fn explore(&self, plan: &Plan) -> Result<Behaviour, RepairError> {
+        if self.sample.successors.is_empty() {
+            return Ok(Behaviour::default());
+        }
         Ok(Behaviour::explore(plan, 2 * SAMPLED_STATES, self.engine.budget())?)
     }
 

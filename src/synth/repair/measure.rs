@@ -6,8 +6,10 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use crate::lang::print::possible_values;
-use crate::model::{Automaton, Claim, Plan, Property, Table, TooLarge, Variable, components};
-use crate::synth::behaviour::{Behaviour, share, shares};
+use crate::model::{
+    Automaton, Claim, Edit, Operation, Plan, Property, Step, Table, TooLarge, Variable, components,
+};
+use crate::synth::behaviour::{Behaviour, estimated_share, share, shares};
 
 /// Larger plans are compared on the states nearest to the start.
 pub const SAMPLED_STATES: usize = 2000;
@@ -27,6 +29,18 @@ pub fn rounded(amount: f64) -> u64 {
 }
 
 impl Loss {
+    /// Counts the entries that a [`difference`](crate::synth::behaviour::difference) sets, reachable or not.
+    pub fn of_entries(plan: &Plan, difference: &Step) -> Self {
+        let mut loss = Self::default();
+        for edit in &difference.edits {
+            if let Edit::Agent { operation: Operation::Change { on, entry, .. }, .. } = edit {
+                let sum = if entry.is_some() { &mut loss.altered } else { &mut loss.removed };
+                *sum += rounded(estimated_share(plan, on)).max(1);
+            }
+        }
+        loss
+    }
+
     pub fn between(plan: &Plan, before: &Behaviour, after: &Behaviour) -> Result<Self, TooLarge> {
         const SAME: u32 = 0;
         const REMOVED: u32 = 1;

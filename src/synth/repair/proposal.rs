@@ -7,7 +7,7 @@ use crate::check::engine::Outcome;
 use crate::lang::print;
 use crate::lang::source::SourceId;
 use crate::lang::syntax::{self, quote};
-use crate::model::{Step, TraceStep, Variable};
+use crate::model::{Claim, Step, TraceStep, Variable};
 use crate::report::printable;
 
 /// A step that the engine admits, and its text.
@@ -81,7 +81,14 @@ fn comment(phrases: &[String]) -> String {
 }
 
 fn purpose(judge: &Judge, Fault { property, trace }: &Fault) -> [String; 2] {
-    let at = |moment: &TraceStep| print::joint_state(&judge.baseline, &moment.state);
+    const MOST_NAMED: usize = 8;
+    let plan = &judge.baseline;
+    let claim = property.map_or(&Claim::NeverDeadlock, |index| judge.claim(index));
+    let shown = match trace {
+        Some(trace) if plan.agents.len() > MOST_NAMED => trace.relevant_agents(plan, claim, 2),
+        _ => plan.iter().map(|(id, _)| id).collect(),
+    };
+    let at = |moment: &TraceStep| print::states_of(plan, &shown, &moment.state);
     let opening = match property {
         Some(index) => format!("For {}: prevents", quote(&judge.engine.properties()[*index].name)),
         None => "Prevents".into(),
@@ -95,8 +102,13 @@ fn purpose(judge: &Judge, Fault { property, trace }: &Fault) -> [String; 2] {
             format!("through {}.", at(first)),
         ),
         (Some(last), []) => {
-            let step = last.action.as_ref().map(|step| print::joint_action(&judge.baseline, step));
-            (step.unwrap_or_else(|| "the dead end".into()), format!("at {}.", at(last)))
+            let step = last.action.as_ref().map(|step| print::actions_of(plan, &shown, step));
+            let end = match claim {
+                Claim::Recovery { .. } | Claim::StaysFair => "being left with no way back",
+                _ => "the dead end",
+            };
+            let veto = if matches!(claim, Claim::NoVeto) { "the veto of " } else { "" };
+            (step.map_or(end.into(), |step| format!("{veto}{step}")), format!("at {}.", at(last)))
         }
         (None, []) => ("the lack of any run".into(), "that satisfies it.".into()),
     };

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::candidates::candidates;
-use super::error::{Fault, NotFound, RepairError};
+use super::error::{Fault, MAX_STATES, NotFound, RepairError};
 use super::judge::{Judge, Patch, Trial};
 use super::measure::{Loss, rounded, wrongness};
 use super::restrict::{Restriction, restriction};
@@ -153,11 +153,11 @@ impl<'a> Search<'a> {
     }
 
     fn trial_cost(&self) -> usize {
-        30 + self.judge.states / 8
+        30 + self.judge.states.min(MAX_STATES) / 8
     }
 
     fn measuring_cost(&self) -> usize {
-        10 * self.judge.sample.states.len()
+        10 * self.judge.sample.states.len().max(1)
     }
 
     /// Tries one more edit on each attempt in turn, and keeps the repair that loses least.
@@ -224,7 +224,7 @@ impl<'a> Search<'a> {
             let wrong: f64 = properties
                 .map(|property| wrongness(&plan, &behaviour, property))
                 .sum::<Result<_, _>>()?;
-            let loss = Loss::between(&plan, &self.judge.sample, &behaviour)?;
+            let loss = self.judge.loss_in(&plan, &behaviour)?;
             let wrongness = (attempt.broken, rounded(wrong));
             if !needs_progress || wrongness < attempt.wrongness {
                 ranked.push(((wrongness, loss), Attempt { wrongness, ..attempt }));

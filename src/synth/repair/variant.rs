@@ -9,8 +9,12 @@ use super::error::{Fault, RepairError};
 use super::judge::{Judge, Trial};
 use super::measure::{Loss, rounded};
 use crate::model::learn::apply;
-use crate::model::{Condition, Edit, JointAction, JointState, Operation, Plan, Step, TooLarge};
-use crate::synth::behaviour::{blocks_no_more, changed_entries, difference, share};
+use crate::model::{
+    AgentId, Condition, Edit, JointState, Operation, Plan, Situation, Step, TooLarge, TraceStep,
+};
+use crate::synth::behaviour::{
+    blocks_no_more, changed_entries, difference, estimated_share, observed, thresholds,
+};
 
 /// Divided by the plan's size, how many variants are tried.
 const ALLOWANCE: usize = 400_000;
@@ -22,7 +26,7 @@ pub fn nearest(judge: &Judge, step: &Step, wanted: &Plan) -> Result<Option<Step>
     let before = &judge.baseline;
     let Trial::Failed { fault, .. } = judge.try_step(step)? else { return Ok(None) };
     let may_block = !blocks_no_more(before, wanted)?;
-    let mut trials_left = (ALLOWANCE / (100 + judge.states)).max(MIN_TRIALS);
+    let mut trials_left = (ALLOWANCE / judge.states.saturating_add(100)).max(MIN_TRIALS);
     let mut refused = vec![(step.clone(), fault)];
     let mut nearest_refused = BinaryHeap::from([Reverse((0, 0))]);
     let mut seen = Vec::new();
@@ -34,8 +38,12 @@ pub fn nearest(judge: &Judge, step: &Step, wanted: &Plan) -> Result<Option<Step>
                 continue;
             }
             let missed = difference(&plan, wanted)?;
-            let shares = missed.edits.iter().filter_map(changed_entries).map(|on| share(&plan, on));
-            let distance = rounded(shares.sum::<Result<_, _>>()?);
+            let shares = missed
+                .edits
+                .iter()
+                .filter_map(changed_entries)
+                .map(|on| estimated_share(&plan, on));
+            let distance = rounded(shares.sum());
             let effect = (distance, missed);
             if best.as_ref().is_some_and(|(least, _)| distance >= *least) || seen.contains(&effect)
             {
@@ -67,6 +75,7 @@ pub fn nearest(judge: &Judge, step: &Step, wanted: &Plan) -> Result<Option<Step>
 /// The steps that differ from `step` in one edit, in a way that may avoid `fault`.
 fn variants(plan: &Plan, step: &Step, fault: &Fault) -> Result<Vec<Step>, TooLarge> {
     const MAX_EDITS_VARIED: usize = 256;
+    const MAX_VARIABLES: usize = 8;
     let is_blamed = |edit: &Edit| {
         fault
             .trace
@@ -82,8 +91,11 @@ fn variants(plan: &Plan, step: &Step, fault: &Fault) -> Result<Vec<Step>, TooLar
             variants.push(variant);
         };
         let mut exceptions = Vec::new();
-        for action in blamed_actions(plan, edit, fault)? {
-            exceptions.extend(cubes(plan, &action)?);
+        for Situation { state, action } in blamed_situations(plan, edit, fault)? {
+            let Some(agent) = editor(plan, edit) else { continue };
+            exceptions.extend(cubes(plan, agent, &state, &action)?);
+            let seen = observed(plan, agent).into_iter().take(MAX_VARIABLES);
+            exceptions.extend(seen.flat_map(|variable| thresholds(plan, variable, &state)));
         }
         match edit {
             &Edit::Agent { agent, state, ref operation } => {
@@ -121,28 +133,37 @@ fn is_at(edit: &Edit, here: &JointState) -> bool {
     }
 }
 
-/// The joint actions in the row of `edit` that the fault takes, or misses.
-fn blamed_actions(plan: &Plan, edit: &Edit, fault: &Fault) -> Result<Vec<JointAction>, TooLarge> {
-    const MAX_ACTIONS: usize = 16;
-    let agents = plan.agents.len();
+/// The agent whose table `edit` is in, or any for the product's.
+fn editor(plan: &Plan, edit: &Edit) -> Option<AgentId> {
+    match *edit {
+        Edit::Agent { agent, .. } | Edit::DeleteActionEverywhere { agent, .. } => Some(agent),
+        Edit::Joint { .. } => plan.stateful().map(|(id, _)| id).next(),
+    }
+}
+
+/// The situations in the row of `edit` that the fault takes, or misses.
+fn blamed_situations(plan: &Plan, edit: &Edit, fault: &Fault) -> Result<Vec<Situation>, TooLarge> {
+    const MAX_SITUATIONS: usize = 16;
     let Some(trace) = &fault.trace else {
         let mut after = plan.clone();
         let _ = apply(&mut after, &edit.clone().into());
         let changes = difference(plan, &after)?;
         let changed = changes.edits.iter().filter_map(changed_entries);
-        return changed.filter_map(|on| on.some_action(agents).transpose()).collect();
+        return changed.filter_map(|on| plan.example(on).transpose()).collect();
     };
-    let mut actions = Vec::new();
-    for moment in trace.moments().filter(|moment| is_at(edit, &moment.state)) {
-        actions.extend(match &moment.action {
+    let mut situations = Vec::new();
+    for TraceStep { state, action } in trace.moments().filter(|moment| is_at(edit, &moment.state)) {
+        let action = match action {
             Some(action) => Some(action.clone()),
-            None => plan.enabled(&moment.state)?.some_action(agents)?,
-        });
+            None => plan.enabled(state)?.some_action(plan.agents.len())?,
+        };
+        situations.extend(action.map(|action| Situation { state: state.clone(), action }));
     }
-    actions.sort_unstable();
-    actions.dedup();
-    actions.truncate(MAX_ACTIONS);
-    Ok(actions)
+    let key = |it: &Situation| (it.action.clone(), it.state.numbers.clone());
+    situations.sort_by_cached_key(key);
+    situations.dedup_by_key(|it| key(it));
+    situations.truncate(MAX_SITUATIONS);
+    Ok(situations)
 }
 
 /// `operation` without each of `exceptions` in turn, and with each other target in turn.

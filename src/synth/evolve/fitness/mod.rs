@@ -33,6 +33,13 @@ impl Precision {
     /// For a figure that is shown.
     pub const REPORT: Self =
         Self { max_states: 50_000, max_work: 400_000_000, runs: 128, steps: 4000 };
+
+    /// A step costs in proportion to the agents, so a fleet gets fewer and shorter runs.
+    fn for_agents(self, agents: usize) -> Self {
+        const FEW: usize = 16;
+        let scaled = |count: usize, least| (count * FEW / agents.max(FEW)).max(least);
+        Self { runs: scaled(self.runs, 2), steps: scaled(self.steps, 200), ..self }
+    }
 }
 
 /// `seed` fixes the simulation, if it comes to one.
@@ -50,6 +57,12 @@ pub fn measure(
     {
         return Ok(Fitness { value, is_exact: true });
     }
-    let value = simulate::mean_reward(plan, rewards, precision, seed, budget)?;
+    let value = simulate::mean_reward(
+        plan,
+        rewards,
+        precision.for_agents(plan.agents.len()),
+        seed,
+        budget,
+    )?;
     Ok(Fitness { value, is_exact: false })
 }
