@@ -19,7 +19,9 @@ class Cost:
         return f"{self.seconds:.3g} s, {self.megabytes:.0f} MB"
 
 
-def measure(command: Sequence[str | Path], folder: Path) -> tuple[str, Cost]:
+def measure(
+    command: Sequence[str | Path], folder: Path, exits: Sequence[int] = (0, 1)
+) -> tuple[str, Cost]:
     """Wall time and peak memory. A child of this process would be charged for our memory too,
     so GNU time stands between."""
     usage, output = folder / "usage", folder / "output"
@@ -28,7 +30,7 @@ def measure(command: Sequence[str | Path], folder: Path) -> tuple[str, Cost]:
         timed: list[str | Path] = ["time", "-q", "-f%M", "-o", usage, *command]
         ended = subprocess.run(timed, cwd=folder, stdout=sink, stderr=subprocess.PIPE, check=False)
         seconds = time.perf_counter() - start
-    if ended.returncode > 1:
+    if ended.returncode not in exits:
         raise SystemExit(f"{command[0]} exited with {ended.returncode}\n{ended.stderr.decode()}")
     return output.read_text(), Cost(seconds, int(usage.read_text()) / 1024)
 

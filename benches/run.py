@@ -174,7 +174,10 @@ PARTS = {
     "long": long_runs,
     "small": small_plans,
     "sizes": sizes,
-    **{name: script(name) for name in ("patterns", "industrial", "serve", "faults", "evolve")},
+    **{
+        name: script(name)
+        for name in ("fleets", "patterns", "industrial", "serve", "faults", "evolve")
+    },
 }
 
 
