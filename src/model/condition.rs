@@ -248,17 +248,23 @@ impl Condition {
         } else if let Some(b) = other.as_constant() {
             return Ok(unary(self, operator(false, b), operator(true, b)));
         }
+        let join = || {
+            Expression::build(|builder| {
+                let terms = [self.term(builder), other.term(builder)];
+                connect(builder, terms, &operator)
+            })
+        };
         if let (Some(left), Some(right)) = (self.as_diagram(), other.as_diagram()) {
             let most = SMALL_DIAGRAM.max(4 * (left.size() + right.size()));
             let combined = left.zip_within(right, most, |a, b| operator(a != 0, b != 0).into());
             if let Ok(diagram) = combined {
-                return Ok(Self::of_diagram(diagram));
+                // Arithmetic says in a few nodes what a diagram spells out for each value.
+                let is_rich = self.calculates() || other.calculates();
+                let written = is_rich.then(join).filter(|it| it.size() < diagram.size());
+                return Ok(Self(Form::Diagram(diagram, written)));
             }
         }
-        let expression = Expression::build(|builder| {
-            let terms = [self.term(builder), other.term(builder)];
-            connect(builder, terms, &operator)
-        });
+        let expression = join();
         match expression.as_constant() {
             Some(value) => Ok(Self::of_diagram(Diagram::constant(value as u32))),
             None if expression.size() > 16 * MAX_DIAGRAM_SIZE => Err(TooLarge),
@@ -338,6 +344,12 @@ impl Condition {
     /// `diagram` has the leaves 0 for false and 1 for true.
     pub const fn of_diagram(diagram: Diagram) -> Self {
         Self(Form::Diagram(diagram, None))
+    }
+
+    /// Whether it was written with the value of a variable.
+    fn calculates(&self) -> bool {
+        let nodes = self.as_expression().map_or(&[][..], Expression::nodes);
+        nodes.iter().any(|node| matches!(node.op, Op::Var { .. }))
     }
 
     fn as_constant(&self) -> Option<bool> {
