@@ -71,6 +71,10 @@ impl Includes {
         Self { files, read: FxHashMap::default() }
     }
 
+    pub fn files(&self) -> Option<Arc<dyn Files>> {
+        self.files.clone()
+    }
+
     /// Parses `root`, with each included file's definitions where it is first named. The tree
     /// keeps only the includes that could not be read.
     pub fn parse(&mut self, sources: &mut Sources, root: SourceId, seen: &mut Seen) -> Parsed {

@@ -224,3 +224,10 @@ pub fn blank_agent(states: usize, actions: usize) -> Agent {
 pub fn only(plan: &Plan, action: &JointAction) -> Condition {
     Condition::all(action.iter().map(|(agent, action)| plan.does(agent, action)).collect()).unwrap()
 }
+
+/// Every joint state of `plan` with every joint action.
+pub fn all_steps(plan: &Plan) -> Vec<(JointState, JointAction)> {
+    let with_actions =
+        |state: JointState| plan.joint_actions().map(move |action| (state.clone(), action));
+    all_states(plan).into_iter().flat_map(with_actions).collect()
+}

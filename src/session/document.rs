@@ -117,6 +117,16 @@ impl Document {
         Self::assemble(sources, amendments, setting, &options.budget)
     }
 
+    /// What it was read with, less the budget.
+    pub fn read_options(&self) -> ReadOptions {
+        let Setting { constants, includes } = &self.layout.setting;
+        ReadOptions {
+            constants: constants.clone(),
+            files: includes.files(),
+            ..ReadOptions::default()
+        }
+    }
+
     /// The tree that it was lowered from, which is parsed again since little needs it.
     pub fn tree(&self) -> File {
         let (mut sources, mut setting) = (self.sources.clone(), self.layout.setting.clone());

@@ -37,7 +37,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         let folded = folded.map_err(|error| Failure::bad_input(error.to_string()))?;
         if !folded.is_complete {
             io::inform(
-                "note: a state's guards would be too long to write, so the steps stay as steps",
+                "note: some state's rules cannot be written out, so the steps stay as steps",
             );
         }
         io::show(&folded.warnings, &folded.sources);

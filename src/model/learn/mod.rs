@@ -2,6 +2,7 @@
 
 mod apply;
 mod change;
+mod compare;
 mod operator;
 mod rewrite;
 

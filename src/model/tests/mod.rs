@@ -3,17 +3,8 @@ mod rules;
 
 use rustc_hash::FxHashMap;
 
-use super::random::{Dice, blank_agent};
+use super::random::{Dice, all_steps, blank_agent};
 use super::*;
-
-/// Every joint state of `plan` with every joint action.
-fn all_steps(plan: &Plan) -> Vec<(JointState, JointAction)> {
-    let mut anywhere = plan.clone();
-    anywhere.agents.iter_mut().for_each(|agent| agent.initial = agent.states.ids().collect());
-    let with_actions =
-        |state: JointState| plan.joint_actions().map(move |action| (state.clone(), action));
-    anywhere.initial_states().flat_map(with_actions).collect()
-}
 
 #[test]
 fn conditions_agree_with_truth_tables_and_are_canonical() {

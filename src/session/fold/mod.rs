@@ -4,13 +4,16 @@
 //! bodies of changed states and the steps themselves are touched, and every comment stays. So
 //! does each `refuse` that the result refuses.
 
+mod cases;
+mod exceptions;
 mod refusals;
+mod rows;
 mod splice;
 mod state;
 
 use rustc_hash::FxHashSet;
 
-use super::{KeptStep, Session};
+use super::{KeptStep, Session, codes};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::print::{self, TooLong};
 use crate::lang::source::{Source, SourceId, Sources, Span};
@@ -22,9 +25,9 @@ use splice::Splices;
 #[derive(Debug)]
 pub struct Folded {
     pub text: String,
-    /// Whether only joint steps stay as steps. All do, if a guard would be too long to write.
+    /// Whether only joint steps stay as steps. All do, if some state's rules cannot be written.
     pub is_complete: bool,
-    /// Of the `refuse` tests that could not be kept.
+    /// Of the `refuse` tests and the constants that could not be kept.
     pub warnings: Vec<Diagnostic>,
     /// What those point into.
     pub sources: Sources,
@@ -82,12 +85,8 @@ impl Session {
         let (layout, mut plan) = (&self.document.layout, self.plan().clone());
         self.engine.history().take(unfolded).for_each(|change| change.take_back(&mut plan));
         let mut splices = Splices::new(self.sources());
-        for (agent, state) in self.changed_states(&plan) {
-            let spans = self.lowered().map.state(agent, state);
-            let body =
-                state::rewrite(&self.sources()[spans.body.source], spans, &plan, agent, state)?;
-            splices.replace(spans.body, body);
-        }
+        let has_moved_words = self.splice_rows(&plan, self.changed_states(&plan), &mut splices)?;
+        let unwritten = self.splice_constants(&mut splices);
 
         // The file's own steps were kept before any other, so those that stay are in order.
         let in_file = |kept: &KeptStep| kept.span.filter(|span| span.source == SourceId::FIRST);
@@ -111,8 +110,23 @@ impl Session {
         if !steps.is_empty() {
             append_paragraph(&mut text, &steps.join("\n"));
         }
+        if has_moved_words {
+            self.confirm(&text, &plan)?;
+        }
+        // New rules may be too long for a line.
+        let tidy = |text: &str| syntax::format(SourceId::FIRST, text).ok();
+        if has_moved_words && tidy(self.file().text()).is_some_and(|it| it == self.file().text()) {
+            text = tidy(&text).unwrap_or(text);
+        }
+        let unwritten = unwritten.into_iter().map(|name| {
+            let message =
+                format!("the value of `{name}` is not written, since an included file declares it");
+            Diagnostic::warning(&codes::UNWRITTEN_CONSTANT, message)
+                .help("give it again with `--const`")
+        });
+        let warnings = tests.warnings.into_iter().chain(unwritten).collect();
         let (is_complete, sources) = (unfolded != usize::MAX, self.sources().clone());
-        Ok(Folded { text, is_complete, warnings: tests.warnings, sources })
+        Ok(Folded { text, is_complete, warnings, sources })
     }
 }
 

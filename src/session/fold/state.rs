@@ -27,13 +27,14 @@ struct Line<'a> {
 /// The text to stand from the state's `{` to its `}`.
 pub fn rewrite(
     source: &Source,
+    written: &syntax::State,
     spans: &StateSpans,
     plan: &Plan,
     agent: AgentId,
     state: StateId,
 ) -> Result<String, TooLong> {
     let text = source.text();
-    let rules = written_rules(text, spans, plan, agent);
+    let rules = written_rules(text, written, plan, agent);
     let body = print::state_body_reusing(plan, agent, state, &known_guards(spans, &rules)?)?;
     let comments: Vec<_> = comments_in(text, spans.body).collect();
 
@@ -111,23 +112,15 @@ struct WrittenRule<'a> {
     entry: Option<StateId>,
 }
 
-/// The lowered plan keeps no syntax tree, so the state is parsed again, as an agent's only one.
 fn written_rules<'a>(
     text: &'a str,
-    spans: &StateSpans,
+    written: &syntax::State,
     plan: &Plan,
     agent: AgentId,
 ) -> Vec<WrittenRule<'a>> {
-    const OPENING: &str = "agent A {";
-    let text = &text[spans.span.range()];
-    let file = syntax::parse(spans.span.source, &format!("{OPENING}{text}}}")).file;
-    let rules = file.agents.iter().flat_map(|agent| &agent.states).flat_map(|state| &state.rules);
     let read = |rule: &syntax::Rule| WrittenRule {
         guard: match &rule.guard {
-            Guard::On(formula) => {
-                let range = formula.span().range();
-                Some(&text[range.start - OPENING.len()..range.end - OPENING.len()])
-            }
+            Guard::On(formula) => Some(&text[formula.span().range()]),
             Guard::Else(_) => None,
         },
         entry: match &rule.target {
@@ -135,7 +128,7 @@ fn written_rules<'a>(
             Target::Stay | Target::Block(_) => None,
         },
     };
-    rules.map(read).collect()
+    written.rules.iter().map(read).collect()
 }
 
 /// The author's guards whose meaning is known, so that one that still fits can stay, `let`s and all.

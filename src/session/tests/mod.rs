@@ -1,6 +1,7 @@
 mod amend;
 mod cliffs;
 mod fold;
+mod fold_families;
 mod options;
 
 use super::*;

@@ -1,9 +1,7 @@
 //! The step from one plan to another.
 
 use super::AgentRow;
-use crate::model::{
-    Condition, Edit, JointState, Operation, Plan, Row, Rule, StateId, Step, Table, TooLarge,
-};
+use crate::model::{Condition, Edit, JointState, Operation, Plan, StateId, Step, Table, TooLarge};
 
 /// The edits that turn `before` into `after`, which has the same agents, states and actions.
 pub fn difference(before: &Plan, after: &Plan) -> Result<Step, TooLarge> {
@@ -13,7 +11,7 @@ pub fn difference(before: &Plan, after: &Plan) -> Result<Step, TooLarge> {
         for (state, (old, new)) in rows.filter(|(_, (old, new))| old != new) {
             let operations = match old.as_table().zip(new.as_table()) {
                 Some((old, new)) => changes(old, new, |target| target)?.collect(),
-                None => changed_rules(old, new)?,
+                None => old.changes_to(new)?,
             };
             let operations = operations.into_iter();
             edits.extend(operations.map(|operation| Edit::Agent { agent, state, operation }));
@@ -73,23 +71,6 @@ fn changes<State>(
         let on = Condition::where_value(&changed, |other| other == value);
         Operation::change(on, Table::entry_of(value - 1).map(&target))
     }))
-}
-
-/// As [`changes`]. Assignments that are written differently count as different.
-fn changed_rules(old: &Row, new: &Row) -> Result<Vec<Operation<StateId>>, TooLarge> {
-    let (old_rules, mut operations) = (old.rules(), Vec::new());
-    let cleared = old.enabled().without(&new.enabled())?;
-    operations.extend(cleared.is_satisfiable()?.then(|| Operation::change(cleared, None)));
-    for Rule { on, target, updates } in new.rules().iter().cloned() {
-        let on = match old_rules.iter().find(|it| (it.target, &it.updates) == (target, &updates)) {
-            Some(same) => on.without(&same.on)?,
-            None => on,
-        };
-        if on.is_satisfiable()? {
-            operations.push(Operation::Change { on, entry: Some(target), updates });
-        }
-    }
-    Ok(operations)
 }
 
 /// Whether, in every row, each agent of `after` answers all that it answered `before`, and chooses
