@@ -120,3 +120,25 @@ fn running_out_of_time_still_writes_the_best_plan_so_far() {
     assert!(run.stderr.contains("the best plan so far"), "{}", run.stderr);
     checks(&run.stdout);
 }
+
+#[test]
+fn it_learns_a_threshold_on_a_variable_and_leaves_the_world_alone() {
+    let world = "fixed agent Wind {\n    actions calm, gust;\n}\n";
+    let plan = format!(
+        "{world}agent Drone {{
+            actions fly, land;
+            var charge: 0..4 = 4;
+            initial state UP {{
+                on fly & charge > 1 do charge := charge - 1;
+                on land do charge := 4;
+                else block;
+            }}
+        }}
+        reward fly: 1;"
+    );
+    let run = evolve(&plan, &["--seed=1", "--generations=400", "--online"]).exits(0);
+    let (before, after) = fitness(&run);
+    assert!(before < 0.5 && after >= 0.75, "{}", run.stderr);
+    assert!(run.stdout.starts_with(world));
+    checks(&run.stdout);
+}

@@ -141,3 +141,35 @@ fn a_refused_step_gets_two_replacements_that_are_admitted() {
     checks(&(rovers() + variant));
     checks(&(rovers() + repaired));
 }
+
+const DRONE: &str = "fixed agent Wind { actions calm, gust; }
+    agent Drone {
+        actions fly, land;
+        var charge: 0..9 = 9;
+        initial state UP {
+            on fly do charge := max(charge - (Wind.gust ? 2 : 1), 0);
+            else do charge := 9;
+        }
+    }
+    property Powered: never Drone.charge == 0;\n";
+
+#[test]
+fn an_action_is_given_up_just_below_a_threshold() {
+    let steps = mended(DRONE, &[]);
+    assert!(steps.contains("learn Drone: change UP on fly & charge <= 2 block;"), "{steps}");
+}
+
+#[test]
+fn a_fixed_agent_is_left_alone_and_a_veto_is_mended() {
+    let plan = "fixed agent Sky {
+            actions sun, rain;
+            initial state DRY { on rain goto WET; else goto DRY; }
+            state WET { else goto DRY; }
+        }
+        agent Walker { actions walk; initial state OUT { on Sky.sun goto OUT; else block; } }\n";
+    let steps = mended(plan, &[]);
+    assert!(steps.contains("learn Walker: add OUT -> OUT on Sky.rain;"), "{steps}");
+    let failure = repair(&format!("{plan}property Dry: never Sky is WET;"), &[]).exits(1);
+    assert_eq!(failure.stdout, "");
+    repair(plan, &["--agent", "Sky"]).exits(2);
+}
