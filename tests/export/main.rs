@@ -8,6 +8,7 @@ pub mod common;
 mod formats;
 mod judges;
 mod random;
+mod variables;
 
 /// Names that mean something else in some format, or that differ only in what a format lacks.
 const AWKWARD: &[&str] = &[

@@ -3,6 +3,7 @@
 //! These tests need outside tools, and fail without them. `.ci/steps/judges` installs the tools
 //! and runs the tests; `JUDGE_SEEDS=1000..2000` picks other seeds.
 
+mod abc;
 mod spot;
 mod verdicts;
 

@@ -6,18 +6,31 @@ use super::{script, seeds, tool};
 use crate::common::{Folder, plans_in};
 use crate::random::Generator;
 
-/// Whether each of the named claims holds of `a.plan`.
-type Judge = fn(&Folder, &[String]) -> Vec<bool>;
+struct Judge {
+    format: &'static str,
+    /// Whether each of the named claims holds of the file `model`.
+    verdicts: fn(&Folder, &[String]) -> Vec<bool>,
+    /// The classes that it cannot be asked.
+    lacks: &'static [&'static str],
+}
+
+const SPIN: Judge = Judge { format: "promela", verdicts: spin, lacks: &["recovery", "fairness"] };
+const NUSMV: Judge = Judge { format: "smv", verdicts: nusmv, lacks: &[] };
+
+const CLASSES: usize = 11;
 
 fn spin(folder: &Folder, claims: &[String]) -> Vec<bool> {
-    folder.run(&["export", "a.plan", "--to", "promela", "-o", "a.pml"]).exits(0);
-    let generated = tool(folder, "spin", &["-a", "a.pml"]);
+    spin_with(folder, claims, &[], &[])
+}
+
+fn spin_with(folder: &Folder, claims: &[String], for_spin: &[&str], for_cc: &[&str]) -> Vec<bool> {
+    let generated = tool(folder, "spin", &[for_spin, &["-a", "model"]].concat());
     assert!(!generated.contains("Error"), "{generated}");
-    tool(folder, "cc", &["-w", "-o", "pan", "pan.c"]);
+    tool(folder, "cc", &[for_cc, &["-w", "-o", "pan", "pan.c"]].concat());
     let holds = |claim: &String| {
         let pan = folder.path("pan");
         let report =
-            tool(folder, pan.to_str().unwrap(), &["-a", "-n", "-w16", "-m200000", "-N", claim]);
+            tool(folder, pan.to_str().unwrap(), &["-a", "-n", "-w18", "-m200000", "-N", claim]);
         // The verifier exits with 0 whatever it finds, and finds no error beyond its depth.
         assert!(!report.contains("too small"), "{report}");
         let violated =
@@ -29,9 +42,8 @@ fn spin(folder: &Folder, claims: &[String]) -> Vec<bool> {
 }
 
 fn nusmv(folder: &Folder, claims: &[String]) -> Vec<bool> {
-    folder.run(&["export", "a.plan", "--to", "smv", "-o", "a.smv"]).exits(0);
     folder.write("commands", "go\ncheck_fsm\ncheck_property\nshow_property\nquit\n");
-    let report = script(folder, "nusmv.py", &["-dcx", "-source", "commands", "a.smv"]);
+    let report = script(folder, "nusmv.py", &["-dcx", "-source", "commands", "model"]);
     assert!(report.contains("The transition relation is total"), "{report}");
     let holds = |claim: &String| {
         let line = report.lines().find(|line| line.ends_with(&format!(" {claim}]")));
@@ -44,35 +56,56 @@ fn nusmv(folder: &Folder, claims: &[String]) -> Vec<bool> {
     claims.iter().map(holds).collect()
 }
 
+/// Exports the final plan to the file `model`, and returns the notes.
+fn export(judge: &Judge, folder: &Folder) -> String {
+    folder.run(&["export", "a.plan", "--to", judge.format, "-o", "model"]).exits(0).stderr
+}
+
 /// Asserts that `judge` agrees with us on `plan`, and returns each property's class and verdict.
-fn agree(judge: Judge, plan: &str) -> Vec<(String, bool)> {
+fn agree(judge: &Judge, plan: &str) -> Vec<(String, bool)> {
     let folder = Folder::with("a.plan", plan);
     let report = folder.run(&["check", "a.plan", "--format", "json"]).json();
-    let notes = folder.run(&["export", "a.plan", "--to", "smv"]).exits(0).stderr;
+    let notes = export(judge, &folder);
     let (mut claims, mut verdicts) = (Vec::new(), Vec::new());
     for property in report["properties"].as_array().unwrap() {
         let [name, class, verdict] =
             ["name", "class", "final"].map(|key| property[key].as_str().unwrap());
-        assert_ne!(verdict, "unknown");
+        assert_ne!(verdict, "unknown", "{name} of\n{plan}");
+        if judge.lacks.contains(&class) {
+            assert!(
+                notes.lines().any(|note| note.contains("left out") && note.contains(name)),
+                "{notes}"
+            );
+            continue;
+        }
+        let name = name.replace(['[', ',', ' '], "_").replace(']', "");
         assert!(class != "possibly" || notes.contains(&format!("`not_{name}` fails")), "{notes}");
-        claims.push(if class == "possibly" { format!("not_{name}") } else { name.to_owned() });
+        claims.push(if class == "possibly" { format!("not_{name}") } else { name });
         verdicts.push((class.to_owned(), verdict == "holds"));
     }
-    for ((claim, (class, holds)), theirs) in
-        claims.iter().zip(&verdicts).zip(judge(&folder, &claims))
-    {
+    let theirs = (judge.verdicts)(&folder, &claims);
+    for ((claim, (class, holds)), theirs) in claims.iter().zip(&verdicts).zip(theirs) {
         assert_eq!(theirs, *holds != (class == "possibly"), "on {claim} of\n{plan}");
     }
     verdicts
 }
 
-fn agree_on_random_plans(judge: Judge, seeds: std::ops::Range<u64>) {
+/// Each seed gives a plan of tables, and one with variables.
+fn agree_on_random_plans(judge: &Judge, seeds: std::ops::Range<u64>) {
     let mut counts = BTreeMap::new();
-    for verdict in seeds.flat_map(|seed| agree(judge, &Generator::new(seed).file(24))) {
-        *counts.entry(verdict).or_insert(0) += 1;
+    for seed in seeds {
+        for mut generator in [Generator::new(seed), Generator::with_variables(seed)] {
+            for verdict in agree(judge, &format!("// Seed {seed}\n{}", generator.file(16))) {
+                *counts.entry(verdict).or_insert(0) += 1;
+            }
+        }
     }
     println!("{counts:?}");
-    assert_eq!(counts.len(), 2 * 7, "each class must both hold and fail");
+    assert_eq!(
+        counts.len(),
+        2 * (CLASSES - judge.lacks.len()),
+        "each class must both hold and fail"
+    );
 }
 
 /// Eighty agents pass a token, and some conditions are on the parity of many actions.
@@ -99,7 +132,7 @@ fn ring() -> String {
         property Live: never deadlock;"
 }
 
-fn agree_on_written_plans(judge: Judge) {
+fn agree_on_written_plans(judge: &Judge) {
     for path in [plans_in("examples"), plans_in("tests/cases")].concat() {
         agree(judge, &std::fs::read_to_string(path).unwrap());
     }
@@ -108,39 +141,74 @@ fn agree_on_written_plans(judge: Judge) {
 }
 
 /// Each property of the awkward plan is violated, under the name that the notes give it.
-fn read_awkward_names(judge: Judge, format: &str) {
+fn read_awkward_names(judge: &Judge) {
     let folder = Folder::with("a.plan", crate::awkward_plan());
-    let notes = folder.run(&["export", "a.plan", "--to", format]).exits(0).stderr;
+    let notes = export(judge, &folder);
     let renamed = notes.lines().filter_map(|note| note.strip_suffix("` there")?.rsplit('`').next());
     let kept = crate::AWKWARD.iter().filter(|name| !notes.contains(&format!("note: `{name}`")));
     let kept = kept.filter(|name| name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_'));
     let kept = kept.filter(|name| name.starts_with(char::is_alphabetic));
     let claims: Vec<_> = renamed.chain(kept.copied()).map(str::to_owned).collect();
-    assert_eq!(judge(&folder, &claims), vec![false; crate::AWKWARD.len()]);
+    assert_eq!((judge.verdicts)(&folder, &claims), vec![false; crate::AWKWARD.len()]);
 }
 
 #[test]
 #[ignore = "needs Spin and a C compiler"]
 fn spin_agrees_on_random_plans() {
-    agree_on_random_plans(spin, seeds(0..30));
+    agree_on_random_plans(&SPIN, seeds(0..20));
 }
 
 #[test]
 #[ignore = "needs Spin and a C compiler"]
 fn spin_agrees_on_written_plans() {
-    agree_on_written_plans(spin);
-    read_awkward_names(spin, "promela");
+    agree_on_written_plans(&SPIN);
+    read_awkward_names(&SPIN);
+}
+
+#[test]
+#[ignore = "needs Spin and a C compiler"]
+fn spin_passes_its_limits_as_the_notes_say() {
+    let plan = "agent A { var x[i in 0..<600]: 0..300 = 0;
+            initial state S { else do x[i in 0..<600] := i % 2 * ((x[i] + x[(i + 2) % 600] + 1) % 2); } }
+        property P[i in 0..<300]: never A.x[i] == 1;";
+    let folder = Folder::with("a.plan", plan);
+    let notes = export(&SPIN, &folder);
+    let flag = |name| notes.split(['`', ' ']).find(|word| word.starts_with(name)).expect(&notes);
+    let for_cc = [flag("-DVECTORSZ=")];
+    for (for_spin, last) in [(&[][..], 254), (&[flag("-DPLAN_PART=")], 298)] {
+        let claims = [last - 1, last].map(|member| format!("P_{member}"));
+        assert_eq!(spin_with(&folder, &claims, for_spin, &for_cc), [false, true]);
+    }
+}
+
+/// The model is no larger than the plan, but for a state before the start and one that has stopped.
+#[test]
+#[ignore = "needs Spin and a C compiler"]
+fn spin_stores_the_states_of_the_plan() {
+    for seed in seeds(0..10) {
+        let agents = Generator::with_variables(seed).agents_text();
+        let folder = Folder::with("a.plan", agents.clone() + "property P: never false;");
+        let report = folder.run(&["check", "a.plan", "--format", "json", "--stats"]).json();
+        export(&SPIN, &folder);
+        assert_eq!(spin(&folder, &["P".into()]), [true]);
+        let output = tool(&folder, folder.path("pan").to_str().unwrap(), &["-n", "-w18"]);
+        let stored =
+            output.split(" states, stored").next().and_then(|it| it.rsplit([' ', '\n']).next());
+        let extra = stored.unwrap().parse::<i64>().unwrap() - report["states"].as_i64().unwrap();
+        // A variable that nothing reads is left out of Spin's states.
+        assert!(extra <= 2, "{extra} more for\n{agents}");
+    }
 }
 
 #[test]
 #[ignore = "needs NuSMV"]
 fn nusmv_agrees_on_random_plans() {
-    agree_on_random_plans(nusmv, seeds(0..100));
+    agree_on_random_plans(&NUSMV, seeds(0..60));
 }
 
 #[test]
 #[ignore = "needs NuSMV"]
 fn nusmv_agrees_on_written_plans() {
-    agree_on_written_plans(nusmv);
-    read_awkward_names(nusmv, "smv");
+    agree_on_written_plans(&NUSMV);
+    read_awkward_names(&NUSMV);
 }
