@@ -35,9 +35,14 @@ fn a_plan_with_variables_in_each_text_format() {
 
 #[test]
 fn what_a_format_cannot_say_is_refused_by_name() {
-    for (format, name) in [("promela", "Empties"), ("promela", "stays fair"), ("hoa", "no veto"), ("aiger", "Soon")] {
+    for (format, name) in
+        [("promela", "Empties"), ("promela", "stays fair"), ("hoa", "no veto"), ("aiger", "Soon")]
+    {
         let notes = export(TANK, &["--to", format]).exits(0).stderr;
-        assert!(notes.lines().any(|note| note.contains("left out") && note.contains(name)), "{notes}");
+        assert!(
+            notes.lines().any(|note| note.contains("left out") && note.contains(name)),
+            "{notes}"
+        );
         let alone = export(TANK, &["--to", format, "--property", name]).exits(2);
         assert!(alone.stdout.is_empty() && alone.stderr.contains(name), "{alone:?}");
     }
@@ -64,7 +69,9 @@ fn the_product_shows_values_and_no_action_of_a_watcher() {
 
 #[test]
 fn a_counterexample_takes_the_rule_that_applies() {
-    let dot = export(TANK, &["--to", "dot", "--agent", "Tank", "--counterexample", "Low"]).exits(0).stdout;
+    let dot = export(TANK, &["--to", "dot", "--agent", "Tank", "--counterexample", "Low"])
+        .exits(0)
+        .stdout;
     let taken = dot.lines().find(|line| line.contains("step 1, 2")).expect(&dot);
     assert!(taken.contains("min(") && !taken.contains('/'), "{dot}");
 }
@@ -74,7 +81,9 @@ fn random_plans_go_into_every_format() {
     for seed in 0..4 {
         let plan = Generator::with_variables(seed).file(16);
         for format in ["dot", "svg", "table", "csv", "promela", "smv", "hoa", "aiger"] {
-            assert!(export(&plan, &["--to", format, "--before-steps"]).exits(0).stdout.ends_with('\n'));
+            assert!(
+                export(&plan, &["--to", format, "--before-steps"]).exits(0).stdout.ends_with('\n')
+            );
         }
     }
 }

@@ -8,12 +8,14 @@
 use rustc_hash::FxHashMap;
 
 use super::identifiers::{Identifiers, Names};
-use super::quantify::{actors, exists};
-use super::rows::{has_entry, moving_rules, own_variables, without_overlay};
+use super::quantify::actors;
+use super::rows::{any, has_entry, moving_rules, own_variables, without_overlay};
 use crate::formats::export::{Export, ExportError, Notes, Refusal};
 use crate::model::circuit::{Bit, Circuit, Gate, Inputs, Word};
 use crate::model::expression::Arithmetic;
-use crate::model::{AgentId, Claim, Condition, Plan, Property, Rule, Variable, VariableKind};
+use crate::model::{
+    ActionId, AgentId, Claim, Condition, Plan, Property, Rule, Variable, VariableKind,
+};
 
 pub fn aiger(plan: &Plan, properties: &[Property]) -> Result<Export, ExportError> {
     let (plan, mut notes) = (&without_overlay(plan)?, Notes::default());
@@ -29,7 +31,7 @@ pub fn aiger(plan: &Plan, properties: &[Property]) -> Result<Export, ExportError
     }
     let mut needs = Vec::new();
     for (id, _) in plan.iter() {
-        needs.extend(machine.choose_action(plan, id, names.variable(Variable::action(id))));
+        needs.extend(machine.choose_action(plan, id, &names));
     }
     for (id, _) in plan.stateful() {
         for (variable, next) in machine.next_numbers(plan, id) {
@@ -68,7 +70,7 @@ struct Machine {
     circuit: Circuit,
     inputs: Vec<(Bit, String)>,
     latches: Vec<Latch>,
-    numbers: Numbers,
+    values: Values,
 }
 
 struct Latch {
@@ -78,15 +80,43 @@ struct Latch {
 }
 
 #[derive(Default)]
-struct Numbers(FxHashMap<Variable, Word>);
+struct Values {
+    /// Of the states and `var`s.
+    numbers: FxHashMap<Variable, Word>,
+    /// For each agent, a bit for each action.
+    actions: Vec<Vec<Bit>>,
+}
 
-impl Inputs for Numbers {
+impl Inputs for Values {
     fn number(&mut self, _: &mut Circuit, variable: Variable) -> Word {
-        self.0[&variable].clone()
+        self.numbers[&variable].clone()
+    }
+
+    fn within(&mut self, circuit: &mut Circuit, variable: Variable, start: u32, end: u32) -> Bit {
+        if let Some(agent) = variable.as_action() {
+            let does = self.actions[agent.index()].iter().copied();
+            return circuit.any(does.take(end as usize).skip(start as usize));
+        }
+        Binary(&self.numbers[&variable]).within(circuit, variable, start, end)
+    }
+}
+
+/// One variable, tested by its number.
+struct Binary<'a>(&'a Word);
+
+impl Inputs for Binary<'_> {
+    fn number(&mut self, _: &mut Circuit, _: Variable) -> Word {
+        self.0.clone()
     }
 }
 
 impl Machine {
+    fn input(&mut self, name: String) -> Bit {
+        let bit = self.circuit.input();
+        self.inputs.push((bit, name));
+        bit
+    }
+
     fn latch(&mut self, name: String) -> Bit {
         let now = self.circuit.input();
         self.latches.push(Latch { now, next: now, name });
@@ -95,11 +125,8 @@ impl Machine {
 
     /// Any number below `count`, from fresh inputs.
     fn any_below(&mut self, count: usize, name: &str) -> Word {
-        let number = Word::unsigned((0..width(count)).map(|place| {
-            let bit = self.circuit.input();
-            self.inputs.push((bit, format!("{name}[{place}]")));
-            bit
-        }));
+        let number =
+            Word::unsigned((0..width(count)).map(|place| self.input(format!("{name}[{place}]"))));
         let fits = self.circuit.less(&number, &Word::constant(count as i64));
         self.circuit.choose_word(fits, &number, &Word::constant(0))
     }
@@ -130,35 +157,45 @@ impl Machine {
             }
             _ => held.clone(),
         };
-        self.numbers.0.insert(variable, self.circuit.choose_word(has_begun, &held, &first));
+        self.values.numbers.insert(variable, self.circuit.choose_word(has_begun, &held, &first));
     }
 
-    /// Gives `agent` its action. Returns the condition for its having an entry, if that can fail.
-    fn choose_action(&mut self, plan: &Plan, agent: AgentId, name: &str) -> Option<Condition> {
+    /// Gives `agent` the first allowed action whose input is set, or else the last allowed one.
+    /// Returns the condition for its having an entry, if that can fail.
+    fn choose_action(&mut self, plan: &Plan, agent: AgentId, names: &Names) -> Option<Condition> {
         let (variable, entry) = (Variable::action(agent), has_entry(plan, agent));
-        let wanted = self.any_below(plan[agent].actions.len(), name);
-        self.numbers.0.insert(variable, wanted.clone());
-        if entry == Condition::TRUE {
-            return None;
-        } else if actors(&entry).any(|actor| actor != agent) {
-            return Some(entry);
+        let is_its_own = actors(&entry).all(|actor| actor == agent);
+        let allows = |action: ActionId| match is_its_own {
+            true => entry.restrict(|it| (it == variable).then_some(action.0)),
+            false => Condition::TRUE,
+        };
+        let allowed: Vec<_> = plan[agent].actions.ids().map(allows).collect();
+        let (mut does, mut has_later) = (vec![Bit::FALSE; allowed.len()], Bit::FALSE);
+        for (action, allowed) in allowed.iter().enumerate().rev() {
+            let is_wanted = match has_later {
+                Bit::FALSE => Bit::TRUE,
+                _ => {
+                    let input = self.input(names.values(variable)[action].clone());
+                    self.circuit.or(input, !has_later)
+                }
+            };
+            let is_allowed = self.truth(allowed);
+            does[action] = self.circuit.and(is_allowed, is_wanted);
+            has_later = self.circuit.or(has_later, is_allowed);
         }
-        let mut instead = Word::constant(0);
-        for action in plan[agent].actions.ids() {
-            let is_allowed = self.truth(&entry.restrict(|it| (it == variable).then_some(action.0)));
-            instead =
-                self.circuit.choose_word(is_allowed, &Word::constant(action.0.into()), &instead);
+        let mut has_earlier = Bit::FALSE;
+        for bit in &mut does {
+            (*bit, has_earlier) =
+                (self.circuit.and(*bit, !has_earlier), self.circuit.or(*bit, has_earlier));
         }
-        let is_allowed = self.truth(&entry);
-        self.numbers.0.insert(variable, self.circuit.choose_word(is_allowed, &wanted, &instead));
-        let can_act = exists(plan, vec![entry.clone()], |_| true);
-        (!can_act.is_ok_and(|conjuncts| conjuncts.iter().all(Condition::is_true))).then_some(entry)
+        self.values.actions.push(does);
+        Some(if is_its_own { any(allowed) } else { entry }).filter(|needed| !needed.is_true())
     }
 
     /// The numbers of the agent's variables after an enabled step.
     fn next_numbers(&mut self, plan: &Plan, agent: AgentId) -> Vec<(Variable, Word)> {
         let mut next: Vec<_> =
-            own_variables(plan, agent).map(|it| (it, self.numbers.0[&it].clone())).collect();
+            own_variables(plan, agent).map(|it| (it, self.values.numbers[&it].clone())).collect();
         for (state, row) in plan[agent].states.ids().zip(&plan[agent].rows) {
             let is_there = self.truth(&plan.is_in(agent, state));
             for Rule { on, target, updates } in moving_rules(row, state) {
@@ -168,7 +205,7 @@ impl Machine {
                     let number = match variable.kind() {
                         VariableKind::Var(var) => {
                             let Some(value) = updates.get(var) else { continue };
-                            let value = self.circuit.blast(value, &mut self.numbers);
+                            let value = self.circuit.blast(value, &mut self.values);
                             self.circuit.arithmetic(
                                 Arithmetic::Subtract,
                                 &value,
@@ -185,7 +222,7 @@ impl Machine {
     }
 
     fn truth(&mut self, condition: &Condition) -> Bit {
-        self.circuit.blast(&condition.to_expression(), &mut self.numbers).bit(0)
+        self.circuit.blast(&condition.to_expression(), &mut self.values).bit(0)
     }
 
     /// The format numbers the inputs first, then the latches, and then the gates.
