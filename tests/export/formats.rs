@@ -213,11 +213,11 @@ fn huge_plan() -> String {
 #[test]
 fn a_plan_is_exported_without_being_verified() {
     for format in ["promela", "smv", "dot", "table"] {
-        export(&huge_plan(), &["--to", format, "--timeout", "0"]).exits(0);
+        export(&huge_plan(), &["--to", format, "--max-memory", "1"]).exits(0);
     }
     let with_step = huge_plan() + "learn A0: stay S -> T;";
-    assert_eq!(export(&with_step, &["--to", "smv", "--timeout", "0"]).exits(3).stdout, "");
-    export(&with_step, &["--to", "smv", "--timeout", "0", "--before-steps"]).exits(0);
+    assert_eq!(export(&with_step, &["--to", "smv", "--max-memory", "1"]).exits(3).stdout, "");
+    export(&with_step, &["--to", "smv", "--max-memory", "1", "--before-steps"]).exits(0);
 }
 
 #[test]

@@ -52,7 +52,7 @@ impl Generator {
         let Self { mut rng, mut agents, .. } = Self::new(seed);
         for (number, agent) in agents.iter_mut().enumerate() {
             agent.states.truncate(rng.random_range(1..=3));
-            agent.is_fixed = number > 0 && rng.random();
+            agent.is_fixed = number > 0 && rng.random_bool(0.7);
             if agent.states.is_empty() {
                 continue;
             }
@@ -71,6 +71,13 @@ impl Generator {
     /// The agents, `count` properties `P0`, `P1`… that go through every class, and a few steps.
     pub fn file(&mut self, count: usize) -> String {
         let mut text = self.agents_text();
+        // The agents' own rules seldom block just what the world does.
+        if let Some(world) = self.agents.iter().find(|it| it.is_fixed && it.actions.len() > 1) {
+            let (action, when) = (format!("{}.a1", world.name), self.guard(1));
+            text += &format!(
+                "agent Critic {{ initial state S {{ on {action} & {when} block; else goto S; }} }}\n"
+            );
+        }
         for number in 0..count {
             text += &format!("property P{number}{}\n", self.claim(number));
         }

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::text::shown;
+use super::text::{shown, title};
 use crate::budget::Stop;
 use crate::lang::print::{NoTable, TooLong};
 use crate::model::{Property, TooLarge};
@@ -89,7 +89,7 @@ impl Notes {
     }
 
     pub fn leave_out(&mut self, property: &Property, refusal: Refusal) {
-        self.left_out.entry(refusal).or_default().push(format!("`{}`", shown(&property.name)));
+        self.left_out.entry(refusal).or_default().push(format!("`{}`", title(property)));
     }
 
     /// The export, unless every one of the `properties` is left out.

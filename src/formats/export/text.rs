@@ -3,13 +3,21 @@
 use std::ops::Range;
 
 use crate::lang::print;
-use crate::model::Variable;
 use crate::model::expression::{Expression, Op, TermId};
+use crate::model::{Claim, Property, Variable};
 use crate::report::printable;
 
 /// `name` as a plan writes it, with any control character spelt out.
 pub fn shown(name: &str) -> String {
     printable(&print::reference(name)).into_owned()
+}
+
+/// The name of `property`, which needs no quotes if it is not the user's.
+pub fn title(property: &Property) -> String {
+    match property.claim {
+        Claim::StaysFair | Claim::NoVeto => property.name.to_string(),
+        _ => shown(&property.name),
+    }
 }
 
 /// `text` made safe between `/*` and `*/`, in languages where those nest and where they do not.

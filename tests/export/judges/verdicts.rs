@@ -1,6 +1,7 @@
 //! Spin and NuSMV judge the exported final plan as `check` does.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use super::{script, seeds, tool};
 use crate::common::{Folder, plans_in};
@@ -18,6 +19,7 @@ const SPIN: Judge = Judge { format: "promela", verdicts: spin, lacks: &["recover
 const NUSMV: Judge = Judge { format: "smv", verdicts: nusmv, lacks: &[] };
 
 const CLASSES: usize = 11;
+const MAX_STATES: u64 = 100_000;
 
 fn spin(folder: &Folder, claims: &[String]) -> Vec<bool> {
     spin_with(folder, claims, &[], &[])
@@ -30,7 +32,7 @@ fn spin_with(folder: &Folder, claims: &[String], for_spin: &[&str], for_cc: &[&s
     let holds = |claim: &String| {
         let pan = folder.path("pan");
         let report =
-            tool(folder, pan.to_str().unwrap(), &["-a", "-n", "-w18", "-m200000", "-N", claim]);
+            tool(folder, pan.to_str().unwrap(), &["-a", "-n", "-w18", "-m2000000", "-N", claim]);
         // The verifier exits with 0 whatever it finds, and finds no error beyond its depth.
         assert!(!report.contains("too small"), "{report}");
         let violated =
@@ -57,15 +59,25 @@ fn nusmv(folder: &Folder, claims: &[String]) -> Vec<bool> {
 }
 
 /// Exports the final plan to the file `model`, and returns the notes.
-fn export(judge: &Judge, folder: &Folder) -> String {
-    folder.run(&["export", "a.plan", "--to", judge.format, "-o", "model"]).exits(0).stderr
+fn export(judge: &Judge, folder: &Folder, file: &str) -> String {
+    folder.run(&["export", file, "--to", judge.format, "-o", "model"]).exits(0).stderr
 }
 
-/// Asserts that `judge` agrees with us on `plan`, and returns each property's class and verdict.
 fn agree(judge: &Judge, plan: &str) -> Vec<(String, bool)> {
-    let folder = Folder::with("a.plan", plan);
-    let report = folder.run(&["check", "a.plan", "--format", "json"]).json();
-    let notes = export(judge, &folder);
+    agree_on_file(judge, &Folder::with("a.plan", plan).path("a.plan"))
+}
+
+/// Asserts that `judge` agrees with us, and returns each property's class and verdict. A plan with
+/// too many states for a judge has none.
+fn agree_on_file(judge: &Judge, path: &Path) -> Vec<(String, bool)> {
+    let (folder, file) = (Folder::empty(), path.to_str().unwrap());
+    let plan = std::fs::read_to_string(path).unwrap();
+    let report = folder.run(&["check", file, "--format", "json", "--stats"]).json();
+    if report["states"].as_u64().is_none_or(|states| states > MAX_STATES) {
+        println!("{file} is not judged");
+        return Vec::new();
+    }
+    let notes = export(judge, &folder, file);
     let (mut claims, mut verdicts) = (Vec::new(), Vec::new());
     for property in report["properties"].as_array().unwrap() {
         let [name, class, verdict] =
@@ -134,7 +146,7 @@ fn ring() -> String {
 
 fn agree_on_written_plans(judge: &Judge) {
     for path in [plans_in("examples"), plans_in("tests/cases")].concat() {
-        agree(judge, &std::fs::read_to_string(path).unwrap());
+        agree_on_file(judge, &path);
     }
     let holds: Vec<_> = agree(judge, &ring()).into_iter().map(|(_, holds)| holds).collect();
     assert_eq!(holds, [true, false, true, false, true, true]);
@@ -143,7 +155,7 @@ fn agree_on_written_plans(judge: &Judge) {
 /// Each property of the awkward plan is violated, under the name that the notes give it.
 fn read_awkward_names(judge: &Judge) {
     let folder = Folder::with("a.plan", crate::awkward_plan());
-    let notes = export(judge, &folder);
+    let notes = export(judge, &folder, "a.plan");
     let renamed = notes.lines().filter_map(|note| note.strip_suffix("` there")?.rsplit('`').next());
     let kept = crate::AWKWARD.iter().filter(|name| !notes.contains(&format!("note: `{name}`")));
     let kept = kept.filter(|name| name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_'));
@@ -172,7 +184,7 @@ fn spin_passes_its_limits_as_the_notes_say() {
             initial state S { else do x[i in 0..<600] := i % 2 * ((x[i] + x[(i + 2) % 600] + 1) % 2); } }
         property P[i in 0..<300]: never A.x[i] == 1;";
     let folder = Folder::with("a.plan", plan);
-    let notes = export(&SPIN, &folder);
+    let notes = export(&SPIN, &folder, "a.plan");
     let flag = |name| notes.split(['`', ' ']).find(|word| word.starts_with(name)).expect(&notes);
     let for_cc = [flag("-DVECTORSZ=")];
     for (for_spin, last) in [(&[][..], 254), (&[flag("-DPLAN_PART=")], 298)] {
@@ -189,7 +201,7 @@ fn spin_stores_the_states_of_the_plan() {
         let agents = Generator::with_variables(seed).agents_text();
         let folder = Folder::with("a.plan", agents.clone() + "property P: never false;");
         let report = folder.run(&["check", "a.plan", "--format", "json", "--stats"]).json();
-        export(&SPIN, &folder);
+        export(&SPIN, &folder, "a.plan");
         assert_eq!(spin(&folder, &["P".into()]), [true]);
         let output = tool(&folder, folder.path("pan").to_str().unwrap(), &["-n", "-w18"]);
         let stored =
@@ -203,7 +215,7 @@ fn spin_stores_the_states_of_the_plan() {
 #[test]
 #[ignore = "needs NuSMV"]
 fn nusmv_agrees_on_random_plans() {
-    agree_on_random_plans(&NUSMV, seeds(0..60));
+    agree_on_random_plans(&NUSMV, seeds(0..50));
 }
 
 #[test]

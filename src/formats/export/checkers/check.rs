@@ -6,7 +6,8 @@ use super::identifiers::{Identifiers, without_brackets};
 use super::quantify::{dead_ends, vetoes};
 use super::rows::{has_entry, without_overlay};
 use super::watchers::{self, Event, FairRuns};
-use crate::formats::export::{ExportError, Notes, Refusal, shown};
+use crate::formats::export::text::title;
+use crate::formats::export::{ExportError, Notes, Refusal};
 use crate::model::{
     Automaton, Claim, Class, Condition, Formula, FormulaNode, Plan, Prefixes, Property, TooLarge,
 };
@@ -74,7 +75,7 @@ impl<'a> Model<'a> {
                     continue;
                 }
             };
-            let (name, class) = (shown(&property.name), property.claim.class());
+            let (name, class) = (title(property), property.claim.class());
             let mut title = format!("{name} ({})", class.name());
             if class == Class::Possibly {
                 title += &format!(" holds exactly when {identifier} fails");

@@ -11,8 +11,6 @@ use crate::formats::export::text::{Binding, Test, Text};
 use crate::model::expression::{Arithmetic, Expression, Node, Op, TermId};
 use crate::model::{Condition, Plan, Variable, VariableKind};
 
-/// A longer part is named if it is used more than once.
-const MAX_REPEATED_LENGTH: usize = 60;
 /// Parsers recurse on the length of a chain of operators.
 const MAX_OPERANDS: usize = 64;
 /// More states or actions than this are tested by their ranges, where they are numbers.
@@ -31,6 +29,8 @@ pub struct Syntax {
     /// Whether truth values, states and actions are no numbers.
     pub is_typed: bool,
     pub max_unnamed_length: usize,
+    /// A longer part is named if it is used more than once.
+    pub max_repeated_length: usize,
 }
 
 /// Gives names to the parts of expressions.
@@ -78,7 +78,7 @@ impl<P: Parts> Writer<'_, P> {
             let text = match uses {
                 0 => text,
                 1 => self.at_most(self.syntax.max_unnamed_length, text),
-                _ => self.at_most(MAX_REPEATED_LENGTH, text),
+                _ => self.at_most(self.syntax.max_repeated_length, text),
             };
             terms.written.push(Term { text, is_truth });
         }

@@ -49,6 +49,7 @@ const SYNTAX: Syntax = Syntax {
     constants: ["FALSE", "TRUE"],
     is_typed: true,
     max_unnamed_length: 200,
+    max_repeated_length: 60,
 };
 
 const ABILITIES: Abilities = Abilities {

@@ -36,8 +36,9 @@ const SYNTAX: Syntax = Syntax {
     then: "->",
     constants: ["false", "true"],
     is_typed: false,
-    // A named part is worked out whether or not it is needed.
-    max_unnamed_length: 1_000,
+    // A named part is worked out whether or not it is needed, and a C compiler finds repeats.
+    max_unnamed_length: 4_000,
+    max_repeated_length: 400,
 };
 
 const ABILITIES: Abilities = Abilities { has_branching_time: false, can_read: claims::can_read };
