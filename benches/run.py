@@ -13,6 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 from statistics import mean, median
 
+import classes
 import phased
 import plot
 import ring
@@ -174,6 +175,7 @@ PARTS = {
     "long": long_runs,
     "small": small_plans,
     "sizes": sizes,
+    "classes": lambda bench, _: classes.run(bench),
     **{
         name: script(name)
         for name in ("fleets", "patterns", "industrial", "serve", "faults", "evolve")

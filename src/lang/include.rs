@@ -143,7 +143,7 @@ impl Includes {
         }
         let source = match self.read.get(&identity) {
             Some(&known) => known,
-            None => sources.add(files.read(&name).map_err(|why| {
+            None => sources.add(files.read(&name).map(Source::included).map_err(|why| {
                 unread(&why)
                     .help(format!("it is looked for as `{name}`, from the file that names it"))
             })?),

@@ -146,6 +146,11 @@ impl Plan {
         (start..self.vars.partition_point(|var| var.owner <= agent)).map(VarId::from)
     }
 
+    /// Whether `agent` has another state or other values in one joint state than in the other.
+    pub fn has_moved(&self, agent: AgentId, from: &JointState, to: &JointState) -> bool {
+        from[agent] != to[agent] || self.vars_of(agent).any(|var| from[var] != to[var])
+    }
+
     /// `Robot[0].cell`, as reports name it.
     pub fn var_name(&self, var: VarId) -> String {
         format!("{}.{}", self[self[var].owner].name, self[var].name)

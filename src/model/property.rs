@@ -15,6 +15,9 @@ pub struct Property {
 }
 
 impl Property {
+    /// The names of the properties that a plan may have without declaring them.
+    pub const IMPLIED: [&str; 2] = ["stays fair", "no veto"];
+
     /// A property with no automata yet. [`translate`](super::buchi::translate) gives it those.
     pub fn new(name: impl Into<Arc<str>>, claim: Claim) -> Self {
         Self { name: name.into(), claim, automaton: None, prefixes: Prefixes::Harmless }
@@ -43,9 +46,10 @@ impl Property {
 
     /// The properties that `plan` has without declaring them, which follow the declared ones.
     pub fn implied_by(plan: &Plan) -> impl Iterator<Item = Self> + use<> {
-        let stays_fair = (!plan.fairness.is_empty()).then_some(("stays fair", Claim::StaysFair));
+        let stays_fair =
+            (!plan.fairness.is_empty()).then_some((Self::IMPLIED[0], Claim::StaysFair));
         let has_world = plan.agents.iter().any(|agent| agent.is_fixed);
-        let no_veto = has_world.then_some(("no veto", Claim::NoVeto));
+        let no_veto = has_world.then_some((Self::IMPLIED[1], Claim::NoVeto));
         stays_fair.into_iter().chain(no_veto).map(|(name, claim)| Self::new(name, claim))
     }
 }

@@ -25,7 +25,7 @@ pub static DEADLOCK: Code = Code {
     name: "deadlock",
     explanation: "The final plan can reach a joint state in which the agents agree on no joint \
         action. The trace is a shortest way there, and the labels show the agents that block each \
-        other. A run that ends violates no Response or LTL property, so such a property may hold \
+        other. A run that ends owes no response that has no deadline, so such a property may hold \
         although a request is never answered. `never deadlock` turns this warning into a property, \
         which no step may break.",
     example: Some(
@@ -96,8 +96,8 @@ learn Oven: delete action burn;
 
 pub static NO_INFINITE_RUN: Code = Code {
     name: "no-infinite-run",
-    explanation: "Every run of the final plan comes to a dead end. Response, LTL and `forbids` \
-        properties speak of infinite runs, so they all hold, and mean nothing. If the agents are \
+    explanation: "Every run of the final plan comes to a dead end, or breaks a `fairness`. \
+        Whatever a property asks of infinite runs alone then holds, and means nothing. If the agents are \
         meant to finish, give them a last state that loops. `possibly true` turns this warning \
         into a property, which no step may break.",
     example: Some(
@@ -226,9 +226,9 @@ pub static UNREADABLE_FILE: Code = Code {
 pub static VIOLATED_PROPERTY: Code = Code {
     name: "violated-property",
     explanation: "The final plan does not have this property. The trace is a run that shows it: \
-        it ends at the forbidden step or the dead end, or it repeats its marked cycle for ever. \
-        No agent is assumed to be fair, so a run may put off an action for ever; where that is \
-        the only cause, the message shows the assumption to write. A violated property guards no \
+        it ends where the harm is done, or it repeats its marked cycle for ever. No agent is \
+        fair unless a `fairness` says so, and so a run may put off an action for ever; where that \
+        is the only cause, the message shows the declaration to write. A violated property guards no \
         step. `asimovian repair` looks for steps that make it hold.",
     example: Some(
         "\

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use unicode_width::UnicodeWidthStr;
 
 use super::text::{counted, short_name};
-use crate::lang::print::columns;
-use crate::model::{AgentId, Plan, Trace, TraceStep};
+use crate::lang::print::{columns, value};
+use crate::model::{AgentId, Plan, Trace, TraceStep, VarId, Variable, VariableKind};
 
 /// A longer trace is folded.
 const MOST_ROWS: usize = 16;
@@ -17,6 +17,7 @@ const WIDTH: usize = 100;
 /// If they do not all fit, this much is left to them, and the rest to a column of changes.
 const WIDTH_BESIDE_CHANGES: usize = 48;
 const MOST_CHANGES_NAMED: usize = 2;
+const MOST_VALUES_IN_A_CELL: usize = 4;
 
 pub struct Table<'a> {
     plan: &'a Plan,
@@ -25,6 +26,9 @@ pub struct Table<'a> {
     remarks: BTreeMap<usize, String>,
     /// The agents that get a column first.
     featured: Vec<AgentId>,
+    /// The variables that are shown at each step with a remark, and not only where they change.
+    at_fault: BTreeSet<VarId>,
+    ends_in_dead_end: bool,
 }
 
 /// The table of a trace of which nothing more is known.
@@ -33,23 +37,38 @@ pub fn trace_table(plan: &Plan, trace: &Trace) -> String {
 }
 
 /// The moment at `index`, counting through the prefix and then the cycle.
-pub fn moment_at(trace: &Trace, index: usize) -> &TraceStep {
+pub fn step_at(trace: &Trace, index: usize) -> &TraceStep {
     trace.prefix.get(index).unwrap_or_else(|| &trace.cycle[index - trace.prefix.len()])
 }
 
 impl<'a> Table<'a> {
     pub fn new(plan: &'a Plan, trace: &'a Trace) -> Self {
-        let mut table = Self { plan, trace, remarks: BTreeMap::new(), featured: Vec::new() };
+        let end = trace.prefix.last().filter(|end| end.action.is_none());
+        let ends_in_dead_end =
+            end.is_some_and(|end| plan.enabled(&end.state).is_ok_and(|it| it.is_false()));
+        let (remarks, featured, at_fault) = Default::default();
+        let mut table = Self { plan, trace, remarks, featured, at_fault, ends_in_dead_end };
         let (start, last) = (trace.prefix.len(), table.len().saturating_sub(1));
         match trace.cycle.len() {
-            0 if trace.prefix.last().is_some_and(|end| end.action.is_none()) => {
-                table.remark(last, "dead end");
-            }
+            0 if ends_in_dead_end => table.remark(last, "dead end"),
             0 => {}
             1 => table.remark(last, "repeats for ever"),
             _ => table.remark(last, &format!("back to step {}, for ever", start + 1)),
         }
         table
+    }
+
+    /// A trace may also end with no action where the plan could go on.
+    pub fn ends_in_dead_end(&self) -> bool {
+        self.ends_in_dead_end
+    }
+
+    /// Shows the `var`s among `variables` at each step that has a remark.
+    pub fn show_values(&mut self, variables: impl IntoIterator<Item = Variable>) {
+        self.at_fault.extend(variables.into_iter().filter_map(|variable| match variable.kind() {
+            VariableKind::Var(var) => Some(var),
+            _ => None,
+        }));
     }
 
     /// Keeps a moment in view.
@@ -155,37 +174,68 @@ impl<'a> Table<'a> {
 
     /// The agent's name, and then its state and action at each moment.
     fn column(&self, agent: AgentId, shown: &[usize]) -> Vec<String> {
-        let cells = shown.iter().map(|&index| self.cell(agent, moment_at(self.trace, index)));
-        let cells: Vec<_> = cells.collect();
-        let widest = cells.iter().map(|(state, _)| state.width()).max().unwrap_or(0);
-        let aligned = cells.iter().map(|(state, action)| match widest {
-            0 => format!("{action} "),
-            _ => format!("{state}{} {action} ", " ".repeat(widest - state.width())),
+        let cells: Vec<_> = (0..shown.len()).map(|row| self.cell(agent, shown, row)).collect();
+        let widest = |part: usize| cells.iter().map(|cell| cell[part].width()).max().unwrap_or(0);
+        let widths = [0, 1, 2].map(widest);
+        let aligned = cells.iter().map(|cell| {
+            let parts = cell.iter().zip(widths).filter(|&(_, width)| width > 0);
+            parts
+                .map(|(part, width)| part.clone() + &" ".repeat(width + 1 - part.width()))
+                .collect()
         });
         [short_name(&self.plan[agent].name) + " "].into_iter().chain(aligned).collect()
     }
 
-    /// The agent's state and action. An environment has no state, and a dead end no action.
-    fn cell(&self, id: AgentId, moment: &TraceStep) -> (String, String) {
-        let agent = &self.plan[id];
-        let state = (!agent.is_environment()).then(|| short_name(&agent.states[moment.state[id]]));
-        let action = moment.action.as_ref().map(|action| short_name(&agent.actions[action[id]]));
-        (state.unwrap_or_default(), action.unwrap_or_else(|| "-".to_owned()))
+    /// The agent's state, values and action. An environment has no state, nor is the only one of
+    /// an agent with variables worth the room. A watcher has no action, and neither has an end.
+    fn cell(&self, id: AgentId, shown: &[usize], row: usize) -> [String; 3] {
+        let (agent, step) = (&self.plan[id], step_at(self.trace, shown[row]));
+        let has_state = agent.states.len() > usize::from(self.plan.vars_of(id).next().is_some());
+        let state = has_state.then(|| short_name(&agent.states[step.state[id]]));
+        let action = match &step.action {
+            _ if agent.is_watcher => String::new(),
+            Some(action) => short_name(&agent.actions[action[id]]),
+            None => "-".to_owned(),
+        };
+        [state.unwrap_or_default(), self.values(id, shown, row), action]
+    }
+
+    /// The variables that are at fault, and then those that differ from the row above. The first
+    /// row has those that differ from some other.
+    fn values(&self, agent: AgentId, shown: &[usize], row: usize) -> String {
+        let number = |var: VarId, index: usize| step_at(self.trace, index).state[var];
+        let others = if row == 0 { shown } else { &shown[row - 1..row] };
+        let differs = |&var: &VarId| {
+            others.iter().any(|&other| number(var, other) != number(var, shown[row]))
+        };
+        let has_remark = self.remarks.get(&shown[row]).is_some_and(|remark| !remark.is_empty());
+        let is_at_fault = |var: &VarId| has_remark && self.at_fault.contains(var);
+        let (mut vars, rest): (Vec<_>, Vec<_>) = self.plan.vars_of(agent).partition(is_at_fault);
+        vars.extend(rest.into_iter().filter(differs));
+        let more = vars.split_off(vars.len().min(MOST_VALUES_IN_A_CELL)).len();
+        vars.sort_unstable();
+        let written = vars.into_iter().map(|var| {
+            format!(
+                "{}={}",
+                short_name(&self.plan[var].name),
+                value(self.plan, var, number(var, shown[row]))
+            )
+        });
+        written.chain((more > 0).then(|| format!("+{more}"))).collect::<Vec<_>>().join(" ")
     }
 
     /// One column for all of `others`, which names those that differ from the step before. At the
     /// first step it names those that differ from their neighbours, as a token's holder does.
     fn changes(&self, others: &[AgentId], shown: &[usize]) -> Vec<String> {
-        let cell = |&index: &usize| {
-            let moment = moment_at(self.trace, index);
+        let cell = |(row, &index): (usize, &usize)| {
             let changed = match index.checked_sub(1) {
-                Some(before) => changed_since(others, moment_at(self.trace, before), moment),
-                None => self.unusual(others, moment),
+                Some(before) => self.changed_since(others, [before, index]),
+                None => self.unusual(others, shown),
             };
             let named = changed.iter().take(MOST_CHANGES_NAMED).map(|&agent| {
-                let (state, action) = self.cell(agent, moment);
-                let name = short_name(&self.plan[agent].name);
-                format!("{name}: {}", format!("{state} {action}").trim_start())
+                let mut parts = self.cell(agent, shown, row).to_vec();
+                parts.retain(|part| !part.is_empty());
+                format!("{}: {}", short_name(&self.plan[agent].name), parts.join(" "))
             });
             let unnamed = changed.len().saturating_sub(MOST_CHANGES_NAMED);
             let rest = (unnamed > 0).then(|| format!("{unnamed} more"));
@@ -193,28 +243,29 @@ impl<'a> Table<'a> {
         };
         let noun = if others.len() == self.plan.agents.len() { "agent" } else { "other agent" };
         let heading = format!("changes among {}", counted(others.len(), noun));
-        [heading].into_iter().chain(shown.iter().map(cell)).collect()
+        [heading].into_iter().chain(shown.iter().enumerate().map(cell)).collect()
     }
 
-    /// The agents whose state and action are not the commonest among `agents`.
-    fn unusual(&self, agents: &[AgentId], moment: &TraceStep) -> Vec<AgentId> {
+    /// The agents whose first cell is not the commonest among `agents`.
+    fn unusual(&self, agents: &[AgentId], shown: &[usize]) -> Vec<AgentId> {
         let mut counts = BTreeMap::new();
         for &agent in agents {
-            *counts.entry(self.cell(agent, moment)).or_insert(0) += 1;
+            *counts.entry(self.cell(agent, shown, 0)).or_insert(0) += 1;
         }
         let commonest = counts.iter().max_by_key(|&(_, count)| count);
         let usual = commonest.filter(|&(_, &count)| count > 1).map(|(cell, _)| cell);
-        agents.iter().copied().filter(|&agent| Some(&self.cell(agent, moment)) != usual).collect()
+        agents.iter().copied().filter(|&agent| Some(&self.cell(agent, shown, 0)) != usual).collect()
     }
-}
 
-/// The agents that are in another state than they were, and then those that only act otherwise.
-fn changed_since(agents: &[AgentId], before: &TraceStep, now: &TraceStep) -> Vec<AgentId> {
-    let has_moved = |&agent: &AgentId| before.state[agent] != now.state[agent];
-    let acts_otherwise = |&agent: &AgentId| match (&before.action, &now.action) {
-        (Some(earlier), Some(later)) => earlier[agent] != later[agent],
-        _ => false,
-    };
-    let (moved, stayed): (Vec<_>, Vec<_>) = agents.iter().copied().partition(has_moved);
-    moved.into_iter().chain(stayed.into_iter().filter(acts_otherwise)).collect()
+    /// The agents with another state or other values than they had, and then those that only act otherwise.
+    fn changed_since(&self, agents: &[AgentId], indexes: [usize; 2]) -> Vec<AgentId> {
+        let [before, now] = indexes.map(|index| step_at(self.trace, index));
+        let has_moved = |&agent: &AgentId| self.plan.has_moved(agent, &before.state, &now.state);
+        let acts_otherwise = |&agent: &AgentId| match (&before.action, &now.action) {
+            (Some(earlier), Some(later)) => earlier[agent] != later[agent],
+            _ => false,
+        };
+        let (moved, stayed): (Vec<_>, Vec<_>) = agents.iter().copied().partition(has_moved);
+        moved.into_iter().chain(stayed.into_iter().filter(acts_otherwise)).collect()
+    }
 }

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::lang::syntax::quote;
+use crate::lang::print::reference;
+use crate::model::Property;
 
 const LONGEST_NAME: usize = 40;
 
@@ -54,7 +55,8 @@ pub fn abridged(text: &str, most: usize) -> Cow<'_, str> {
 
 /// A name as it is written in a plan, but short and printable enough for a cell or a label.
 pub fn short_name(name: &str) -> String {
-    printable(&abridged(&quote(name), LONGEST_NAME)).into_owned()
+    let written = if Property::IMPLIED.contains(&name) { name.into() } else { reference(name) };
+    printable(&abridged(&written, LONGEST_NAME)).into_owned()
 }
 
 /// A file's name as people are shown it.

@@ -2,16 +2,17 @@
 
 use crate::common::run_with_input;
 
-/// The property that the hint offers in place of `P`, after checking that it does hold.
+/// The declarations that the hint offers, after checking that `P` holds under them.
 fn offered(agents: &str, claim: &str) -> Option<String> {
     let check = |property: &str, flag| {
         run_with_input(&["check", "-", flag], format!("{agents}\n{property}"))
     };
     let error = check(&format!("property P: {claim};"), "--quiet").exits(1).stderr;
     let (_, after) = error.split_once("assume fairness:\n")?;
-    let property = after.lines().next().unwrap().trim();
-    check(property, "--deny-warnings").exits(0);
-    Some(property.to_owned())
+    let lines = after.lines().map(str::trim).take_while(|line| line.starts_with("fairness"));
+    let declared = lines.collect::<Vec<_>>().join(" ");
+    check(&format!("{declared} property P: {claim};"), "--deny-warnings").exits(0);
+    Some(declared)
 }
 
 #[test]
@@ -23,8 +24,7 @@ fn an_agent_that_dawdles_is_asked_to_act_where_it_can() {
     }";
     assert_eq!(
         offered(courier, "accept ~> deliver").unwrap(),
-        "property P: ((always eventually (A is BUSY)) -> always eventually A.deliver) \
-        -> (accept ~> deliver);"
+        "fairness Fair: (always eventually (A is BUSY)) -> always eventually A.deliver;"
     );
 }
 
@@ -43,8 +43,7 @@ fn each_channel_that_matters_is_assumed_and_no_other() {
         }";
     assert_eq!(
         offered(relay, "ask ~> finish").unwrap(),
-        "property P: (always eventually Forth.pass & always eventually Back.pass) \
-        -> (ask ~> finish);"
+        "fairness Fair: always eventually Forth.pass; fairness Fair2: always eventually Back.pass;"
     );
 }
 
@@ -79,4 +78,24 @@ fn an_assumption_that_no_run_meets_is_not_offered() {
         state GONE { else block; }
     }";
     assert_eq!(offered(doomed, "wait ~> finish"), None);
+}
+
+#[test]
+fn a_hint_adds_to_the_declarations_of_a_plan_with_variables() {
+    let queue = "
+        fixed agent Link { actions lose, pass; }
+        fixed agent Server { actions nap, work; }
+        agent Queue {
+            var waiting: 0..2 = 0;
+            initial state ON {
+                on Link.pass & waiting == 0 do waiting := 2;
+                on Server.work & waiting > 0 do waiting := waiting - 1;
+                else goto ON;
+            }
+        }
+        fairness Fair: always eventually Link.pass;";
+    assert_eq!(
+        offered(queue, "Queue.waiting == 2 ~> Queue.waiting == 0").unwrap(),
+        "fairness Fair2: always eventually Server.work;"
+    );
 }

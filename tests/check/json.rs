@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::common::{run, run_with_input};
+use crate::common::{Folder, run, run_with_input};
 use crate::{OVEN, check_json, each};
 
 #[test]
@@ -82,4 +82,41 @@ fn no_format_passes_a_control_character_on() {
         assert!(!run.stdout.contains(raw) && !run.stderr.contains(raw), "{run:?}");
     }
     assert_eq!(check_json(&plan, &[]).json()["properties"][0]["name"], name);
+}
+
+#[test]
+fn a_witness_has_the_variables_and_not_the_watchers_actions() {
+    let plan = "agent Robot[i in 0..0] {
+            actions go;
+            var cell: -1..0 = -1;
+            initial state ON { else do cell := 0; }
+        }
+        agent Log { var seen: bool = false; initial state ON { else do seen := true; } }
+        property Moves: possibly eventually Log.seen;
+        property Stays: never Robot[0].cell > 0 | Log is ON & !Log.seen & Robot[0].cell == 0;";
+    let report = check_json(plan, &[]).exits(0).json();
+    let step = |cell: i32, seen: bool| {
+        let state = json!({"Robot[0]": "ON", "Robot[0].cell": cell, "Log": "ON", "Log.seen": seen});
+        json!([{"state": state, "action": {"Robot[0]": "go"}}])
+    };
+    let expected = json!({"prefix": step(-1, false), "cycle": step(0, true)});
+    assert_eq!(report["properties"][0]["witness"], expected);
+    assert_eq!(report["properties"][1].get("witness"), None);
+}
+
+#[test]
+fn a_label_in_an_included_file_names_it() {
+    let folder = Folder::with("oven.plan", OVEN);
+    folder.write("main.plan", "include \"oven.plan\";\nlearn Oven: add HOT -> HOT on burn;");
+    let report = folder.run(&["check", "main.plan", "--format", "json"]).exits(1).json();
+    assert_eq!(
+        each(&report["diagnostics"][0]["labels"], "file"),
+        [&json!(null), &json!("oven.plan")]
+    );
+
+    let log = folder.run(&["check", "main.plan", "--format", "sarif"]).exits(1).json();
+    let uri = |list: &str| {
+        log["runs"][0]["results"][0][list][0]["physicalLocation"]["artifactLocation"]["uri"].clone()
+    };
+    assert_eq!([uri("locations"), uri("relatedLocations")], ["main.plan", "oven.plan"]);
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::product::{HashedProduct, PackedProduct, Product};
 use super::reverify::{Halt, Reverifier, StepLog};
-use super::verify::{Proofs, Reach};
+use super::verify::{Proofs, Reach, Scope};
 use crate::budget::{Budget, Meter, Reservation, Stop};
 use crate::check::checker::{Checker, Position, Request};
 use crate::check::verdict::{Flaw, Method, Ruling, SanityChecks, Verdict, Violation};
@@ -150,7 +150,8 @@ impl ExplicitChecker {
     ) -> Result<SanityChecks, Stop> {
         with!(&*self.proofs, proofs => if SanityChecks::suit(premises, &proofs.product) {
             return self.with_exact_reach(proofs, meter, |product, reach, meter| {
-                SanityChecks::new(plan, premises, product, &proofs.problem.roots, &reach.states, meter)
+                let scope = Scope::plain(plan, &proofs.problem.roots, &reach.states);
+                SanityChecks::new(premises, product, scope, proofs.stays_fair(), meter)
             });
         });
         // A premise may read an action that its property as a whole does not depend on.
@@ -158,7 +159,13 @@ impl ExplicitChecker {
         proofs.set_roots(plan, self.position.as_ref(), meter)?;
         let Proofs { product, problem, .. } = &mut proofs;
         let reach = Reach::of(product, &problem.roots.states, meter)?;
-        SanityChecks::new(plan, premises, product, &problem.roots, &reach.states, meter)
+        SanityChecks::new(
+            premises,
+            product,
+            Scope::plain(plan, &problem.roots, &reach.states),
+            false,
+            meter,
+        )
     }
 
     fn afresh(&self, plan: &Plan, meter: &mut Meter) -> Result<Self, Stop> {

@@ -28,6 +28,7 @@ pub struct Source {
     name: String,
     text: String,
     form: Form,
+    is_included: bool,
     /// Built on first use, since most lone steps are never asked for a position.
     line_starts: OnceLock<Vec<u32>>,
 }
@@ -44,7 +45,17 @@ impl Source {
     }
 
     fn with_form(name: String, (text, form): (String, Form)) -> Self {
-        Self { name, text, form, line_starts: OnceLock::new() }
+        Self { name, text, form, is_included: false, line_starts: OnceLock::new() }
+    }
+
+    /// Marks this as a file that another has named in an `include`.
+    #[must_use]
+    pub fn included(self) -> Self {
+        Self { is_included: true, ..self }
+    }
+
+    pub fn is_included(&self) -> bool {
+        self.is_included
     }
 
     /// The bytes of a rewritten `text`, with this source's encoding, mark and line ends.

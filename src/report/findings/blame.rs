@@ -7,13 +7,13 @@ use crate::model::{
     Variable,
 };
 
-/// The agents that a claim speaks of. Those that owe a response come first.
-pub fn mentioned(plan: &Plan, claim: &Claim) -> Vec<AgentId> {
+/// What a claim reads of a situation, that of a response first.
+pub fn read_by(claim: &Claim) -> Vec<Variable> {
     let conditions: Vec<&Condition> = match claim {
-        Claim::Invariance { forbidden } => vec![forbidden],
-        Claim::Response { trigger, response } | Claim::FirstResponse { trigger, response } => {
-            vec![response, trigger]
-        }
+        Claim::Invariance { forbidden: it } | Claim::Recovery { goal: it } => vec![it],
+        Claim::Response { trigger, response }
+        | Claim::FirstResponse { trigger, response }
+        | Claim::Deadline { trigger, response, .. } => vec![response, trigger],
         Claim::Ltl(formula) | Claim::Possibly(formula) => {
             let leaves = formula.nodes().rev().filter_map(|(_, node)| match node {
                 FormulaNode::Now(condition) => Some(condition),
@@ -24,46 +24,38 @@ pub fn mentioned(plan: &Plan, claim: &Claim) -> Vec<AgentId> {
         Claim::Forbids(automaton) => {
             automaton.transitions.iter().flatten().map(|transition| &transition.on).collect()
         }
-        Claim::Deadline { .. }
-        | Claim::Recovery { .. }
-        | Claim::StaysFair
-        | Claim::NoVeto
-        | Claim::NeverDeadlock => Vec::new(),
+        Claim::StaysFair | Claim::NoVeto | Claim::NeverDeadlock => Vec::new(),
     };
+    conditions.into_iter().flat_map(variables).collect()
+}
+
+/// The agents that set `variables`, each once.
+pub fn owners(plan: &Plan, variables: &[Variable]) -> Vec<AgentId> {
     let mut seen = BTreeSet::new();
-    let agents = conditions.into_iter().flat_map(variables).map(|variable| plan.owner(variable));
-    agents.filter(|&agent| seen.insert(agent)).collect()
+    variables.iter().map(|&it| plan.owner(it)).filter(|&agent| seen.insert(agent)).collect()
 }
 
 fn variables(condition: &Condition) -> BTreeSet<Variable> {
     condition.variables().collect()
 }
 
-/// Enough of the states and actions at `moment` to make `condition` true, and none to spare.
+/// Enough of the states, values and actions at `moment` to make `condition` true, and none to spare.
 pub fn decisive(condition: &Condition, moment: &TraceStep) -> Vec<Variable> {
-    let value = |variable: Variable| match variable.as_action() {
-        None => variable.in_state(&moment.state),
-        Some(agent) => Some(moment.action.as_ref()?[agent].0),
-    };
-    let mut needed = variables(condition);
-    for spare in variables(condition).into_iter().rev() {
-        needed.remove(&spare);
-        let known = |variable| value(variable).filter(|_| needed.contains(&variable));
-        if condition.restrict(known).size() > 0 {
-            needed.insert(spare);
-        }
-    }
-    needed.into_iter().collect()
+    let TraceStep { state, action } = moment;
+    let mut deciding = condition.deciding_variables(|variable| match action {
+        Some(action) => variable.read(state, action),
+        None => variable.in_state(state).unwrap_or(0),
+    });
+    deciding.retain(|variable| action.is_some() || variable.as_action().is_none());
+    deciding.sort_unstable();
+    deciding
 }
 
-/// The first trigger in an infinite run that no response follows.
+/// The first trigger in a run that no response follows.
 pub fn unanswered(trace: &Trace, trigger: &Condition, response: &Condition) -> Option<usize> {
-    let holds = |condition: &Condition, moment: &TraceStep| {
-        moment.action.as_ref().is_some_and(|action| condition.holds(&moment.state, action))
-    };
-    let answered = trace.prefix.iter().rposition(|moment| holds(response, moment));
+    let answered = trace.prefix.iter().rposition(|moment| moment.satisfies(response));
     let mut later = trace.moments().enumerate().skip(answered.map_or(0, |at| at + 1));
-    later.find(|(_, moment)| holds(trigger, moment)).map(|(index, _)| index)
+    later.find(|(_, moment)| moment.satisfies(trigger)).map(|(index, _)| index)
 }
 
 /// The step after which `automaton` plainly accepts whatever follows, if there is one.
@@ -84,7 +76,7 @@ pub fn fatal(trace: &Trace, automaton: &Automaton) -> Option<usize> {
 /// Agents that agree on no joint action in `state`, though without any one of them the rest would.
 /// There are none if only a `joint` edit makes it a dead end.
 pub fn blockers(plan: &Plan, state: &JointState) -> Vec<AgentId> {
-    let accepted = |agent: AgentId| plan[agent].rows[state[agent].index()].enabled();
+    let accepted = |agent: AgentId| plan[agent].rows[state[agent].index()].enabled().at(state);
     let mut suspects: Vec<_> = plan.stateful().map(|(agent, _)| agent).collect();
     if let Some(&stuck) = suspects.iter().find(|&&agent| accepted(agent).is_false()) {
         return vec![stuck];
@@ -112,7 +104,7 @@ mod tests {
     use rand_chacha::ChaCha8Rng;
 
     use super::*;
-    use crate::model::{ActionId, Agent, Row};
+    use crate::model::{ActionId, Agent};
 
     const AGENTS: usize = 5;
 

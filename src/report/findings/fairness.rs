@@ -1,9 +1,9 @@
-//! Notices when a Response fails only because an agent puts off an action that it could take.
+//! What fairness has to do with a violation: an assumption that is missing, or one that cannot be met.
 //!
 //! Invariant: an assumption is offered only after three checks. The Response holds on every run
 //! that is fair to the actions, in that each is taken if it is enabled again and again; such runs
-//! continue every other, so no real trap is assumed away. It holds under the assumption as it is
-//! written. And some run meets that assumption and fires the trigger.
+//! continue every other, so no real trap is assumed away. Under the declarations as they are
+//! written, it holds and the plan stays fair. And some fair run fires the trigger.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -13,12 +13,11 @@ use super::scene::Scene;
 use crate::budget::Budget;
 use crate::check::engine::{Engine, Mode, Verdict};
 use crate::lang::diagnostic::Diagnostic;
-use crate::lang::print::qualified_action;
-use crate::lang::syntax::quote;
-use crate::model::buchi::automaton_for;
+use crate::lang::print::{atom, qualified_action};
+use crate::model::buchi::translate;
 use crate::model::{
-    ActionId, AgentId, Claim, Condition, Formula, FormulaId, FormulaNode, JointState, Plan,
-    Property, StateId, Trace, TraceStep,
+    ActionId, AgentId, Assumption, Claim, Condition, Fairness, Formula, FormulaNode, JointState,
+    Plan, Property, StateId, Trace, TraceStep, Var, Variable,
 };
 use crate::report::text::short_name;
 
@@ -37,20 +36,78 @@ pub fn hint(diagnostic: Diagnostic, scene: &Scene, property: usize, trace: &Trac
         let (name, action) = (&plan[agent].name, &plan[agent].actions[action]);
         format!("`{}` may put off `{}`", short_name(name), short_name(action))
     });
-    let assumed: Vec<_> = chances.iter().map(|chance| chance.text(plan)).collect();
-    let assumption = match &assumed[..] {
-        [only] if only.starts_with('(') => only.clone(),
-        _ => format!("({})", assumed.join(" & ")),
-    };
-    let (spans, sources) = (&scene.map().properties[property], scene.session.sources());
-    let claim = format!("{assumption} -> ({})", sources.text(spans.claim));
+    let properties = scene.session.engine().properties().iter().map(|it| &*it.name);
+    let taken: BTreeSet<_> = properties.chain(plan.fairness.iter().map(|it| &*it.name)).collect();
+    let family = |name: &&str| name.split('[').next().unwrap_or_default().to_owned();
+    let taken: BTreeSet<_> = taken.iter().map(family).collect();
+    let names = ["Fair".to_owned()].into_iter().chain((2..).map(|nth| format!("Fair{nth}")));
+    let declare =
+        |(chance, name): (&Chance, String)| format!("fairness {name}: {};", chance.text(plan));
+    let declared: Vec<_> =
+        chances.iter().zip(names.filter(|name| !taken.contains(name))).map(declare).collect();
     let note = format!(
-        "this fails only because {} for ever; it holds if you assume fairness:\n  \
-        property {}: {claim};",
+        "this fails only because {} for ever; it holds if you assume fairness:\n  {}",
         listed(neglects),
-        sources.text(spans.name),
+        declared.join("\n  "),
     );
-    diagnostic.note(note).fix("Assume fairness", spans.claim, claim)
+    let place = scene.map().properties[property].span.before();
+    diagnostic.note(note).fix("Assume fairness", place, declared.join("\n") + "\n")
+}
+
+/// The places of some assumptions that no cycle in reach of `state` satisfies, none to spare.
+/// `None` if that is too much work to find.
+pub fn impossible(scene: &Scene, state: &JointState) -> Option<Vec<usize>> {
+    let mut plan = Plan::clone(&scene.plan);
+    plan.agents
+        .iter_mut()
+        .zip(state.iter())
+        .filter(|(agent, _)| !agent.is_environment())
+        .for_each(|(agent, (_, own))| agent.initial = vec![own]);
+    plan.vars =
+        plan.var_ids().map(|id| Var { initial: Some(state[id]), ..plan[id].clone() }).collect();
+    // A cycle does not mind what was triggered on the way to it.
+    let on_a_cycle = |at: usize| match scene.plan.fairness[at].form.clone() {
+        Fairness::Response { trigger, response } => Fairness::Strong { trigger, response },
+        form => form,
+    };
+    let budget = scene.session.engine().budget().with_room_for(MOST_MEMORY);
+    plan.fairness = Arc::default();
+    let are_possible = |places: &[usize], first: usize| {
+        let forms = places.iter().copied().chain(0..first).map(on_a_cycle);
+        let runs = Claim::Possibly(Formula::now(Condition::TRUE));
+        let engine = verify(&plan, forms, vec![runs], &budget)?;
+        engine.stopped().is_none().then(|| engine.verdict(0) == Verdict::Holds)
+    };
+    // Those that are needed, with the first `enough`, are impossible. Bisection finds the next.
+    let (mut needed, mut enough) = (Vec::new(), scene.plan.fairness.len());
+    while enough > 0 && are_possible(&needed, 0)? {
+        let mut too_few = 0;
+        while too_few + 1 < enough {
+            let middle = too_few.midpoint(enough);
+            *(if are_possible(&needed, middle)? { &mut too_few } else { &mut enough }) = middle;
+        }
+        enough -= 1;
+        needed.insert(0, enough);
+    }
+    Some(needed)
+}
+
+/// Verifies `plan` with `assumed` added to its assumptions.
+fn verify(
+    plan: &Plan,
+    assumed: impl Iterator<Item = Fairness>,
+    claims: Vec<Claim>,
+    budget: &Budget,
+) -> Option<Engine> {
+    let added = assumed.map(|form| Assumption { name: "".into(), form });
+    let plan =
+        Plan { fairness: plan.fairness.iter().cloned().chain(added).collect(), ..plan.clone() };
+    let property = |claim| {
+        let mut property = Property::new("", claim);
+        translate(&mut property, &plan).ok().map(|()| property)
+    };
+    let properties: Vec<_> = claims.into_iter().map(property).collect::<Option<_>>()?;
+    Some(Engine::verify(plan, properties, Mode::Total, budget.clone()))
 }
 
 fn find(scene: &Scene, property: usize, trace: &Trace) -> Option<Vec<Chance>> {
@@ -89,20 +146,29 @@ impl Chance {
     fn text(&self, plan: &Plan) -> String {
         let taken =
             format!("always eventually {}", qualified_action(plan, self.agent, self.action));
-        let agent = &plan[self.agent];
-        let is_in = |&state| format!("{} is {}", quote(&agent.name), quote(&agent.states[state]));
+        let is_in = |state: &StateId| atom(plan, None, Variable::state(self.agent), state.0);
         match self.named_states.iter().map(is_in).collect::<Vec<_>>().join(" | ") {
             states if states.is_empty() => taken,
-            states => format!("((always eventually ({states})) -> {taken})"),
+            states => format!("(always eventually ({states})) -> {taken}"),
         }
     }
 
-    /// What [`text`](Self::text) says in place of `enabled`.
-    fn named(&self, plan: &Plan) -> Condition {
-        match &self.named_states[..] {
-            [] => Condition::TRUE,
-            states => Condition::is_in(self.agent, plan[self.agent].states.len(), states.to_vec()),
-        }
+    /// What [`text`](Self::text) says.
+    fn as_written(&self, plan: &Plan) -> Fairness {
+        self.taken_on(
+            plan,
+            match &self.named_states[..] {
+                [] => Condition::TRUE,
+                states => {
+                    Condition::is_in(self.agent, plan[self.agent].states.len(), states.to_vec())
+                }
+            },
+        )
+    }
+
+    /// The action is taken again and again if `occasion` comes again and again.
+    fn taken_on(&self, plan: &Plan, occasion: Condition) -> Fairness {
+        Fairness::Strong { trigger: occasion, response: plan.does(self.agent, self.action) }
     }
 }
 
@@ -169,7 +235,15 @@ impl Trial<'_> {
             return Some(Chance { agent, action, enabled: Condition::TRUE, named_states: vec![] });
         }
         let is_at = |state: &&JointState| {
-            Condition::all(plan.stateful().map(|(id, _)| plan.is_in(id, state[id])).collect()).ok()
+            let has = |var| {
+                Condition::among(
+                    Variable::var(var),
+                    plan[var].count as usize,
+                    [state[var]].into_iter(),
+                )
+            };
+            let states = plan.stateful().map(|(id, _)| plan.is_in(id, state[id]));
+            Condition::all(states.chain(plan.var_ids().map(has)).collect()).ok()
         };
         let enabled = Condition::any(enabling.iter().map(is_at).collect::<Option<_>>()?).ok()?;
         let own: BTreeSet<_> = enabling.iter().map(|state| state[agent]).collect();
@@ -179,65 +253,21 @@ impl Trial<'_> {
     }
 
     fn on_fair_runs(&self, chances: &[Chance]) -> Option<Engine> {
-        let assumption = self.assumption(chances, |chance| chance.enabled.clone());
-        self.verify(vec![self.answered(assumption)])
+        let assumed =
+            chances.iter().map(|chance| chance.taken_on(self.plan, chance.enabled.clone()));
+        verify(self.plan, assumed, vec![self.answered()], &self.budget)
     }
 
     fn holds_as_written(&self, chances: &[Chance]) -> Option<bool> {
-        let assumption = self.assumption(chances, |chance| chance.named(self.plan));
-        let engine =
-            self.verify(vec![self.answered(assumption.clone()), self.fires(assumption)])?;
-        Some(engine.verdict(0) == Verdict::Holds && engine.verdict(1) == Verdict::Holds)
+        let mut fires = Formula::now(self.trigger.clone());
+        fires.add(FormulaNode::Eventually(fires.root()));
+        let claims = vec![self.answered(), Claim::StaysFair, Claim::Possibly(fires)];
+        let assumed = chances.iter().map(|chance| chance.as_written(self.plan));
+        let engine = verify(self.plan, assumed, claims, &self.budget)?;
+        Some((0..engine.properties().len()).all(|at| engine.verdict(at) == Verdict::Holds))
     }
 
-    /// Each action is taken again and again if its `occasion` comes again and again.
-    fn assumption(&self, chances: &[Chance], occasion: impl Fn(&Chance) -> Condition) -> Formula {
-        let mut formula = Formula::default();
-        let mut all = formula.add(FormulaNode::Now(Condition::TRUE));
-        for chance in chances {
-            let comes = again_and_again(&mut formula, occasion(chance));
-            let taken = again_and_again(&mut formula, self.plan.does(chance.agent, chance.action));
-            let fair = formula.add(FormulaNode::Implies(comes, taken));
-            all = formula.add(FormulaNode::And(all, fair));
-        }
-        formula
+    fn answered(&self) -> Claim {
+        Claim::Response { trigger: self.trigger.clone(), response: self.response.clone() }
     }
-
-    /// `assumption -> (trigger ~> response)`.
-    fn answered(&self, mut formula: Formula) -> Claim {
-        let assumption = formula.root();
-        let trigger = formula.add(FormulaNode::Now(self.trigger.clone()));
-        let follows = eventually(&mut formula, self.response.clone());
-        let answered = formula.add(FormulaNode::Implies(trigger, follows));
-        let always = formula.add(FormulaNode::Always(answered));
-        formula.add(FormulaNode::Implies(assumption, always));
-        Claim::Ltl(formula)
-    }
-
-    /// `possibly assumption & eventually trigger`.
-    fn fires(&self, mut formula: Formula) -> Claim {
-        let assumption = formula.root();
-        let fires = eventually(&mut formula, self.trigger.clone());
-        formula.add(FormulaNode::And(assumption, fires));
-        Claim::Possibly(formula)
-    }
-
-    fn verify(&self, claims: Vec<Claim>) -> Option<Engine> {
-        let property = |claim| {
-            let automaton = automaton_for(&claim).ok()?.map(Arc::new);
-            Some(Property { automaton, ..Property::new("", claim) })
-        };
-        let properties: Vec<_> = claims.into_iter().map(property).collect::<Option<_>>()?;
-        Some(Engine::verify(self.plan.clone(), properties, Mode::Total, self.budget.clone()))
-    }
-}
-
-fn eventually(formula: &mut Formula, condition: Condition) -> FormulaId {
-    let now = formula.add(FormulaNode::Now(condition));
-    formula.add(FormulaNode::Eventually(now))
-}
-
-fn again_and_again(formula: &mut Formula, condition: Condition) -> FormulaId {
-    let again = eventually(formula, condition);
-    formula.add(FormulaNode::Always(again))
 }

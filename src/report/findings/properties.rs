@@ -1,8 +1,8 @@
 //! A property that the plan does not have.
 
+use super::detail::Detail;
 use super::fairness;
-use super::scene::Scene;
-use super::steps::Detail;
+use super::scene::{Scene, kind_of_run};
 use super::story::Story;
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::lower::WrittenStep;
@@ -18,7 +18,7 @@ pub fn violation(session: &Session, property: usize, detail: Detail) -> Diagnost
         .help("`asimovian repair` looks for steps that make it hold");
     let trace = session.engine().counterexample(property);
     let scene = Scene::current(session);
-    let told = tell(error, &scene, property, trace);
+    let told = tell(error, &scene, property, trace, detail);
     match trace {
         Some(trace) if detail == Detail::Full => fairness::hint(told, &scene, property, trace),
         _ => told,
@@ -42,7 +42,7 @@ pub fn mended_violation(
     let warning = Diagnostic::warning(&codes::MENDED_VIOLATION, message)
         .secondary(step.span, format!("mends `{name}`, which is guarded from here on"))
         .help("`asimovian apply` folds the steps in, so that the plan is right from the start");
-    tell(warning, &Scene::initial(session), property, trace)
+    tell(warning, &Scene::initial(session), property, trace, Detail::Traced)
 }
 
 /// Only `possibly` is violated without a trace.
@@ -51,12 +51,14 @@ fn tell(
     scene: &Scene,
     property: usize,
     trace: Option<&Trace>,
+    detail: Detail,
 ) -> Diagnostic {
     let Some(trace) = trace else {
         let claim = scene.map().properties[property].claim;
-        return diagnostic.primary(claim, "no infinite run satisfies this");
+        return diagnostic
+            .primary(claim, format!("no {} run satisfies this", kind_of_run(&scene.plan)));
     };
     let mut story = Story::new(scene, trace);
-    story.tell_violation(property, false);
+    story.tell_violation(property, false, detail);
     story.add_to(diagnostic)
 }

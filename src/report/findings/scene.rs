@@ -11,7 +11,7 @@ use crate::model::learn::{self, Change, RowChange, RowId};
 use crate::model::{
     Agent, AgentId, Edit, JointRow, JointState, Operation, Plan, StateId, Step, Trace, TraceStep,
 };
-use crate::report::table::moment_at;
+use crate::report::table::step_at;
 use crate::session::Session;
 
 pub struct Scene<'a> {
@@ -75,7 +75,7 @@ impl<'a> Scene<'a> {
     ) -> FxHashMap<Taken, Author<'b>> {
         let mut visits: FxHashMap<RowId<'_>, Vec<usize>> = FxHashMap::default();
         for index in moments {
-            for place in places(&self.plan, &moment_at(trace, index).state) {
+            for place in places(&self.plan, &step_at(trace, index).state) {
                 visits.entry(place).or_default().push(index);
             }
         }
@@ -87,7 +87,7 @@ impl<'a> Scene<'a> {
                     RowId::Joint(_) => None,
                 };
                 for &index in visits.get(&row.place()).into_iter().flatten() {
-                    if self.changes_entry(row, moment_at(trace, index)) {
+                    if self.changes_entry(row, step_at(trace, index)) {
                         found.entry((index, owner)).or_insert(author);
                     }
                 }
@@ -125,9 +125,14 @@ impl<'a> Scene<'a> {
     }
 }
 
+/// The word for the runs that properties of infinite runs speak of.
+pub fn kind_of_run(plan: &Plan) -> &'static str {
+    if plan.fairness.is_empty() { "infinite" } else { "fair" }
+}
+
 /// In a block of several edits, the last that covers an entry.
 pub fn edit_of_block(step: &WrittenStep, trace: &Trace, (index, owner): Taken) -> Option<Span> {
-    let moment = moment_at(trace, index);
+    let moment = step_at(trace, index);
     let writes = |edit: &Edit| match edit {
         Edit::Agent { agent, state, operation } => {
             owner == Some(*agent) && moment.state[*agent] == *state && covers(operation, moment)
@@ -144,10 +149,11 @@ pub fn edit_of_block(step: &WrittenStep, trace: &Trace, (index, owner): Taken) -
 fn covers<State>(operation: &Operation<State>, moment: &TraceStep) -> bool {
     let Some(taken) = &moment.action else { return true };
     match operation {
-        Operation::Clear { .. } | Operation::DeleteAction { .. } => false,
-        Operation::Fill { on, .. } | Operation::Move { on, .. } | Operation::Change { on, .. } => {
-            on.holds(&moment.state, taken)
-        }
+        &Operation::DeleteAction { agent, action } => taken[agent] == action,
+        Operation::Clear { on, .. }
+        | Operation::Fill { on, .. }
+        | Operation::Move { on, .. }
+        | Operation::Change { on, .. } => on.holds(&moment.state, taken),
         Operation::AddAction { rules, .. } => {
             rules.iter().any(|rule| rule.on.holds(&moment.state, taken))
         }

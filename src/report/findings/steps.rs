@@ -1,8 +1,9 @@
 //! A step that did not go as written.
 
+use super::detail::Detail;
 use super::fairness;
 use super::inapplicable::inapplicable;
-use super::scene::{Author, Scene, edit_of_block};
+use super::scene::{Author, Scene, edit_of_block, kind_of_run};
 use super::story::Story;
 use crate::check::engine::{Judgement, Outcome};
 use crate::lang::diagnostic::Diagnostic;
@@ -10,24 +11,13 @@ use crate::lang::lower::WrittenStep;
 use crate::lang::syntax::StepKind;
 use crate::model::{Claim, Trace};
 use crate::report::codes;
-use crate::report::table::moment_at;
+use crate::report::table::step_at;
 use crate::report::text::short_name;
 use crate::session::Session;
 
 const UNCHANGED: &str = "the plan is unchanged";
 const REPAIR: &str = "`asimovian repair` looks for the nearest safe variant of this step, \
     or for edits that make it safe";
-
-/// How much a refusal's diagnostic says. The more it says, the more it costs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Detail {
-    /// The step and the property, in constant time.
-    Brief,
-    /// Also the trace and what makes it possible, in one pass over the kept steps.
-    Traced,
-    /// Also whether fairness would help, by some checks from scratch of a small plan.
-    Full,
-}
 
 /// Whether a `learn` was admitted, or a `refuse` refused.
 pub fn went_as_written(kind: StepKind, outcome: &Outcome) -> bool {
@@ -105,7 +95,8 @@ impl Refusal {
         let spans = &session.lowered().map.properties[self.property];
         match session.engine().properties()[self.property].claim {
             Claim::Possibly(_) => {
-                diagnostic.secondary(spans.claim, "no infinite run would satisfy this")
+                let kind = kind_of_run(session.plan());
+                diagnostic.secondary(spans.claim, format!("no {kind} run would satisfy this"))
             }
             _ => diagnostic.secondary(spans.name, "would be violated"),
         }
@@ -122,11 +113,26 @@ impl Refusal {
     ) -> Diagnostic {
         let mut story = Story::new(scene, trace);
         let used = author.and_then(|author| story.find_use_of(author));
-        let when = used.map_or(String::new(), |(index, _)| match moment_at(trace, index).action {
-            _ if step.is_none() => format!("without it, step {} goes otherwise", index + 1),
-            Some(_) => format!("taken at step {}", index + 1),
-            None => format!("leaves nothing enabled at step {}", index + 1),
-        });
+        let claim = &scene.session.engine().properties()[self.property].claim;
+        let is_last = |index: usize| index + 1 == trace.prefix.len();
+        let when = match (used.map(|(index, _)| (index, index + 1)), claim) {
+            (Some((_, number)), _) if step.is_none() => {
+                format!("without it, step {number} goes otherwise")
+            }
+            (Some((index, number)), Claim::NoVeto) if is_last(index) => {
+                format!("blocks step {number}")
+            }
+            (Some((index, number)), _) if step_at(trace, index).action.is_some() => {
+                format!("taken at step {number}")
+            }
+            (Some((_, number)), _) if story.table.ends_in_dead_end() => {
+                format!("leaves nothing enabled at step {number}")
+            }
+            (_, Claim::Recovery { .. } | Claim::StaysFair) => {
+                format!("closes the way on from step {}", trace.prefix.len())
+            }
+            _ => String::new(),
+        };
         let edit = step.zip(used).and_then(|(step, used)| edit_of_block(step, trace, used));
         if let Some(span) = edit.or(author.and_then(|author| author.span)) {
             diagnostic = diagnostic.primary(span, when);
@@ -134,7 +140,7 @@ impl Refusal {
         if let Some(step) = step.filter(|_| edit.is_some()) {
             diagnostic = diagnostic.secondary(step.span, "refused as a whole");
         }
-        story.tell_violation(self.property, self.live);
+        story.tell_violation(self.property, self.live, self.detail);
         diagnostic = story.add_to(diagnostic);
         if self.live {
             diagnostic.note("the trace starts where the live run stands")

@@ -7,23 +7,22 @@ use super::blame;
 use super::list::listed;
 use super::scene::{Author, Scene, Taken};
 use crate::lang::diagnostic::{Diagnostic, Label};
-use crate::lang::lower::Parts;
 use crate::lang::print;
 use crate::lang::source::Span;
-use crate::model::{AgentId, Claim, Condition, Property, Trace, TraceStep, Variable};
-use crate::report::table::{Table, moment_at};
+use crate::model::{AgentId, Trace, TraceStep, VarId, Variable, VariableKind};
+use crate::report::table::{Table, step_at};
 use crate::report::text::short_name;
 
 /// More labels of one kind than this would bury the rest.
-const MOST_LABELS: usize = 4;
+pub const MOST_LABELS: usize = 4;
 /// What a blocked agent accepts is left unsaid if it takes more bytes than this.
 const LONGEST_GUARD: usize = 60;
 
 /// Labels and a table that go into a diagnostic. Of two labels on one span the first stays.
 pub struct Story<'a> {
-    scene: &'a Scene<'a>,
-    trace: &'a Trace,
-    table: Table<'a>,
+    pub scene: &'a Scene<'a>,
+    pub trace: &'a Trace,
+    pub table: Table<'a>,
     labels: Vec<Label>,
     notes: Vec<String>,
     /// The entries that the step under judgement wrote. They have its label, and need no other.
@@ -31,7 +30,7 @@ pub struct Story<'a> {
 }
 
 /// An entry that deserves a label, and what the label says.
-type Pointer = (usize, AgentId, String);
+pub type Pointer = (usize, AgentId, String);
 
 impl<'a> Story<'a> {
     pub fn new(scene: &'a Scene<'a>, trace: &'a Trace) -> Self {
@@ -51,62 +50,20 @@ impl<'a> Story<'a> {
         Some((index, agent))
     }
 
-    /// Labels the parts of a property that the trace violates, and what lets it do so. A `live`
-    /// trace continues a run that it does not show.
-    pub fn tell_violation(&mut self, property: usize, live: bool) {
-        let Property { claim, automaton, .. } = &self.scene.session.engine().properties()[property];
-        let spans = &self.scene.map().properties[property];
-        let (mentioned, last) = (blame::mentioned(&self.scene.plan, claim), self.last() + 1);
-        let (part, verb) = match (claim, spans.parts) {
-            (_, Parts::Forbidden(part)) => (part, "happens"),
-            (_, Parts::Response { trigger, .. }) => (trigger, "happens"),
-            (_, Parts::Required(part)) => (part, "fails"),
-            (Claim::Forbids(_), _) => (spans.name, "fails"),
-            (_, Parts::Whole) => (spans.claim, "fails"),
-        };
-        match claim {
-            Claim::Invariance { forbidden } => {
-                self.label(part, format!("{verb} at step {last}"));
-                self.tell_forbidden(forbidden);
-            }
-            Claim::NeverDeadlock => {
-                self.label(part, format!("{verb} at step {last}"));
-                self.tell_dead_end();
-            }
-            Claim::Response { trigger, response } | Claim::FirstResponse { trigger, response } => {
-                let index = blame::unanswered(self.trace, trigger, response);
-                let when = index.map(|index| format!("{verb} at step {}", index + 1));
-                self.label(part, when.unwrap_or_else(|| "happened earlier in the run".to_owned()));
-                if let Parts::Response { response, .. } = spans.parts {
-                    self.label(response, "never follows".to_owned());
-                }
-                index.into_iter().for_each(|index| self.table.remark(index, "never answered"));
-                self.tell_cycle(&mentioned);
-            }
-            _ => match automaton.as_ref().and_then(|it| blame::fatal(self.trace, it)) {
-                Some(index) if !live => {
-                    self.label(part, format!("{verb} at step {}", index + 1));
-                    self.tell_fatal(index, &mentioned);
-                }
-                _ => {
-                    self.label(part, format!("{verb} on the run below"));
-                    self.tell_cycle(&mentioned);
-                }
-            },
-        }
-        if !spans.span.contains(part) {
-            self.label(spans.name, "the property".to_owned());
-        }
-        self.table.feature(mentioned);
+    /// The agent whose entry, of those that the step under judgement wrote, is taken last.
+    pub fn edited_agent(&self) -> Option<AgentId> {
+        self.judged.iter().rev().find_map(|&(_, agent)| agent)
     }
 
     /// Labels the states of the agents that block each other at the end of the trace.
     pub fn tell_dead_end(&mut self) {
-        let (plan, state) = (&*self.scene.plan, &self.moment(self.last()).state);
+        let (plan, state) = (&*self.scene.plan, &self.step(self.last()).state);
         let blockers = blame::blockers(plan, state);
         for &agent in blockers.iter().take(MOST_LABELS) {
             let name = short_name(&plan[agent].name);
-            let accepted = plan[agent].rows[state[agent].index()].enabled();
+            let enabled = plan[agent].rows[state[agent].index()].enabled();
+            let accepted = enabled.at(state);
+            self.table.show_values(enabled.variables());
             let message = match print::guard(plan, None, &accepted) {
                 _ if accepted.is_false() => format!("here `{name}` accepts no joint action"),
                 Ok(guard) if guard.len() <= LONGEST_GUARD => {
@@ -148,40 +105,20 @@ impl<'a> Story<'a> {
         diagnostic
     }
 
-    fn tell_forbidden(&mut self, forbidden: &Condition) {
-        let last = self.last();
-        self.table.remark(last, "forbidden");
-        let decisive = blame::decisive(forbidden, self.moment(last));
-        self.table.feature(decisive.iter().map(|&variable| self.scene.plan.owner(variable)));
-        let agents =
-            self.with_states(decisive.iter().map(|&variable| self.scene.plan.owner(variable)));
-        let pointers = agents.into_iter().flat_map(|agent| {
-            let by_state = decisive.contains(&Variable::state(agent));
-            let by_action = !by_state || decisive.contains(&Variable::action(agent));
-            let entering = self.entering(last, agent).filter(|_| by_state);
-            entering.into_iter().chain(self.enabling(last, agent).filter(|_| by_action))
-        });
-        self.label_entries(pointers.collect());
+    /// Labels whatever leaves `agent` with no entry for the last step.
+    pub fn label_block(&mut self, agent: AgentId, message: String) {
+        let (last, state) = (self.last(), &self.step(self.last()).state);
+        let authors = self.scene.authors_of(self.trace, [last], &self.scene.earlier);
+        let own_state = self.scene.map().state(agent, state[agent]).name;
+        self.label(self.writer(&authors, last, agent).unwrap_or(own_state), message);
     }
 
-    fn tell_fatal(&mut self, index: usize, mentioned: &[AgentId]) {
-        self.table.remark(index, "violated, whatever follows");
-        let agents = self.with_states(mentioned.iter().copied()).into_iter();
-        self.label_entries(agents.filter_map(|agent| self.enabling(index, agent)).collect());
-    }
-
-    /// Labels the rules that close the cycle, in the agents that the property or the step concerns.
-    fn tell_cycle(&mut self, mentioned: &[AgentId]) {
-        let edited = self.judged.iter().rev().find_map(|&(_, agent)| agent);
-        let agents = self.with_states(mentioned.iter().copied().chain(edited));
-        let mut cycle = self.table.shown();
-        cycle.retain(|&index| index >= self.trace.prefix.len());
-        let entries = agents.iter().flat_map(|&agent| cycle.iter().map(move |&at| (at, agent)));
-        self.label_entries(entries.filter_map(|(at, agent)| self.moving(at, agent)).collect());
+    pub fn note(&mut self, note: String) {
+        self.notes.push(note);
     }
 
     /// The first few of `agents` that have rules to label or, if none has, of all agents.
-    fn with_states(&self, agents: impl Iterator<Item = AgentId>) -> Vec<AgentId> {
+    pub fn with_states(&self, agents: impl Iterator<Item = AgentId>) -> Vec<AgentId> {
         let plan = &self.scene.plan;
         let mut found: IndexSet<_> = agents.filter(|&it| !plan[it].is_environment()).collect();
         if found.is_empty() {
@@ -191,36 +128,56 @@ impl<'a> Story<'a> {
     }
 
     /// The entry by which `agent` takes its part in a step.
-    fn enabling(&self, index: usize, agent: AgentId) -> Option<Pointer> {
-        let plan = &self.scene.plan;
-        let action = short_name(&plan[agent].actions[self.moment(index).action.as_ref()?[agent]]);
-        let name = short_name(&plan[agent].name);
+    pub fn enabling(&self, index: usize, agent: AgentId) -> Option<Pointer> {
+        let (own, action) = (&self.scene.plan[agent], self.step(index).action.as_ref()?[agent]);
+        if own.is_watcher {
+            return self.moving(index, agent);
+        }
+        let (name, action) = (short_name(&own.name), short_name(&own.actions[action]));
         Some((index, agent, format!("lets `{name}` do `{action}` at step {}", index + 1)))
     }
 
-    /// The entry by which `agent` came to the state that it is in at a step, unless it began there.
-    fn entering(&self, index: usize, agent: AgentId) -> Option<Pointer> {
-        let state = self.moment(index).state[agent];
-        self.moving((0..index).rfind(|&before| self.moment(before).state[agent] != state)?, agent)
+    /// The entry that gave a state or a `var` what it is at a step, unless it began so.
+    pub fn setting(&self, index: usize, variable: Variable) -> Option<Pointer> {
+        let number = |index| variable.in_state(&self.step(index).state);
+        let before = (0..index).rfind(|&before| number(before) != number(index))?;
+        let owner = self.scene.plan.owner(variable);
+        match variable.kind() {
+            VariableKind::Var(var) => {
+                Some((before, owner, self.assignment(before, var, number(index)?)))
+            }
+            _ => self.moving(before, owner),
+        }
     }
 
-    fn moving(&self, index: usize, agent: AgentId) -> Option<Pointer> {
-        let (plan, moment) = (&self.scene.plan, self.moment(index));
-        let next = plan.next(&moment.state, moment.action.as_ref()?)?[agent];
-        let (name, state) = (short_name(&plan[agent].name), short_name(&plan[agent].states[next]));
-        let effect = if next == moment.state[agent] {
-            format!("keeps `{name}` in `{state}`")
-        } else {
-            format!("takes `{name}` to `{state}`")
+    pub fn moving(&self, index: usize, agent: AgentId) -> Option<Pointer> {
+        let (plan, TraceStep { state, action }) = (&self.scene.plan, self.step(index));
+        let next = plan.next(state, action.as_ref()?)?;
+        let (name, target) =
+            (short_name(&plan[agent].name), short_name(&plan[agent].states[next[agent]]));
+        let effect = match plan.vars_of(agent).find(|&var| next[var] != state[var]) {
+            _ if next[agent] != state[agent] => format!("takes `{name}` to `{target}`"),
+            Some(var) => return Some((index, agent, self.assignment(index, var, next[var]))),
+            None => format!("keeps `{name}` in `{target}`"),
         };
         Some((index, agent, format!("{effect} at step {}", index + 1)))
     }
 
+    fn assignment(&self, index: usize, var: VarId, number: u32) -> String {
+        let plan = &*self.scene.plan;
+        let (owner, name) = (short_name(&plan[plan[var].owner].name), short_name(&plan[var].name));
+        format!(
+            "sets `{owner}.{name}` to {} at step {}",
+            print::value(plan, var, number),
+            index + 1
+        )
+    }
+
     /// Labels whatever last wrote each entry pointed at, and other kept steps that are in view.
-    fn label_entries(&mut self, pointers: Vec<Pointer>) {
+    pub fn label_entries(&mut self, pointers: Vec<Pointer>) {
         pointers.iter().for_each(|&(index, ..)| self.table.keep(index));
         let mut moments = self.table.shown();
-        moments.retain(|&index| self.moment(index).action.is_some());
+        moments.retain(|&index| self.step(index).action.is_some());
         let authors = self.scene.authors_of(self.trace, moments, &self.scene.earlier);
         let written = pointers.into_iter().filter_map(|(index, agent, message)| {
             Some((self.writer(&authors, index, agent)?, message))
@@ -243,7 +200,7 @@ impl<'a> Story<'a> {
         index: usize,
         agent: AgentId,
     ) -> Option<Span> {
-        let moment = self.moment(index);
+        let moment = self.step(index);
         match [None, Some(agent)].iter().find_map(|&it| authors.get_key_value(&(index, it))) {
             _ if self.is_judged((index, Some(agent))) => None,
             Some((&entry, author)) => self.scene.where_written(author, self.trace, entry),
@@ -264,17 +221,17 @@ impl<'a> Story<'a> {
         }
     }
 
-    fn label(&mut self, span: Span, message: String) {
+    pub fn label(&mut self, span: Span, message: String) {
         if self.labels.iter().all(|label| label.span != span) {
             self.labels.push(Label { primary: false, span, message });
         }
     }
 
-    fn moment(&self, index: usize) -> &'a TraceStep {
-        moment_at(self.trace, index)
+    pub fn step(&self, index: usize) -> &'a TraceStep {
+        step_at(self.trace, index)
     }
 
-    fn last(&self) -> usize {
+    pub fn last(&self) -> usize {
         self.trace.prefix.len() + self.trace.cycle.len() - 1
     }
 }

@@ -14,13 +14,15 @@ use crate::model::{AgentId, Plan, Trace, TraceStep};
 use crate::report::{Paint, render};
 use crate::session::{Document, Session};
 
-const CLAIMS: [&str; 7] = [
+const CLAIMS: [&str; 9] = [
     "never (ATOM & ATOM & ATOM)",
     "ATOM ~> ATOM",
     "ATOM ~> ATOM",
     "first ATOM ~> ATOM",
     "always (ATOM -> next (ATOM unless ATOM))",
     "never deadlock",
+    "ATOM ~> ATOM within 2",
+    "always possibly (ATOM & ATOM)",
     "possibly always eventually ATOM",
 ];
 
@@ -123,7 +125,7 @@ fn every_finding_points_at_what_causes_it() {
                 // A trace that did not need the step would have violated the property before it.
                 Outcome::Refused { counterexample: Some(_), .. } => {
                     let label = &error.unwrap().labels[0];
-                    assert!(step.span.contains(label.span) && label.message.contains("at step"));
+                    assert!(step.span.contains(label.span) && label.message.contains("step "));
                     refusals += 1;
                 }
                 _ => {}
@@ -151,18 +153,50 @@ fn a_fairness_fix_makes_the_property_hold_on_runs_that_exist() {
             continue;
         }
         let Some(fix) = violation(&session, 0, Detail::Full).fix else { continue };
-        let (span, claim) = (fix.replacements[0].span, &fix.replacements[0].text);
-        let (assumption, response) = claim.rsplit_once(" -> (").unwrap();
-        let trigger = response.split_once(" ~> ").unwrap().0;
+        let trigger = text.split_once("P0: ").unwrap().1.split_once(" ~> ").unwrap().0;
         let mut fixed = text.clone();
-        fixed.replace_range(span.range(), claim);
-        fixed += &format!("property Fires: possibly {assumption} & eventually {trigger};");
+        fixed.replace_range(fix.replacements[0].span.range(), &fix.replacements[0].text);
+        fixed += &format!("property Fires: possibly eventually {trigger};");
         let session = verify(&fixed);
-        let verdicts = [0, 1].map(|index| session.engine().verdict(index));
-        assert_eq!(verdicts, [Verdict::Holds; 2], "{fixed}");
+        let verdicts = [0, 1, 2].map(|index| session.engine().verdict(index));
+        assert_eq!(verdicts, [Verdict::Holds; 3], "{fixed}");
         fixes += 1;
     }
     assert!(fixes > 10, "{fixes}");
+}
+
+#[test]
+fn the_assumptions_that_are_blamed_are_impossible_and_each_is_needed() {
+    let mut several = 0;
+    for seed in 0..60 {
+        let mut writer = Writer(ChaCha8Rng::seed_from_u64(seed));
+        let agents = writer.plan(&[], 0);
+        let forms = [
+            "always eventually (ATOM & ATOM)",
+            "always eventually ATOM -> always eventually (ATOM & ATOM)",
+        ];
+        let assumed: Vec<_> = (0..5)
+            .map(|at| writer.fill(&format!("fairness F{at}: {};\n", forms[at % 2])))
+            .collect();
+        let is_possible = |places: &[usize]| {
+            let declared: String = places.iter().map(|&at| &*assumed[at]).collect();
+            verify(&format!("{agents}{declared}property Runs: possibly true;")).engine().verdict(0)
+                == Verdict::Holds
+        };
+        if is_possible(&[0, 1, 2, 3, 4]) {
+            continue;
+        }
+        let session = verify(&(agents.clone() + &assumed.concat()));
+        let start = session.plan().initial_states().next().unwrap();
+        let blamed = super::fairness::impossible(&Scene::current(&session), &start).unwrap();
+        assert!(!is_possible(&blamed));
+        assert!(
+            (0..blamed.len()).all(|at| is_possible(&[&blamed[..at], &blamed[at + 1..]].concat()))
+        );
+        assert_presentable(&violation(&session, 0, Detail::Full), &session);
+        several += usize::from(blamed.len() > 1);
+    }
+    assert!(several > 0);
 }
 
 #[test]

@@ -5,6 +5,7 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
+use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
 use super::places::Places;
@@ -82,6 +83,8 @@ pub struct PropertyRecord<'a> {
     last: &'static str,
     proof: Option<String>,
     counterexample: Option<TraceRecord<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    witness: Option<TraceRecord<'a>>,
 }
 
 /// The record of a property, with its verdicts on the initial plan and on the last.
@@ -102,6 +105,10 @@ pub fn property<'a>(
         proof: engine.proof(index).filter(|_| last != Verdict::Unknown),
         counterexample: counterexample
             .map(|it| TraceRecord { shortest, ..trace(engine.plan(), it) }),
+        witness: engine
+            .witness(index)
+            .filter(|_| last == Verdict::Holds)
+            .map(|it| trace(engine.plan(), it)),
     }
 }
 
@@ -205,14 +212,27 @@ pub struct Named<'a, T: ?Sized>(pub &'a Plan, pub &'a T);
 impl Serialize for Named<'_, JointState> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Self(plan, state) = *self;
-        serializer.collect_map(plan.stateful().map(|(id, it)| (&*it.name, &it.states[state[id]])))
+        let mut map = serializer.serialize_map(None)?;
+        for (id, agent) in plan.stateful() {
+            map.serialize_entry(&*agent.name, &agent.states[state[id]])?;
+            for var in plan.vars_of(id) {
+                match plan[var].is_bool {
+                    true => map.serialize_entry(&plan.var_name(var), &(state[var] != 0))?,
+                    false => {
+                        map.serialize_entry(&plan.var_name(var), &plan[var].value(state[var]))?
+                    }
+                }
+            }
+        }
+        map.end()
     }
 }
 
 impl Serialize for Named<'_, JointAction> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Self(plan, action) = *self;
-        serializer.collect_map(plan.iter().map(|(id, it)| (&*it.name, &it.actions[action[id]])))
+        let actors = plan.iter().filter(|(_, agent)| !agent.is_watcher);
+        serializer.collect_map(actors.map(|(id, it)| (&*it.name, &it.actions[action[id]])))
     }
 }
 
@@ -244,6 +264,8 @@ pub struct DiagnosticRecord<'a> {
 #[derive(Serialize)]
 struct LabelRecord<'a> {
     primary: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    file: Option<String>,
     line: usize,
     column: usize,
     end_line: usize,
@@ -255,8 +277,10 @@ pub fn diagnostics<'a>(all: &'a [Diagnostic], sources: &Sources) -> Vec<Diagnost
     let places = Places::of(all, sources);
     let label = |label: &'a Label| {
         let [start, end] = places.get(label.span);
+        let source = &sources[label.span.source];
         LabelRecord {
             primary: label.primary,
+            file: source.is_included().then(|| source.name().to_owned()),
             line: start.line,
             column: start.column,
             end_line: end.line,

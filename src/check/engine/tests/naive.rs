@@ -100,7 +100,7 @@ impl<'a> Naive<'a> {
         let mut traps: BTreeSet<_> = self.moves.keys().collect();
         match &property.claim {
             Claim::Recovery { goal } => traps.retain(|state| !self.has(state, goal)),
-            _ => self.on_fair_cycles().iter().for_each(|state| drop(traps.remove(state))),
+            _ => traps = &traps - &self.on_fair_cycles(),
         }
         while let Some(&state) = traps
             .iter()
@@ -112,9 +112,9 @@ impl<'a> Naive<'a> {
     }
 
     /// Tries each choice of the assumptions whose triggers a cycle avoids.
-    fn on_fair_cycles(&self) -> Vec<&JointState> {
+    fn on_fair_cycles(&self) -> BTreeSet<&JointState> {
         let (states, fairness): (Vec<_>, _) = (self.moves.keys().collect(), &self.plan.fairness);
-        let mut found = Vec::new();
+        let mut found = BTreeSet::new();
         for avoided in 0..1 << fairness.len() {
             let forms = |wanted| {
                 (0..fairness.len())

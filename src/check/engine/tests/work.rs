@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::model::random::{Dice, blank_agent};
-use crate::model::{ActionId, AgentId, Row, StateId, Table};
+use crate::model::{ActionId, AgentId, Assumption, Fairness, Row, StateId, Table};
 
 const STEP: ActionId = ActionId(0);
 const REST: ActionId = ActionId(1);
@@ -156,4 +156,59 @@ fn properties_checked_together_get_the_evidence_that_each_gets_alone() {
             (alone.verdict(0), alone.counterexample(0))
         );
     }
+}
+
+/// The first agent steps home within `within` steps of stepping, unless it rests.
+fn comes_home_within(plan: &Plan, within: u64) -> Claim {
+    let Claim::Response { trigger, response } = comes_home(plan) else { unreachable!() };
+    Claim::Deadline { trigger, response, within }
+}
+
+#[test]
+fn a_bound_costs_nothing_and_is_exact() {
+    let plan = clocks(&[50, 3]);
+    let verify_within =
+        |within| verify(&plan, vec![comes_home_within(&plan, within)], Mode::Incremental);
+    assert_eq!(verify_within(48).counterexample(0).unwrap().prefix.len(), 1 + 49);
+    for within in [49, 100_000, u64::MAX] {
+        let mut engine = verify_within(within);
+        let detour = engine.learn(&change(0, 49, plan.does(AgentId(0), STEP), Some(50))).unwrap();
+        assert_eq!(
+            (is_admitted(&detour), methods(&detour)),
+            (within > 49, vec![Method::Incremental])
+        );
+        assert!(detour.visited < 1000, "{}", detour.visited);
+    }
+}
+
+#[test]
+fn a_deadline_that_is_running_counts_on_a_live_run() {
+    let plan = clocks(&[6]);
+    let (step, action) = (plan.does(AgentId(0), STEP), plan.joint_actions().next().unwrap());
+    let mut engine = verify(&plan, vec![comes_home_within(&plan, 5)], Mode::Incremental);
+    engine.start(plan.initial_states().next().unwrap()).unwrap();
+    (0..5).for_each(|_| assert!(engine.act(&action).is_ok()));
+    // A shortcut behind the run leaves room for a detour, but not to the run, which has not taken it.
+    assert!(is_admitted(&engine.learn(&change(0, 1, step.clone(), Some(3))).unwrap()));
+    assert!(is_admitted(&engine.learn(&change(0, 0, step.clone(), Some(2))).unwrap()));
+    let detour = change(0, 5, step, Some(6));
+    assert!(matches!(engine.learn(&detour).unwrap().outcome, Outcome::Refused { live: true, .. }));
+    engine.act(&action).unwrap();
+    assert!(is_admitted(&engine.learn(&detour).unwrap()));
+}
+
+#[test]
+fn a_way_back_and_a_proof_under_fairness_are_mended_near_the_step() {
+    let mut plan = clocks(&[2000]);
+    let (step, home) = (plan.does(AgentId(0), STEP), plan.is_in(AgentId(0), StateId(0)));
+    plan.fairness = [Assumption { name: "F".into(), form: Fairness::Weak(step.clone()) }].into();
+    let returns = Claim::Response { trigger: Condition::TRUE, response: home.clone() };
+    let mut engine =
+        verify(&plan, vec![Claim::Recovery { goal: home }, returns], Mode::Incremental);
+    let mut way_round = change(0, 1000, step.clone(), Some(2000));
+    way_round.edits.extend(change(0, 2000, step.clone(), Some(1001)).edits);
+    let detour = engine.learn(&way_round).unwrap();
+    assert_eq!((is_admitted(&detour), methods(&detour)), (true, vec![Method::Incremental; 2]));
+    assert!(detour.visited < 50, "{}", detour.visited);
+    assert!(!is_admitted(&engine.learn(&change(0, 1500, step, Some(1000))).unwrap()));
 }

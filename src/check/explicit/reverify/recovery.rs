@@ -6,8 +6,9 @@ use super::reverifier::{Mending, Reverifier, reach_of};
 use crate::budget::{List, Stop};
 use crate::check::explicit::product::Product;
 use crate::check::explicit::verify::{
-    Distances, Evidence, Graph, Kind, Obligation, Proofs, Way, Witness,
+    Distances, Evidence, Goal, Graph, Kind, Obligation, Proofs, Way, Witness,
 };
+use crate::model::Trace;
 use crate::model::learn::Change;
 
 impl<P: Product> Reverifier<'_, '_, P> {
@@ -43,13 +44,37 @@ impl<P: Product> Reverifier<'_, '_, P> {
                 Way::Found => {}
                 Way::NoRoom => return Ok(Mending::GivenUp),
                 Way::None => {
-                    if let Some(trace) = self.run_or_forget(state)? {
+                    if let Some(mut trace) = self.run_or_forget(state)? {
+                        self.cut_at_the_trap(at, goal, &mut trace)?;
                         return Ok(Mending::Refuted(Witness::new(trace, self.plan)));
                     }
                 }
             }
         }
         Ok(if lost.is_empty() { Mending::Needless } else { Mending::Done })
+    }
+
+    /// Ends `trace`, whose last state leads to no goal, as early as bisection finds such a state.
+    fn cut_at_the_trap(
+        &mut self,
+        at: usize,
+        goal: &Goal<P::Guard>,
+        trace: &mut Trace,
+    ) -> Result<(), Stop> {
+        let Proofs { product, problem, evidence, .. } = &mut *self.proofs;
+        let mut graph = Graph::new(product, &problem.obligations[at].monitor, self.meter);
+        let (mut first, mut last) = (0, trace.prefix.len() - 1);
+        while first < last {
+            let middle = first.midpoint(last);
+            let state = graph.product.id(&trace.prefix[middle].state, graph.budget())?;
+            match distances_of(evidence, at).find_way(&mut graph, self.plan, goal, state)? {
+                Way::None => last = middle,
+                Way::Found | Way::NoRoom => first = middle + 1,
+            }
+        }
+        trace.prefix.truncate(last + 1);
+        trace.prefix[last].action = None;
+        Ok(())
     }
 }
 

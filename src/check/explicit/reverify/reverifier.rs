@@ -153,7 +153,7 @@ impl<P: Product> Reverifier<'_, '_, P> {
                 }
             }
             (Kind::NoVeto, _) => {
-                Ok(self.mend_vetoes()?.map_or(Mending::Needless, Mending::Refuted))
+                Ok(self.mend_vetoes(change.effect)?.map_or(Mending::Needless, Mending::Refuted))
             }
             (_, Evidence::Safe) if self.log.suspects.threaten_safety() => Ok(Mending::Done),
             (_, Evidence::Safe) => Ok(Mending::Needless),

@@ -11,6 +11,7 @@ use crate::check::explicit::verify::{
     Witness,
 };
 use crate::check::verdict::Violation;
+use crate::model::learn::Effect;
 use crate::model::{StateId, Trace};
 
 /// A state, and a check that it fails.
@@ -110,9 +111,15 @@ impl<P: Product> Reverifier<'_, '_, P> {
     }
 
     /// Looks for a veto in the states that are edited or new.
-    pub(super) fn mend_vetoes(&mut self) -> Result<Option<Witness>, Halt> {
+    pub(super) fn mend_vetoes(&mut self, effect: Effect) -> Result<Option<Witness>, Halt> {
+        let touched = self.touched_states(effect.clears || effect.fills)?;
+        // A look at every row is the shorter way, if there are more states than rows.
+        let rows: usize = self.plan.agents.iter().map(|agent| agent.rows.len()).sum();
+        if touched.len() > rows && !Vetoes::are_possible(self.plan) {
+            return Ok(None);
+        }
         let (mut vetoes, patience) = (Vetoes::new(self.plan), self.patience(1));
-        for &state in self.touched_states(true)?.iter() {
+        for &state in touched.iter() {
             if reach_of(&mut self.proofs.reach).states.contains(state)
                 && let Some(vetoed) = vetoes.at(&self.proofs.product, state, self.meter)?
             {

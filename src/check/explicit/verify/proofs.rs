@@ -71,6 +71,13 @@ impl<P: Product> Proofs<P> {
         }
     }
 
+    /// Whether `stays fair` is among the properties, and holds.
+    pub fn stays_fair(&self) -> bool {
+        let found =
+            self.problem.properties.iter().position(|it| matches!(it.claim, Claim::StaysFair));
+        found.is_some_and(|property| self.verdict(property) == Verdict::Holds)
+    }
+
     /// The obligation of `property` that has a witness, and that witness.
     pub fn witness(&self, property: usize) -> Option<(usize, &Arc<Witness>)> {
         self.problem

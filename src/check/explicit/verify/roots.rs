@@ -67,6 +67,11 @@ pub struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
+    /// Under a monitor with one phase.
+    pub fn plain(plan: &'a Plan, roots: &'a Roots, reach: &'a StateSet) -> Self {
+        Self { plan, roots, starts: &[StateId(0)], reach }
+    }
+
     pub fn root_nodes(&self) -> impl Iterator<Item = Node> + Clone + use<'a> {
         self.roots.in_phases(self.starts)
     }

@@ -7,7 +7,7 @@ use crate::check::explicit::product::{Product, StateSet};
 use crate::check::verdict::{SanityChecks, Unmet};
 use crate::model::buchi::automaton_for;
 use crate::model::{
-    AgentId, Claim, Condition, Formula, FormulaNode, Plan, Premise, StateId, Trace,
+    AgentId, Claim, Condition, Fairness, Formula, FormulaNode, Plan, Premise, StateId, Trace,
 };
 
 impl SanityChecks {
@@ -21,18 +21,21 @@ impl SanityChecks {
         })
     }
 
-    /// `reach` holds exactly the states that are reachable from `roots`.
+    /// The reach of `scope` holds exactly the states that are reachable from its roots.
     pub fn new(
-        plan: &Plan,
         premises: &[&Premise],
         product: &mut impl Product,
-        roots: &Roots,
-        reach: &StateSet,
+        scope: Scope,
+        stays_fair: bool,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
+        let Scope { plan, roots, reach, .. } = scope;
         let deadlock = deadlock(product, roots, reach, meter)?;
-        let scope = Scope { plan, roots, starts: &[StateId(0)], reach };
-        let all_runs_go_on = deadlock.is_none() && plan.fairness.is_empty();
+        // Whether every finite run begins a fair one. A `p ~> q` may be left pending on the way.
+        let binds_the_way =
+            plan.fairness.iter().any(|it| matches!(it.form, Fairness::Response { .. }));
+        let all_runs_go_on =
+            deadlock.is_none() && (plan.fairness.is_empty() || stays_fair && !binds_the_way);
         let has_infinite_run =
             all_runs_go_on || accepts_a_run(&Monitor::of_any_run(product), product, scope, meter)?;
         let mut unmet = Vec::new();
