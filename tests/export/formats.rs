@@ -28,7 +28,8 @@ fn every_example_goes_into_every_format() {
     for path in plans_in("examples") {
         let plan = std::fs::read_to_string(&path).unwrap();
         for format in FORMATS {
-            assert!(export(&plan, &["--to", format]).exits(0).stdout.ends_with('\n'), "{path:?}");
+            let run = export(&plan, &["--to", format, "--before-steps"]).exits(0);
+            assert!(run.stdout.ends_with('\n'), "{path:?}");
         }
     }
 }
