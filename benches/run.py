@@ -1,6 +1,6 @@
 """Reruns the comparisons of docs/performance.md, and prints them as Markdown tables.
 
-It builds the release binary, and needs gcc, GNU time and Spin. It installs nothing.
+It builds the release binary, and needs gcc, GNU time and Spin. Only `python` installs anything.
 """
 
 import argparse
@@ -178,7 +178,16 @@ PARTS = {
     "classes": lambda bench, _: classes.run(bench),
     **{
         name: script(name)
-        for name in ("fleets", "patterns", "industrial", "serve", "faults", "evolve")
+        for name in (
+            "fleets",
+            "patterns",
+            "industrial",
+            "serve",
+            "faults",
+            "evolve",
+            "shield",
+            "python",
+        )
     },
 }
 

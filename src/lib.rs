@@ -33,6 +33,7 @@
 // The commands use more of the core than the API does. The default build finds what nothing uses.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+pub use api::{Agent, Episode, Shield, Variable};
 pub use api::{
     Counterexample, Diagnostic, Edit, Error, Evolution, Guard, Joint, Judgement, Loader, Moment,
     Outcome, Property, Repair, Session, State, Step, WaysOut,
@@ -43,10 +44,12 @@ pub use check::engine::{EngineKind, Method, Mode, Verdict};
 pub use check::monitor::Standing;
 pub use model::Class;
 pub use model::learn::Operator;
+pub use synth::shield::Observed;
 
 mod api;
 mod budget;
 mod check;
+mod formats;
 mod lang;
 mod log;
 mod model;
@@ -56,8 +59,6 @@ mod synth;
 
 #[cfg(feature = "cli")]
 mod app;
-#[cfg(feature = "cli")]
-mod formats;
 #[cfg(feature = "cli")]
 mod paper;
 

@@ -48,12 +48,21 @@ pub enum Error {
     /// The call needs a live run.
     #[error("{}", RunError::NoRun)]
     NotLive,
-    /// A run was to start in a state that is not initial.
+    /// No call gives this, since a run may start in any joint state.
     #[error("{}", RunError::NotInitial)]
     NotInitial,
     /// The live run cannot take that joint action now.
     #[error("{}", RunError::NotEnabled)]
     NotEnabled,
+    /// The world has done what the plan says it cannot.
+    #[error("{0}")]
+    Departure(String),
+    /// No choice is safe. The message shows how the world can force a violation.
+    #[error("{0}")]
+    Losing(String),
+    /// The plan or a property is too large for a shield, or for writing one out.
+    #[error("{0}")]
+    NoShield(String),
     /// A log cannot be read, or has a value that the plan lacks.
     #[error("{}{message}", line.map(|line| format!("line {line}: ")).unwrap_or_default())]
     #[non_exhaustive]
@@ -100,6 +109,7 @@ impl From<RunError> for Error {
             RunError::NotInitial => Self::NotInitial,
             RunError::NoRun => Self::NotLive,
             RunError::NotEnabled => Self::NotEnabled,
+            RunError::Stopped(stop) => Self::Stopped(stop),
         }
     }
 }

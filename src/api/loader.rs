@@ -108,6 +108,6 @@ impl Loader {
         let mut inner =
             session::Session::verify(document, self.strategy, self.reading.budget.clone());
         inner.judge_file(observe)?;
-        Ok(Session { inner })
+        Ok(Session::new(inner))
     }
 }

@@ -4,30 +4,37 @@
 mod assignment;
 mod clock;
 mod edit;
+mod episode;
 mod error;
 mod guard;
 mod includes;
 mod joint;
 mod loader;
 mod monitor;
+mod outline;
 mod repair;
 mod results;
 mod search;
+mod shield;
 
 pub use edit::{Edit, State, Step};
+pub use episode::Episode;
 pub use error::{Diagnostic, Error};
 pub use guard::Guard;
 pub use joint::Joint;
 pub use loader::Loader;
 pub use monitor::{Departure, Finding, Monitor};
+pub use outline::{Agent, Variable};
 pub use repair::{Repair, WaysOut};
 pub use results::{Counterexample, Judgement, Moment, Outcome, Property};
 pub use search::Evolution;
+pub use shield::Shield;
 
 use crate::budget::Budget;
 use crate::lang::lower::WrittenStep;
 use crate::lang::source::Source;
 use crate::session::{self, Options};
+use crate::synth::shield::Shields;
 use edit::Form;
 
 /// A verified plan that admits or refuses each learning step.
@@ -37,6 +44,7 @@ use edit::Form;
 #[derive(Clone, Debug)]
 pub struct Session {
     inner: session::Session,
+    shields: Shields,
 }
 
 impl Session {
@@ -107,7 +115,7 @@ impl Session {
         Ok(Judgement::new(self.inner.engine(), judgement))
     }
 
-    /// Begins a live run in an initial state, by default the first, and returns that state. A
+    /// Begins a live run in any joint state, by default the first initial one, and returns that state. A
     /// variable that `state` leaves out has its first initial value. Until
     /// [`stop`](Self::stop), a step must also keep every property for every way that this run can go on.
     ///
@@ -138,10 +146,10 @@ impl Session {
         Ok(options.list().map(|action| Joint::of_action(plan, &action)))
     }
 
-    /// Takes a joint action in the live run, and returns the state that it leads to.
+    /// Takes a joint action in the live run, and returns the state that it leads to. It may leave
+    /// agents out, as for [`observe`](Self::observe).
     pub fn act(&mut self, action: &Joint) -> Result<Joint, Error> {
-        let state = self.inner.act(&session::joint_action(self.inner.plan(), action.iter())?)?;
-        Ok(Joint::of_state(self.inner.plan(), &state))
+        self.act_in_part(action, &Joint::default(), |_| Error::NotEnabled)
     }
 
     /// Ends the live run.
@@ -157,6 +165,10 @@ impl Session {
     /// The plan's text with the kept steps folded into the agents, as `asimovian apply` prints it.
     pub fn to_text(&self) -> Result<String, Error> {
         self.inner.folded().map(|folded| folded.text).map_err(|_| Error::TooLarge)
+    }
+
+    fn new(inner: session::Session) -> Self {
+        Self { inner, shields: Shields::default() }
     }
 
     fn judge(&mut self, step: Step, keep: bool) -> Result<Judgement, Error> {

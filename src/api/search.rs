@@ -68,8 +68,7 @@ impl Session {
         evolution: &Evolution,
         mut fitness: impl FnMut(&Session) -> f64,
     ) -> Result<usize, Error> {
-        let mut fitness =
-            |inner: &crate::session::Session| Ok(fitness(&Self { inner: inner.clone() }));
+        let mut fitness = |inner: &crate::session::Session| Ok(fitness(&Self::new(inner.clone())));
         let (start, _) = mend(&self.inner, &evolution.0)?;
         let (best, record) = evolve(&start, &evolution.0, &mut fitness, |_| {})?;
         self.inner = best;

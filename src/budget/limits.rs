@@ -28,6 +28,7 @@ pub struct Budget {
     clock: Option<Clock>,
     deadline: Option<Duration>,
     max_memory: Option<usize>,
+    interrupt: Option<fn() -> bool>,
     pub(super) shared: Arc<Shared>,
     /// Interrupts each search after this much work, so that a test can stop it anywhere.
     #[cfg(test)]
@@ -56,6 +57,18 @@ impl Budget {
     /// Stops the work under this budget, from any thread, until [`resume`](Self::resume).
     pub fn cancel(&self) {
         self.shared.cancelled.store(true, Relaxed);
+    }
+
+    /// Has work call `interrupt` often, on any of its threads, and [`cancel`](Self::cancel) once that
+    /// is true. It is for a host whose signals must be asked for, as Python's are.
+    #[must_use]
+    pub fn with_interrupt(self, interrupt: fn() -> bool) -> Self {
+        Self { interrupt: Some(interrupt), ..self }
+    }
+
+    /// Whether work has been cancelled, and not resumed.
+    pub fn is_cancelled(&self) -> bool {
+        self.shared.cancelled.load(Relaxed)
     }
 
     /// Lets work run again after [`cancel`](Self::cancel).
@@ -105,7 +118,10 @@ impl Budget {
 
     /// Whether work may go on.
     pub(crate) fn check(&self) -> Result<(), Stop> {
-        if self.shared.cancelled.load(Relaxed) {
+        if self.interrupt.is_some_and(|interrupt| interrupt()) {
+            self.cancel();
+        }
+        if self.is_cancelled() {
             Err(Stop::Interrupted)
         } else if self.deadline.is_some_and(|deadline| self.now() >= deadline) {
             Err(Stop::Timeout)

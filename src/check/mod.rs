@@ -5,3 +5,6 @@ pub mod engine;
 mod explicit;
 pub mod monitor;
 mod verdict;
+
+pub use checker::Position;
+pub use explicit::{Field, HashIndex, Key, Layout, Moves};

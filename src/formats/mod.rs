@@ -1,4 +1,5 @@
 //! Other tools' file formats.
 
 pub mod export;
+#[cfg(feature = "cli")]
 pub mod import;

@@ -151,6 +151,12 @@ impl Plan {
         from[agent] != to[agent] || self.vars_of(agent).any(|var| from[var] != to[var])
     }
 
+    /// What a joint state is made of, in order.
+    pub fn state_variables(&self) -> impl Iterator<Item = Variable> {
+        let states = self.stateful().map(|(id, _)| Variable::state(id));
+        states.chain(self.var_ids().map(Variable::var))
+    }
+
     /// `Robot[0].cell`, as reports name it.
     pub fn var_name(&self, var: VarId) -> String {
         format!("{}.{}", self[self[var].owner].name, self[var].name)

@@ -18,7 +18,7 @@ pub use check::{Checked, Options, Report, Status, Verdicts, check};
 pub use findings::{Detail, listed, step_diagnostic, undo_diagnostic, violation, warnings};
 pub use flood::render_all;
 pub use render::render;
-pub use table::trace_table;
+pub use table::{Table, trace_table};
 pub use text::{Paint, abridged, counted, file_name, printable, printable_lines};
 pub use tone::Tone;
 pub use views::{human, json, log, sarif};

@@ -8,7 +8,9 @@ pub mod codes;
 mod document;
 mod fold;
 mod names;
+mod observe;
 mod options;
+mod snapshot;
 #[cfg(test)]
 mod tests;
 
@@ -18,11 +20,13 @@ pub use amend::AmendError;
 pub use document::{Definition, Document, Invalid, ReadOptions};
 pub use fold::Folded;
 pub use names::{
-    NameError, check_editable, editable_agents, find_action, find_agent, find_agents,
-    find_property, find_state, find_value, find_var, joint_action, joint_state, starting_state,
-    state_numbers,
+    NameError, actions, check_editable, editable_agents, find_action, find_agent, find_agents,
+    find_number, find_property, find_state, find_value, find_var, find_variable, joint_state,
+    observations, starting_state, state_numbers,
 };
+pub use observe::{ActError, cannot_be, may_be};
 pub use options::Options;
+pub use snapshot::{read_state, state_snapshot};
 
 use crate::budget::{Budget, Stop};
 use crate::check::engine::{
@@ -112,6 +116,11 @@ impl Session {
     /// The kept steps, the latest first, as [`Engine::history`] has their changes.
     pub fn kept(&self) -> impl Iterator<Item = &KeptStep> {
         self.kept.iter()
+    }
+
+    /// As [`kept`](Self::kept). A clone tells later whether the plan is still the same.
+    pub fn kept_steps(&self) -> &History<KeptStep> {
+        &self.kept
     }
 
     /// The kept steps that edit the joint plan, the latest first. No other step follows one.

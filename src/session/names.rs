@@ -6,7 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::lang::diagnostic::did_you_mean;
 use crate::lang::print;
 use crate::model::{
-    ActionId, AgentId, JointAction, JointState, Plan, Property, StateId, VarId, Variable,
+    ActionId, AgentId, JointState, Plan, Property, StateId, VarId, Variable, VariableKind,
 };
 
 /// A name that the plan lacks, or a joint state or action that does not name each part once.
@@ -121,24 +121,30 @@ pub fn starting_state<'a>(
     filled(plan, &state_numbers(plan, pairs)?)
 }
 
-/// The joint action that pairs each agent but the watchers with one of its actions.
-pub fn joint_action<'a>(
+/// The action that each pair gives its agent.
+pub fn actions<'a>(
     plan: &Plan,
     pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
-) -> Result<JointAction, NameError> {
-    let (mut actions, mut named) = (vec![ActionId(0); plan.agents.len()], FxHashSet::default());
-    let agents = agents_by_name(plan);
-    for (owner, name) in pairs {
+) -> Result<Vec<(AgentId, ActionId)>, NameError> {
+    let (agents, mut named) = (agents_by_name(plan), FxHashSet::default());
+    let action = |(owner, name)| {
         let agent = agents.get(owner).map_or_else(|| find_agent(plan, owner), |&it| Ok(it))?;
-        actions[agent.index()] = find_action(plan, agent, name)?;
-        if !named.insert(agent) {
-            return Err(named_twice(owner));
-        }
-    }
-    match plan.iter().find(|(id, agent)| !agent.is_watcher && !named.contains(id)) {
-        Some((_, agent)) => Err(NameError(format!("no action is given for `{}`", agent.name))),
-        None => Ok(actions.into_iter().collect()),
-    }
+        let action = find_action(plan, agent, name)?;
+        if named.insert(agent) { Ok((agent, action)) } else { Err(named_twice(owner)) }
+    };
+    pairs.into_iter().map(action).collect()
+}
+
+/// As [`state_numbers`], in order.
+pub fn observations<'a>(
+    plan: &Plan,
+    pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
+) -> Result<Vec<(Variable, u32)>, NameError> {
+    let mut pairs = pairs.into_iter().peekable();
+    let numbers = pairs.peek().is_some().then(|| state_numbers(plan, pairs)).transpose()?;
+    let mut numbers = Vec::from_iter(numbers.unwrap_or_default());
+    numbers.sort_unstable();
+    Ok(numbers)
 }
 
 /// What each pair says: an agent's state, or a variable's value.
@@ -149,23 +155,35 @@ pub fn state_numbers<'a>(
     let (agents, mut numbers) = (agents_by_name(plan), FxHashMap::default());
     let vars: FxHashMap<_, _> = plan.var_ids().map(|var| (plan.var_name(var), var)).collect();
     for (key, text) in pairs {
-        let state_of = |agent| Ok((Variable::state(agent), find_state(plan, agent, text)?.0));
-        let value_of = |var| Ok((Variable::var(var), find_value(plan, var, text)?));
-        let (variable, number) = match (agents.get(key), vars.get(key)) {
-            (Some(&agent), _) => state_of(agent),
-            (_, Some(&var)) => value_of(var),
-            _ => match (find_agent(plan, key), find_var(plan, None, key)) {
-                (Ok(agent), _) => state_of(agent),
-                (_, Ok(var)) => value_of(var),
-                (_, Err(error)) if is_like_variable(plan, key) => Err(error),
-                (Err(error), _) => Err(error),
-            },
-        }?;
+        let variable = match (agents.get(key), vars.get(key)) {
+            (Some(&agent), _) => Variable::state(agent),
+            (_, Some(&var)) => Variable::var(var),
+            _ => find_variable(plan, key)?,
+        };
+        let number = find_number(plan, variable, text)?;
         if numbers.insert(variable, number).is_some() {
             return Err(named_twice(key));
         }
     }
     Ok(numbers)
+}
+
+/// The agent whose state a key of a joint state stands for, or else the variable.
+pub fn find_variable(plan: &Plan, key: &str) -> Result<Variable, NameError> {
+    match (find_agent(plan, key), find_var(plan, None, key)) {
+        (Ok(agent), _) => Ok(Variable::state(agent)),
+        (_, Ok(var)) => Ok(Variable::var(var)),
+        (_, Err(error)) if is_like_variable(plan, key) => Err(error),
+        (Err(error), _) => Err(error),
+    }
+}
+
+/// The number of the state or the value that is `written`.
+pub fn find_number(plan: &Plan, variable: Variable, written: &str) -> Result<u32, NameError> {
+    match variable.kind() {
+        VariableKind::Var(var) => find_value(plan, var, written),
+        _ => Ok(find_state(plan, plan.owner(variable), written)?.0),
+    }
 }
 
 fn is_like_variable(plan: &Plan, name: &str) -> bool {
@@ -175,7 +193,7 @@ fn is_like_variable(plan: &Plan, name: &str) -> bool {
 fn filled(plan: &Plan, numbers: &FxHashMap<Variable, u32>) -> Result<JointState, NameError> {
     let state = |(id, agent): (_, &crate::model::Agent)| match numbers.get(&Variable::state(id)) {
         Some(&number) => Ok(StateId(number)),
-        None if agent.is_environment() => Ok(StateId(0)),
+        None if agent.states.len() <= 1 => Ok(StateId(0)),
         None => Err(NameError(format!("no state is given for `{}`", agent.name))),
     };
     let number = |var| numbers.get(&Variable::var(var)).copied().or(plan[var].initial).unwrap_or(0);

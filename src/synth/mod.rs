@@ -3,3 +3,4 @@
 pub mod behaviour;
 pub mod evolve;
 pub mod repair;
+pub mod shield;

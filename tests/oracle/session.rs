@@ -209,10 +209,8 @@ impl<'a> Trial<'a> {
         let padding = self.setting.padding.agents();
         let padding = padding.filter_map(|(agent, state, _)| Some((agent, state?.to_owned())));
         let started = self.now.session.start(Some(&names.into_iter().chain(padding).collect()));
-        agree("starting", started.is_ok(), self.now.plan.initial.contains(&state))?;
-        if started.is_ok() {
-            self.now.run = Some(Run { past: Vec::new(), state });
-        }
+        agree("starting", started.is_ok(), true)?;
+        self.now.run = Some(Run { past: Vec::new(), state });
         self.compare_position()
     }
 

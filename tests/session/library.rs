@@ -92,8 +92,8 @@ fn bad_input_is_a_typed_error_and_changes_nothing() {
     }
     assert!(matches!(session.undo(), Err(Error::NothingToUndo)));
     assert!(matches!(session.options().map(drop), Err(Error::NotLive)));
-    let away = Joint::from([("F", "DELIVERING"), ("I", "RECEIVING"), ("L", "PAUSING")]);
-    assert!(matches!(session.start(Some(&away)), Err(Error::NotInitial)));
+    let partial = Joint::from([("F", "DELIVERING"), ("L", "PAUSING")]);
+    assert!(matches!(session.start(Some(&partial)), Err(Error::Mismatch(_))));
     let start = session.start(None).unwrap();
     let forbidden = Joint::from([("F", "collect"), ("I", "deliver"), ("L", "transmit")]);
     assert!(matches!(session.act(&forbidden), Err(Error::NotEnabled)));

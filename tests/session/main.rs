@@ -17,6 +17,8 @@ mod repl;
 #[cfg(feature = "cli")]
 mod serve;
 #[cfg(feature = "cli")]
+mod shield;
+#[cfg(feature = "cli")]
 mod simulate;
 #[cfg(all(feature = "cli", unix))]
 mod terminal;

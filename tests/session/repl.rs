@@ -129,7 +129,7 @@ fn a_mistake_never_ends_the_session_or_changes_the_plan() {
         ":why",
         ":run many",
         ":act 1",
-        ":start AWAY",
+        ":start NOWHERE",
         "}",
         "A: dance;",
         "agent A { actions a a; }",

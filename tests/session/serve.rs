@@ -132,8 +132,8 @@ fn a_bad_request_gets_an_error_and_changes_nothing() {
         (br#"{"op": "learn", "step": "L: stay PAUSNG -> RECEIVING;"}"#, "PAUSNG"),
         (br#"{"op": "learn", "step": "L: delete PAUSING -> RECEIVING; learn L: delete action pause;"}"#, "one step"),
         (br#"{"op": "options"}"#, "no run is live"),
-        (br#"{"op": "act", "action": {"F": "collect"}}"#, "no action is given for `I`"),
-        (br#"{"op": "start", "state": {"F": "DELIVERING", "I": "RECEIVING", "L": "PAUSING"}}"#, "initial"),
+        (br#"{"op": "act", "action": {"F": "collect"}}"#, "no run is live"),
+        (br#"{"op": "start", "state": {"F": "DELIVERING", "L": "PAUSING"}}"#, "no state is given for `I`"),
         (br#"{"op": "save", "path": "no/such/folder.plan"}"#, "cannot write"),
         (br#"{"op": "save", "path": "-"}"#, "name a file"),
     ];

@@ -15,13 +15,16 @@ mod monitor;
 mod repair;
 mod repl;
 mod serve;
+mod shield;
 mod simulate;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 use crate::app::io::{Exit, Failure};
+pub use crate::app::io::{read_included, safe_memory};
 
 const AFTER_HELP: &str = "\
 Example:
@@ -52,6 +55,7 @@ enum Command {
     Repl(repl::Args),
     Serve(serve::Args),
     Repair(repair::Args),
+    Shield(shield::Args),
     Evolve(evolve::Args),
     Import(import::Args),
     Export(export::Args),
@@ -73,6 +77,7 @@ impl Command {
             Self::Repl(args) => repl::run(args),
             Self::Serve(args) => serve::run(args),
             Self::Repair(args) => repair::run(args),
+            Self::Shield(args) => shield::run(args),
             Self::Evolve(args) => evolve::run(args),
             Self::Import(args) => import::run(args),
             Self::Export(args) => export::run(args),
@@ -88,7 +93,12 @@ impl Command {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    Cli::parse().command.run().unwrap_or_else(Failure::report).into()
+    run(std::env::args_os()).into()
+}
+
+/// Runs the command line `arguments`, which begin with the program's name, and returns its exit code.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    Cli::parse_from(arguments).command.run().unwrap_or_else(Failure::report) as u8
 }
 
 #[cfg(test)]

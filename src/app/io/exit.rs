@@ -1,7 +1,6 @@
 //! How a command ends.
 
 use std::io;
-use std::process::ExitCode;
 
 use super::stderr::{stderr_paint, write_stderr};
 use crate::budget::Stop;
@@ -18,12 +17,6 @@ pub enum Exit {
     Failed = 1,
     BadInput = 2,
     NoVerdict = 3,
-}
-
-impl From<Exit> for ExitCode {
-    fn from(exit: Exit) -> Self {
-        Self::from(exit as u8)
-    }
 }
 
 /// What ends a command early.

@@ -1,7 +1,7 @@
 //! Included files, from the disk.
 
-use std::fs;
 use std::path::Path;
+use std::{fs, io};
 
 use super::exit::reason;
 use super::files::read_file;
@@ -24,11 +24,15 @@ impl Files for Disk {
     }
 
     fn read(&self, name: &str) -> Result<Source, String> {
-        let path = Path::new(name);
-        // A pipe or a terminal would keep us waiting, on the word of a file.
-        if path.exists() && !path.is_file() && !path.is_dir() {
-            return Err("it is not a regular file".into());
-        }
-        decode(name, &read_file(path).map_err(|error| reason(&error))?)
+        decode(name, &read_included(Path::new(name)).map_err(|error| reason(&error))?)
     }
+}
+
+/// The bytes of a file that a plan includes.
+pub fn read_included(path: &Path) -> io::Result<Vec<u8>> {
+    // A pipe or a terminal would keep us waiting, on the word of a file.
+    if path.exists() && !path.is_file() && !path.is_dir() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    read_file(path)
 }

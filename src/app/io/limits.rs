@@ -23,15 +23,20 @@ impl Limits {
     /// A budget whose time starts now, and which Ctrl-C cancels. All budgets made here count
     /// their memory together, and are cancelled and resumed together.
     pub fn budget(&self) -> Budget {
-        static SAFE_SHARE: LazyLock<usize> = LazyLock::new(memory::safe_share);
         static CANCELLED_BY_CTRL_C: LazyLock<Budget> = LazyLock::new(watch_for_ctrl_c);
-        let max_memory = self.max_memory.unwrap_or_else(|| *SAFE_SHARE);
+        let max_memory = self.max_memory.unwrap_or_else(safe_memory);
         let budget = CANCELLED_BY_CTRL_C.clone().with_max_memory(max_memory);
         match self.timeout.and_then(|timeout| Instant::now().checked_add(timeout)) {
             Some(deadline) => budget.with_deadline(deadline),
             None => budget,
         }
     }
+}
+
+/// The default of `--max-memory`: most of what was free when this was first asked.
+pub fn safe_memory() -> usize {
+    static SAFE_SHARE: LazyLock<usize> = LazyLock::new(memory::safe_share);
+    *SAFE_SHARE
 }
 
 static IDLE: AtomicBool = AtomicBool::new(false);

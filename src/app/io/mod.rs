@@ -19,8 +19,8 @@ pub use files::{
     Output, create_file, is_standard_stream, read_source, save, spare, without_parent_steps,
     write_file,
 };
-pub use includes::Disk;
-pub use limits::{Limits, parse_seconds, parse_size, while_idle};
+pub use includes::{Disk, read_included};
+pub use limits::{Limits, parse_seconds, parse_size, safe_memory, while_idle};
 pub use load::{EngineChoice, Loading, Reverify, parse_constant};
 pub use progress::Progress;
 pub use stderr::{inform, show};

@@ -111,6 +111,10 @@ fn arguments(command: Command, session: &Session) -> Vec<String> {
             let all = actors.flat_map(|(id, it)| it.actions.ids().map(move |own| (id, own)));
             all.map(|(id, own)| qualified_action(plan, id, own)).collect()
         }
+        Command::Safe => {
+            let actors = plan.agents.iter().filter(|agent| !agent.is_watcher);
+            actors.map(|agent| reference(&agent.name).into_owned()).collect()
+        }
         Command::Start => {
             let states = plan.agents.iter().flat_map(|agent| {
                 let names = agent.initial.iter().map(|&state| reference(&agent.states[state]));

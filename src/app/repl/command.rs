@@ -18,6 +18,7 @@ pub enum Command {
     Drop,
     Start,
     Options,
+    Safe,
     Act,
     Run,
     Stop,
@@ -66,8 +67,14 @@ pub const COMMANDS: &[Usage] = &[
         "find ways out of a refused step, or mend the plan",
     ),
     usage(Command::Drop, ":drop", "NAME", "remove a property, or any other definition"),
-    usage(Command::Start, ":start", "[STATE|VAR=N...]", "begin a live run in an initial state"),
+    usage(
+        Command::Start,
+        ":start",
+        "[STATE|VAR=N...]",
+        "begin a live run, by default in an initial state",
+    ),
     usage(Command::Options, ":options", "", "list the joint actions that the run may take"),
+    usage(Command::Safe, ":safe", "[AGENT, ...]", "list the choices that the shield allows"),
     usage(Command::Act, ":act", "N|ACTION...", "take one of them, by its number or its actions"),
     usage(Command::Run, ":run", "[N]", "take N of them at random"),
     usage(Command::Stop, ":stop", "", "end the live run"),
@@ -99,8 +106,9 @@ pub fn split(text: &str) -> Result<(&'static Usage, &str), String> {
     let word = match word {
         ":?" | ":h" => ":help",
         ":exit" => ":quit",
-        // It meant this before there was a `:drop`.
+        // These meant that before there was a `:drop` or a `:safe`.
         ":d" => ":diff",
+        ":sa" => ":save",
         word => word,
     };
     match COMMANDS.iter().filter(|usage| usage.name.starts_with(word)).collect::<Vec<_>>()[..] {

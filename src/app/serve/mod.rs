@@ -5,6 +5,7 @@
 
 mod reply;
 mod request;
+mod shield;
 
 use std::io::{self, BufRead, Read, Write};
 use std::path::Path;
@@ -13,16 +14,17 @@ use std::time::Instant;
 use serde_json::Value;
 
 use crate::budget::Budget;
-use crate::check::engine::{Judgement, RunError, Verdict};
+use crate::check::engine::{Judgement, Verdict};
 use crate::lang::lower::WrittenStep;
 use crate::lang::source::Source;
 use crate::report::json::{self, Named};
 use crate::session::{self, Folded, Options, Session};
 use crate::synth::repair::{self, Editable, Proposal};
+use crate::synth::shield::Shields;
 use reply::{Fault, Reply};
-use request::{MAX_LINE_BYTES, Names, Request};
+use request::{MAX_LINE_BYTES, Request};
 
-/// The most actions, of all agents together, that `options` lists.
+/// The most actions, of all agents together, that `options` or `safe` lists.
 const MAX_LISTED_ACTIONS: usize = 1 << 20;
 
 /// Writes a file whole, or says why not.
@@ -30,6 +32,7 @@ pub type Save<'a> = &'a mut dyn FnMut(&Path, &[u8]) -> Result<(), String>;
 
 pub struct Server {
     session: Session,
+    shields: Shields,
     /// Each property's verdict before the first request.
     initial: Vec<Verdict>,
     /// Whether a step's record has its time.
@@ -52,7 +55,7 @@ impl Server {
         let engine = session.engine();
         let initial =
             (0..engine.properties().len()).map(|property| engine.verdict(property)).collect();
-        Self { session, initial, stats }
+        Self { session, shields: Shields::default(), initial, stats }
     }
 
     /// Limits the next requests.
@@ -94,24 +97,16 @@ impl Server {
             }
             Request::Check {} => reply.send_field("properties", self.properties()),
             Request::Start { state } => {
-                let state = state.map(|values| {
-                    let pairs = values.iter().map(|(key, text)| (&**key, &*text.0));
-                    session::starting_state(self.session.plan(), pairs)
-                });
-                let state = self.session.start(state.transpose()?)?;
-                reply.send_field("state", Named(self.session.plan(), &state))
+                reply.send(shield::start(&mut self.session, state.as_ref())?)
             }
             Request::Options { limit } => reply.send(self.options(limit)?),
-            Request::Act { action } => {
-                let action = session::joint_action(self.session.plan(), pairs(&action))?;
-                let state = match self.session.act(&action) {
-                    Err(RunError::NotEnabled) => {
-                        let why = self.session.why_blocked(self.session.position()?, &action);
-                        return Err(Fault::Message(why));
-                    }
-                    taken => taken?,
-                };
+            Request::Act { action, state } => {
+                let state = shield::act(&mut self.session, &action, &state.unwrap_or_default())?;
                 reply.send_field("state", Named(self.session.plan(), &state))
+            }
+            Request::Safe { players, limit, state } => {
+                let (Self { session, shields, .. }, limits) = (self, [limit, MAX_LISTED_ACTIONS]);
+                reply.send(shield::safe(session, shields, &players, state.as_ref(), limits)?)
             }
             Request::Stop {} => {
                 let state = self.session.position()?.clone();
@@ -187,8 +182,4 @@ impl Server {
             }
         })
     }
-}
-
-fn pairs(names: &Names) -> impl Iterator<Item = (&str, &str)> {
-    names.iter().map(|(agent, name)| (agent.as_str(), name.as_str()))
 }

@@ -12,7 +12,7 @@ use super::reply::Fault;
 /// The most bytes in a request, with its line end.
 pub const MAX_LINE_BYTES: usize = 4 << 20;
 
-/// An action for each agent.
+/// An action for some agents.
 pub type Names = BTreeMap<String, String>;
 
 /// A state for each agent, and a number or a boolean for each variable.
@@ -37,6 +37,16 @@ impl TryFrom<Value> for Text {
     }
 }
 
+impl AsRef<str> for Text {
+    fn as_ref(&self) -> &str {
+        &self.0
+    }
+}
+
+pub fn pairs(fields: &BTreeMap<String, impl AsRef<str>>) -> impl Iterator<Item = (&str, &str)> {
+    fields.iter().map(|(key, value)| (key.as_str(), value.as_ref()))
+}
+
 /// An unknown field is an error, so that a misspelt one is not taken for an absent one.
 #[derive(Deserialize)]
 #[serde(tag = "op", rename_all = "lowercase", deny_unknown_fields)]
@@ -58,6 +68,14 @@ pub enum Request {
     },
     Act {
         action: Names,
+        state: Option<Values>,
+    },
+    Safe {
+        #[serde(default, rename = "for")]
+        players: Vec<String>,
+        #[serde(default = "default_limit")]
+        limit: usize,
+        state: Option<Values>,
     },
     Stop {},
     Repair {

@@ -6,3 +6,4 @@ mod reverify;
 mod verify;
 
 pub use checker::ExplicitChecker;
+pub use product::{Field, HashIndex, Key, Layout, Moves};

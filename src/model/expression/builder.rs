@@ -1,7 +1,7 @@
 //! Expressions as plain values, and the arena in which they are built and simplified.
 
 use std::hash::{BuildHasher, Hash, Hasher};
-use std::ops::Index;
+use std::ops::{Index, Range};
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
@@ -89,6 +89,17 @@ impl Expression {
             });
         }
         values[values.len() - 1]
+    }
+
+    /// Bounds on its value where each variable has a number in the range that `numbers` gives, if
+    /// that gives one.
+    pub fn bounds_within(&self, numbers: impl Fn(Variable) -> Option<Range<u32>>) -> Bounds {
+        let mut all: SmallVec<[Bounds; 32]> = SmallVec::with_capacity(self.nodes().len());
+        for Node { op, operands } in self.nodes() {
+            let of: SmallVec<[_; 4]> = operands.iter().map(|it| all[it.index()]).collect();
+            all.push(op.narrowed_bounds(&of, op.variable().and_then(&numbers)));
+        }
+        all[all.len() - 1]
     }
 
     /// What is left when the variables that `known` gives are fixed.

@@ -1,5 +1,7 @@
 //! The operators of expressions: their values, and bounds on those.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use crate::model::ids::id;
@@ -175,6 +177,28 @@ impl Op {
             Self::Overflows(arithmetic) => {
                 i64::try_from(arithmetic.exact(at(0), at(1))).is_err().into()
             }
+        }
+    }
+
+    /// As [`bounds`](Self::bounds), where operands may be constant and a leaf's variable may be
+    /// known to have one of `numbers`.
+    pub(super) fn narrowed_bounds(self, of: &[Bounds], numbers: Option<Range<u32>>) -> Bounds {
+        let decides = |value| of.iter().any(|it| it.as_constant() == Some(value));
+        match (self, numbers) {
+            (Self::Within { start, end, .. }, Some(it)) => Bounds {
+                low: (start <= it.start && it.end <= end).into(),
+                high: (start < it.end && it.start < end).into(),
+            },
+            (_, Some(it)) => Bounds { low: self.read(it.start), high: self.read(it.end - 1) },
+            _ if self.variable().is_none() && of.iter().all(|it| it.low == it.high) => {
+                Bounds::exactly(self.apply(of.len(), |nth| of[nth].low))
+            }
+            (Self::And, _) if decides(0) => Bounds::exactly(false),
+            (Self::Or, _) if decides(1) => Bounds::exactly(true),
+            (Self::If | Self::Select, _) if let Some(index) = of[0].as_constant() => {
+                of[self.apply(of.len(), |nth| if nth == 0 { index } else { nth as i64 }) as usize]
+            }
+            _ => self.bounds(of),
         }
     }
 

@@ -28,16 +28,6 @@ impl<'a> Options<'a> {
         Self::within(plan, &plan.enabled(state)?)
     }
 
-    /// Those in which each of the `named` agents does its action.
-    pub fn with(
-        plan: &'a Plan,
-        state: &JointState,
-        named: &[(AgentId, ActionId)],
-    ) -> Result<Self, TooLarge> {
-        let does = named.iter().map(|&(agent, action)| plan.does(agent, action));
-        Self::within(plan, &plan.enabled(state)?.and(&Condition::all(does.collect())?)?)
-    }
-
     /// The joint actions that satisfy `wanted`, which reads nothing else.
     pub fn within(plan: &'a Plan, wanted: &Condition) -> Result<Self, TooLarge> {
         // A seed's run depends on the form, and for a plan of tables that run is promised.

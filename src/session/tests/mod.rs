@@ -2,6 +2,7 @@ mod amend;
 mod cliffs;
 mod fold;
 mod fold_families;
+mod observe;
 mod options;
 
 use super::*;

@@ -6,10 +6,11 @@ use super::{Answer, Turn, mistake};
 use crate::app::repl::command::{Mention, mentions};
 use crate::check::engine::RunError;
 use crate::lang::print::{self, RunTable, reference};
-use crate::model::{ActionId, Agent, AgentId, JointAction, JointState, Plan, TraceStep};
+use crate::model::{Agent, AgentId, JointAction, JointState, Plan, TraceStep, VarId, Variable};
 use crate::report::counted;
 use crate::session::{
-    NameError, Options, Session, find_action, find_agent, find_state, find_value, find_var,
+    ActError, NameError, Options, Session, find_action, find_agent, find_state, find_value,
+    find_var,
 };
 
 /// The most options, or steps of a run, that are listed.
@@ -26,10 +27,7 @@ impl Turn<'_> {
         for (agent, own) in resolve(plan, agents, states, "state", find_state)? {
             state[agent] = own;
         }
-        for Mention { owner, name } in values {
-            let var = find_var(plan, None, &owner.unwrap_or_default())?;
-            state[var] = find_value(plan, var, &name)?;
-        }
+        numbers(plan, values)?.into_iter().for_each(|(var, number)| state[var] = number);
         session.start(Some(state))?;
         self.tell_position()
     }
@@ -63,34 +61,29 @@ impl Turn<'_> {
         Ok(())
     }
 
-    /// An agent that has no choice need not be named.
+    /// An agent need not be named if what it does makes no difference, or follows from the values
+    /// that are given for the next state.
     pub fn act(&mut self, argument: &str) -> Answer {
         let session = self.work.session()?;
-        let plan = session.plan();
-        let state = position(session)?;
-        let action = if let Ok(number) = argument.parse::<usize>() {
+        let (plan, state) = (session.plan(), position(session)?);
+        if let Ok(number) = argument.parse::<usize>() {
             let options = Options::at(plan, state)?.limited_by(&self.budget);
             let chosen = (1..=MOST_ROWS).zip(options.list()).find(|&(listed, _)| listed == number);
             self.budget.check()?;
-            chosen.map_or_else(
-                || mistake(format!("`:options` lists no number {number}")),
-                |(_, action)| Ok(action),
-            )?
-        } else {
-            let agents = actors(plan).map(|(id, _)| id).collect();
-            let named = resolve(plan, agents, mentions(argument), "action", find_action)?;
-            let options = Options::with(plan, state, &named)?.limited_by(&self.budget);
-            if let Some((_, undecided)) =
-                plan.iter().find(|&(id, _)| options.of_agent(id).nth(1).is_some())
-            {
-                return mistake(format!("`{}` has a choice; say what it does too", undecided.name));
-            }
-            let only = options.list().next();
-            self.budget.check()?;
-            only.map_or_else(|| why_not(session, &named), Ok)?
-        };
-        session.act(&action)?;
-        self.tell_position()
+            let Some((_, action)) = chosen else {
+                return mistake(format!("`:options` lists no number {number}"));
+            };
+            session.act(&action)?;
+            return self.tell_position();
+        }
+        let (values, actions) = mentions(argument).into_iter().partition(|it| is_value(plan, it));
+        let agents = actors(plan).map(|(id, _)| id).collect();
+        let named = resolve(plan, agents, actions, "action", find_action)?;
+        let values = numbers(plan, values)?.into_iter().map(|(var, it)| (Variable::var(var), it));
+        match session.act_in_part(&named, &values.collect::<Vec<_>>()) {
+            Err(ActError::Blocked(why)) => mistake(format!("{why}; `:options` lists what is")),
+            taken => taken.map_err(Into::into).and_then(|_| self.tell_position()),
+        }
     }
 
     /// Starts a run if none is live. Of a long one only the last steps are shown.
@@ -147,19 +140,13 @@ impl Turn<'_> {
     }
 }
 
-/// Says who blocks the `named` actions, with the other agents doing what they could do anyway.
-fn why_not<T>(session: &Session, named: &[(AgentId, ActionId)]) -> Answer<T> {
-    let state = position(session)?;
-    let Some(mut action) = Options::at(session.plan(), state)?.list().next() else {
-        return mistake("that is not enabled; the run is at a dead end");
+/// The variable and the number of each of `values`, which are as in `floor=2`.
+fn numbers(plan: &Plan, values: Vec<Mention>) -> Answer<Vec<(VarId, u32)>> {
+    let number = |Mention { owner, name }| {
+        let var = find_var(plan, None, &owner.unwrap_or_default())?;
+        Ok((var, find_value(plan, var, &name)?))
     };
-    named.iter().for_each(|&(agent, own)| action[agent] = own);
-    match session.plan().next(state, &action) {
-        Some(_) => mistake("that is not enabled; an agent does one thing at a time"),
-        None => {
-            mistake(format!("{}; `:options` lists what is", session.why_blocked(state, &action)))
-        }
-    }
+    values.into_iter().map(number).collect()
 }
 
 fn actors(plan: &Plan) -> impl Iterator<Item = (AgentId, &Agent)> {

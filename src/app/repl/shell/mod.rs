@@ -6,6 +6,7 @@ mod definitions;
 mod files;
 mod inspect;
 mod live;
+mod shield;
 mod steps;
 mod why;
 
@@ -22,6 +23,7 @@ use crate::lang::source::{Source, Sources};
 use crate::model::Step;
 use crate::report::{Paint, printable_lines};
 use crate::session::{ReadOptions, Session};
+use crate::synth::shield::Shields;
 use definitions::Draft;
 use why::Why;
 
@@ -72,6 +74,7 @@ pub struct Shell {
     /// How many inputs there have been, by which diagnostics name them.
     inputs: usize,
     random: ChaCha8Rng,
+    shields: Shields,
     strategy: Strategy,
     reading: ReadOptions,
 }
@@ -101,6 +104,7 @@ struct Work {
 struct Turn<'a> {
     work: &'a mut Work,
     random: &'a mut ChaCha8Rng,
+    shields: &'a mut Shields,
     host: &'a mut dyn Host,
     strategy: Strategy,
     reading: &'a ReadOptions,
@@ -116,6 +120,7 @@ impl Shell {
             work: Work::default(),
             inputs: 0,
             random: ChaCha8Rng::seed_from_u64(seed),
+            shields: Shields::default(),
             strategy,
             reading,
         }
@@ -143,8 +148,8 @@ impl Shell {
             session.set_budget(budget.clone());
         }
         let name = format!("<input {}>", self.inputs);
-        let Self { work, random, strategy, reading, .. } = self;
-        Turn { work, random, host, strategy: *strategy, reading, budget, name }
+        let Self { work, random, shields, strategy, reading, .. } = self;
+        Turn { work, random, shields, host, strategy: *strategy, reading, budget, name }
     }
 }
 
@@ -172,6 +177,7 @@ impl Turn<'_> {
             Command::Drop => self.drop_definition(argument)?,
             Command::Start => self.start(argument)?,
             Command::Options => self.options()?,
+            Command::Safe => self.safe(argument)?,
             Command::Act => self.act(argument)?,
             Command::Run => self.run(argument)?,
             Command::Stop => self.stop()?,

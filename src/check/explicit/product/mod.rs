@@ -16,6 +16,8 @@ mod tests;
 pub use frontier::Frontier;
 pub use hashed::HashedProduct;
 pub use index::HashIndex;
+pub use layout::{Field, Key, Layout};
+pub use moves::Moves;
 pub use packed::PackedProduct;
 pub use pages::Pages;
 pub use state_set::StateSet;
