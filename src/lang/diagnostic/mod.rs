@@ -110,6 +110,21 @@ impl Diagnostic {
         self
     }
 
+    /// Offers to put `open` before `span`, and `close` after it.
+    pub fn enclose(
+        mut self,
+        title: impl Into<String>,
+        span: Span,
+        open: impl Into<String>,
+        close: &str,
+    ) -> Self {
+        let ends = [(span.before(), open.into()), (span.after(), close.into())].into_iter();
+        let replacements =
+            ends.filter(|it| !it.1.is_empty()).map(|(span, text)| Replacement { span, text });
+        self.fix = Some(Fix { title: title.into(), replacements: replacements.collect() });
+        self
+    }
+
     /// Asks "did you mean `text`?", and offers to put it in place of `span`.
     pub fn suggest(self, span: Span, text: impl Into<String>) -> Self {
         let text = text.into();

@@ -15,7 +15,7 @@ use super::terms::{Term, Triggers};
 use super::value::{Constant, Kind, Value};
 use super::work::{Limit, Work};
 use crate::budget::Budget;
-use crate::lang::diagnostic::Diagnostic;
+use crate::lang::diagnostic::{Code, Diagnostic};
 use crate::lang::source::{Sources, Span};
 use crate::lang::syntax::{Binder, File, Guard, Name};
 use crate::model::expression::TermId;
@@ -78,8 +78,8 @@ pub struct Context<'a> {
     pub calls: Calls,
     /// Those of the speaker's `let`s.
     pub own_calls: Calls,
-    /// The speaker's guards by their text, since a large table repeats them.
-    pub guards: FxHashMap<&'a str, KnownGuard>,
+    /// Guards by their speaker and text, since a large table repeats them.
+    pub guards: FxHashMap<(Option<AgentId>, &'a str), KnownGuard>,
     /// How many members the families have so far.
     pub members: usize,
     /// The first guard of an agent that tests a state.
@@ -170,7 +170,7 @@ impl<'a> Context<'a> {
     /// Goes on as `speaker`, or as nobody, with nothing in scope but `indexes`.
     pub fn enter(&mut self, speaker: Option<AgentId>, indexes: &Indexes) {
         if self.speaker != speaker || self.is_declaring {
-            (self.own_calls, self.guards) = Default::default();
+            self.own_calls = Calls::default();
         }
         (self.speaker, self.speaker_indexes) = (speaker, indexes.clone());
         self.locals.clear();
@@ -279,6 +279,18 @@ impl<'a> Context<'a> {
     pub fn fail_here<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
         self.report_here(diagnostic);
         None
+    }
+
+    pub fn has_reported(&self, code: &'static Code, span: Span) -> bool {
+        self.reported.contains(&(code.name, Some(span)))
+    }
+
+    /// The places at which `code` has been reported.
+    pub fn places_of(&self, code: &'static Code) -> impl Iterator<Item = Span> {
+        self.diagnostics
+            .iter()
+            .filter(move |it| it.code == code)
+            .filter_map(Diagnostic::primary_span)
     }
 
     /// All that has been reported.

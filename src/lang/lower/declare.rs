@@ -58,27 +58,19 @@ impl Context<'_> {
         space
     }
 
-    fn extent(&mut self, name: &Name, binders: &[Binder]) -> Extent {
-        let Some(paths) = self.bindings(binders) else { return Extent::Unknown };
-        let was_within = self.members <= MAX_MEMBERS;
-        if self.count_members(paths.len(), name, was_within) {
-            Extent::Family { arity: binders.len(), paths }
-        } else {
-            Extent::Unknown
+    /// Each member counts for `weight` against the limit.
+    fn extent(&mut self, name: &Name, binders: &[Binder], weight: usize) -> Extent {
+        let paths = if self.members > MAX_MEMBERS { None } else { self.bindings(binders) };
+        let Some(paths) = paths else { return Extent::Unknown };
+        self.members = self.members.saturating_add(paths.len().saturating_mul(weight));
+        if self.members <= MAX_MEMBERS {
+            return Extent::Family { arity: binders.len(), paths };
         }
-    }
-
-    /// Whether there is room for `more`. The first time that there is not, it is an error.
-    fn count_members(&mut self, more: usize, name: &Name, was_within: bool) -> bool {
-        self.members = self.members.saturating_add(more);
-        if was_within && self.members > MAX_MEMBERS {
-            let message = format!("the families of this file have more than {MAX_MEMBERS} members");
-            let error = Diagnostic::error(&codes::EXPANSION_TOO_LARGE, message)
-                .primary(name.span, "the limit is passed here")
-                .help("a variable has many values at no such cost");
-            self.report(error);
-        }
-        self.members <= MAX_MEMBERS
+        let message = format!("the families of this file have more than {MAX_MEMBERS} members");
+        let error = Diagnostic::error(&codes::EXPANSION_TOO_LARGE, message)
+            .primary(name.span, "the limit is passed here");
+        self.report(error.help("a variable has many values at no such cost"));
+        Extent::Unknown
     }
 
     /// Gives `var` the range and the first value that are written for it.
@@ -133,7 +125,7 @@ fn space<'n, Id: From<usize> + Into<usize>>(
     errors: &mut Vec<Diagnostic>,
 ) -> Space<Id> {
     let with_extent = |(name, binders): (_, &[Binder])| match expander {
-        Some(context) if !binders.is_empty() => (name, context.extent(name, binders)),
+        Some(context) if !binders.is_empty() => (name, context.extent(name, binders, 1)),
         _ => (name, Extent::Single),
     };
     Space::new(what, &items.map(with_extent).collect::<Vec<_>>(), errors)
@@ -145,23 +137,15 @@ fn declare(
     expander: &mut Expander,
     errors: &mut Vec<Diagnostic>,
 ) -> Declarations {
-    let items = file.agents.iter().map(|agent| (&agent.name, &agent.binders[..]));
-    let mut items: Vec<_> = items
-        .map(|(name, binders)| match expander {
-            Some(context) if !binders.is_empty() => (name, context.extent(name, binders)),
-            _ => (name, Extent::Single),
-        })
-        .collect();
-    if let Some(context) = expander {
-        for (agent, (_, extent)) in file.agents.iter().zip(&mut items) {
-            let Extent::Family { paths, .. } = extent else { continue };
-            let each = agent.all_actions().count() + agent.vars.len() + agent.states.len();
-            let was_within = context.members <= MAX_MEMBERS;
-            if !context.count_members(paths.len().saturating_mul(each), &agent.name, was_within) {
-                *extent = Extent::Unknown;
-            }
+    let extent_of = |agent: &syntax::Agent| match expander {
+        Some(context) if !agent.binders.is_empty() => {
+            let parts = agent.all_actions().count() + agent.vars.len() + agent.states.len();
+            context.extent(&agent.name, &agent.binders, 1 + parts)
         }
-    }
+        _ => Extent::Single,
+    };
+    let extents = file.agents.iter().map(extent_of);
+    let items: Vec<_> = file.agents.iter().map(|agent| &agent.name).zip(extents).collect();
     let names: Space<AgentId> = Space::new("agent", &items, errors);
     let (mut agents, mut own, mut vars) = (Vec::new(), Vec::new(), Vec::new());
     for members in names.members.chunk_by(|a, b| a.item == b.item) {

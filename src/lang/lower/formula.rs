@@ -126,8 +126,8 @@ impl<'a> Context<'a> {
         else {
             return self.evaluate(formula);
         };
-        let text = sources.text(span);
-        if let Some((value, parts)) = self.guards.get(text) {
+        let key = (self.speaker, sources.text(span));
+        if let Some((value, parts)) = self.guards.get(&key) {
             let place = |&(start, end): &_| Span {
                 start: span.start + start,
                 end: span.start + end,
@@ -140,7 +140,7 @@ impl<'a> Context<'a> {
         if let Some(value @ Value { kind: Kind::Truth(_), hazard: None, .. }) = &result.value {
             let offsets = |part: &Span| (part.start - span.start, part.end - span.start);
             self.guards
-                .insert(text, (value.clone(), self.contradictions.iter().map(offsets).collect()));
+                .insert(key, (value.clone(), self.contradictions.iter().map(offsets).collect()));
         }
         result
     }

@@ -28,6 +28,8 @@ mod step;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod translate;
+mod vacuity;
 mod value;
 mod work;
 
@@ -203,6 +205,7 @@ fn run(
     if context.index.is_none() {
         context.translate(&mut properties, &plan, &map, budget);
     }
+    context.warn_of_tautologies(&properties, &map, budget);
     let settled = context.settle_lets().into();
     let mut diagnostics = context.take_diagnostics();
     diagnostics.sort_by_key(Diagnostic::primary_span);

@@ -1,11 +1,11 @@
-//! Warns of `always a -> b`, which means `(always a) -> b` and is seldom meant to.
+//! Warns of formulas that group otherwise than they seem to: `always a -> b` is `(always a) -> b`.
 
 use rustc_hash::FxHashSet;
 
 use super::codes;
-use crate::lang::diagnostic::{Diagnostic, Fix, Replacement};
+use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::Span;
-use crate::lang::syntax::{Formula, Infix, NodeKind, Prefix};
+use crate::lang::syntax::{Formula, Infix, Node, NodeKind, Prefix};
 
 /// `always eventually a -> b` is how fairness is written, and `always a & always b` is plain
 /// enough, so neither is warned of.
@@ -32,7 +32,13 @@ pub fn warnings(formula: &Formula, temporal_names: &FxHashSet<Span>) -> Vec<Diag
     let mut widest: Vec<Span> = nodes.iter().map(|node| node.span).collect();
     let mut warnings = Vec::new();
     for (at, node) in nodes.iter().enumerate().rev() {
-        let NodeKind::Infix { operator, left, right, .. } = node.kind else { continue };
+        let NodeKind::Infix { operator, operator_span, left, right } = node.kind else { continue };
+        if operator == Infix::LeadsTo {
+            let sides = [(left, right), (right, left)].into_iter();
+            warnings.extend(sides.filter_map(|(side, other)| {
+                beside_leads_to(&formula[side], operator_span, formula[other].span)
+            }));
+        }
         if operator.is_temporal() {
             continue;
         }
@@ -58,13 +64,47 @@ fn warning(word: &str, operator: Infix, reach: Span, rest: Span) -> Diagnostic {
         _ => "<->",
     };
     let message = format!("`{word}` binds tighter than `{sign}`");
-    let mut warning = Diagnostic::warning(&codes::UNCLEAR_PRECEDENCE, message)
+    Diagnostic::warning(&codes::UNCLEAR_PRECEDENCE, message)
         .primary(reach, format!("`{word}` reaches only this far"))
-        .help(format!("write `{word} (a {sign} b)`, or `({word} a) {sign} b` if that is meant"));
-    let insert = |span, text: &str| Replacement { span, text: text.into() };
-    warning.fix = Some(Fix {
-        title: format!("Put all that follows `{word}` in parentheses"),
-        replacements: vec![insert(rest.before(), "("), insert(rest.after(), ")")],
-    });
-    warning
+        .help(format!("write `{word} (a {sign} b)`, or `({word} a) {sign} b` if that is meant"))
+        .enclose(format!("Put all that follows `{word}` in parentheses"), rest, "(", ")")
+}
+
+/// The warning for `side`, an operand of the `~>` at `arrow`, if it is another arrow. `other` is
+/// the other operand.
+fn beside_leads_to(side: &Node, arrow: Span, other: Span) -> Option<Diagnostic> {
+    let NodeKind::Infix { operator, operator_span, .. } = side.kind else { return None };
+    let sign = match operator {
+        Infix::LeadsTo => {
+            let message = "`a ~> b ~> c` is read as `a ~> (b ~> c)`, which is no sequence";
+            let warning = Diagnostic::warning(&codes::CHAINED_LEADS_TO, message)
+                .primary(operator_span, "this asks for no `b` at all")
+                .secondary(side.span, "the response to the first trigger");
+            return Some(warning.help(
+                "for one after the other, write `a ~> (b & eventually c)`, or two properties",
+            ));
+        }
+        Infix::Implies => "->",
+        Infix::Iff => "<->",
+        _ => return None,
+    };
+    let (written, read, meant) = match side.span < other {
+        true => {
+            (format!("a {sign} b ~> c"), format!("(a {sign} b) ~> c"), format!("a {sign} (b ~> c)"))
+        }
+        false => {
+            (format!("a ~> b {sign} c"), format!("a ~> (b {sign} c)"), format!("(a ~> b) {sign} c"))
+        }
+    };
+    let warning = Diagnostic::warning(
+        &codes::AMBIGUOUS_PRECEDENCE,
+        format!("`{written}` is read as `{read}`"),
+    )
+    .primary(
+        side.span,
+        format!("this is the {}", if side.span < other { "trigger" } else { "response" }),
+    )
+    .secondary(arrow, "binds last")
+    .help(format!("write `{read}`, or `{meant}` if that is meant"));
+    Some(warning.enclose("Put in the parentheses that it is read with", side.span, "(", ")"))
 }

@@ -17,7 +17,8 @@ enum Part {
 
 impl Context<'_> {
     /// The left sides of the implications that `root` asserts, outermost first. One that constants
-    /// decide, such as `i != j`, is no premise: it only says which members are meant.
+    /// decide, such as `i != j`, is no premise: it only says which members are meant. Nor is one
+    /// that has had a warning as a contradiction.
     pub fn premises(
         &mut self,
         root: FormulaId,
@@ -83,6 +84,8 @@ impl Context<'_> {
                 },
             }
         }
+        let is_false = |it: &Premise| matches!(it, Premise::Case(it) | Premise::Trigger(it) if *it == Condition::FALSE);
+        premises.retain(|it| !(is_false(&it.premise) && self.has_contradiction(it.span)));
         Ok(premises)
     }
 }

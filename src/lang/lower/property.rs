@@ -6,18 +6,12 @@ use super::family::{Indexes, Space};
 use super::map::{Parts, PropertySpans, SourceMap, WrittenPremise};
 use super::terms::{Term, extract};
 use super::value::Kind;
-use super::work::Limit;
-use crate::budget::Budget;
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::source::Span;
 use crate::lang::syntax::{self, Formula};
-use crate::model::buchi::translate;
 use crate::model::{
     Assumption, Claim, Class, Condition, Fairness, FormulaId, FormulaNode, Plan, Property,
 };
-
-/// Finding that a formula is too complex can take a second, so only this many are looked for.
-const MAX_FAILED_TRANSLATIONS: usize = 3;
 
 const DEADLINE_FORM: &str = "write `p ~> q within K`, with no temporal operator in `p` or `q`, \
     and a constant `K` from 0 up";
@@ -60,11 +54,16 @@ impl Context<'_> {
 
     fn property(&mut self, written: &syntax::Property) -> Option<Reading> {
         let reading = match &written.claim {
-            syntax::Claim::Formula(formula) => self.classified(formula)?,
+            syntax::Claim::Formula(formula) => {
+                let root = self.formula(formula)?;
+                self.warn_of_one_step(root, formula, "always");
+                self.classified(root, formula)?
+            }
             syntax::Claim::First(formula) => self.first_response(formula)?,
             syntax::Claim::Within(formula, steps) => self.deadline(formula, steps)?,
             syntax::Claim::Possibly(formula) => {
                 let root = self.formula(formula)?;
+                self.warn_of_one_step(root, formula, "eventually");
                 Claim::Possibly(extract(&self.terms, root)).into()
             }
             syntax::Claim::AlwaysPossibly(formula) => self.recovery(formula)?.into(),
@@ -77,15 +76,16 @@ impl Context<'_> {
         self.within_limits(written.claim_span, paid).map(|()| reading)
     }
 
-    fn classified(&mut self, formula: &Formula) -> Option<Reading> {
-        let root = self.formula(formula)?;
+    /// `root` is the term of `formula`.
+    fn classified(&mut self, root: FormulaId, formula: &Formula) -> Option<Reading> {
         let (claim, parts) = classify(&self.terms, root);
         let premises = self.premises(root, claim.class());
         Some(Reading { premises: self.within_limits(formula.span(), premises)?, claim, parts })
     }
 
     fn first_response(&mut self, formula: &Formula) -> Option<Reading> {
-        let reading = self.classified(formula)?;
+        let root = self.formula(formula)?;
+        let reading = self.classified(root, formula)?;
         if let Claim::Response { trigger, response } = reading.claim {
             return Some(Reading { claim: Claim::FirstResponse { trigger, response }, ..reading });
         }
@@ -100,7 +100,7 @@ impl Context<'_> {
                 .primary(span, label)
                 .help(DEADLINE_FORM)
         };
-        let (reading, bound) = (self.classified(formula), self.checked(steps)?);
+        let (root, bound) = (self.formula(formula), self.checked(steps)?);
         let value =
             if let Kind::Integer(term) = bound { self.logic.as_constant(term) } else { None };
         let Some(within) = value.and_then(|value| u64::try_from(value).ok()) else {
@@ -112,7 +112,7 @@ impl Context<'_> {
             let message = "a deadline is a constant number of steps, from 0 up";
             return self.fail_here(malformed(message, steps.span(), &label));
         };
-        let reading = reading?;
+        let reading = self.classified(root?, formula)?;
         let Claim::Response { trigger, response } = reading.claim else {
             return self.fail(malformed(
                 "`within` needs the form `p ~> q`",
@@ -183,36 +183,6 @@ impl Context<'_> {
             let (indexes, parts, premises) = (Indexes::default(), Parts::Whole, Vec::new());
             map.properties.push(PropertySpans { span, name, indexes, claim, parts, premises });
             properties.push(implied);
-        }
-    }
-
-    /// Gives each property that needs one its automaton.
-    pub fn translate(
-        &mut self,
-        properties: &mut [Property],
-        plan: &Plan,
-        map: &SourceMap,
-        budget: &Budget,
-    ) {
-        let mut failed = Vec::new();
-        for (property, spans) in properties.iter_mut().zip(&map.properties) {
-            if failed.len() == MAX_FAILED_TRANSLATIONS || self.logic.work.passed().is_some() {
-                return;
-            } else if failed.contains(&spans.claim) {
-                continue;
-            }
-            let result = translate(property, plan);
-            if let Err(stop) = budget.check() {
-                let limit = self.logic.work.pass::<()>(Limit::Stopped(stop));
-                self.within_limits(spans.claim, limit);
-            } else if let Err(why) = result {
-                let message = format!("`{}` is too complex: {why}", property.name);
-                let error = Diagnostic::error(&codes::AUTOMATON_TOO_LARGE, message);
-                self.report(error.primary(spans.claim, "cannot be translated").help(
-                    "split a conjunction into several properties, and declare assumptions with `fairness`",
-                ));
-                failed.push(spans.claim);
-            }
         }
     }
 }

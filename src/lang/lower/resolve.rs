@@ -119,6 +119,7 @@ impl Context<'_> {
         match space.find(name.as_str(), indexes) {
             Ok(found) => Some(found),
             Err(Miss::Broken) => None,
+            Err(_) if self.has_reported(kind.0, name.span) => None,
             Err(Miss::Undeclared) if self.guessing >= MAX_GUESSING => {
                 let first: Vec<_> = space.names.iter().map(|it| it.1).take(LISTED).collect();
                 self.unknown_among(kind, undeclared(), name, None, &first, space.len())
@@ -170,7 +171,11 @@ impl Context<'_> {
         match of_member.or_else(|| declared.owners.get(text)).map_or(&[][..], |owners| owners) {
             &[agent] => Some(agent),
             _ if self.may_be_lost(name) => None,
-            [] if declared.agents.is_broken() => None,
+            [] if declared.agents.is_broken()
+                || self.has_reported(&codes::UNKNOWN_NAME, name.span) =>
+            {
+                None
+            }
             [] => self.unknown_bare(name, in_formula),
             owners => {
                 let is_var = has(&declared[owners[0]].vars, name, indexes);
@@ -192,7 +197,7 @@ impl Context<'_> {
         name: &Name,
         known: &[&str],
     ) -> Option<T> {
-        if self.may_be_lost(name) {
+        if self.may_be_lost(name) || self.has_reported(kind.0, name.span) {
             return None;
         }
         let guess = self.guess(name, known.len(), known.iter().copied());

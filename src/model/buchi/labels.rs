@@ -4,7 +4,10 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::TooComplex;
+use crate::budget::Budget;
 use crate::model::{Condition, MAX_DIAGRAM_SIZE, StateId, Transition};
+
+const WORK_BETWEEN_CHECKS: usize = 1 << 14;
 
 /// A condition in [`Labels`]. Equal diagrams have equal labels, and only `FALSE` is known to be empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,17 +37,22 @@ pub struct Labels {
     conditions: IndexSet<Condition, FxBuildHasher>,
     results: FxHashMap<(Operator, Label, Label), Label>,
     work_left: usize,
+    budget: Budget,
 }
 
 impl Labels {
-    pub fn new(work: usize) -> Self {
+    pub fn new(work: usize, budget: &Budget) -> Self {
         let conditions = [Condition::FALSE, Condition::TRUE].into_iter().collect();
-        Self { conditions, results: FxHashMap::default(), work_left: work }
+        Self { conditions, results: FxHashMap::default(), work_left: work, budget: budget.clone() }
     }
 
     /// Counts `work`, whose unit is about one element of a list copied and hashed.
     pub fn spend(&mut self, work: usize) -> Result<(), TooComplex> {
-        self.work_left = self.work_left.checked_sub(work).ok_or(TooComplex::Work)?;
+        let before = self.work_left;
+        self.work_left = before.checked_sub(work).ok_or(TooComplex::Work)?;
+        if before / WORK_BETWEEN_CHECKS != self.work_left / WORK_BETWEEN_CHECKS {
+            self.budget.check()?;
+        }
         Ok(())
     }
 

@@ -16,6 +16,7 @@ mod tests;
 
 use std::sync::Arc;
 
+use crate::budget::{Budget, Stop};
 use crate::model::{
     Automaton, Claim, Condition, Formula, Plan, Prefixes, Property, StateId, TooLarge, Transition,
 };
@@ -44,15 +45,18 @@ pub enum TooComplex {
     Work,
     #[error(transparent)]
     Condition(#[from] TooLarge),
+    #[error(transparent)]
+    Stopped(#[from] Stop),
 }
 
 /// Gives `property` its automaton, and the monitor of its hopeless runs. `plan` has its `fairness`.
-pub fn translate(property: &mut Property, plan: &Plan) -> Result<(), TooComplex> {
-    property.automaton = automaton_for(&property.claim)?.map(Arc::new);
+pub fn translate(property: &mut Property, plan: &Plan, budget: &Budget) -> Result<(), TooComplex> {
+    property.automaton = automaton_within(&property.claim, budget)?.map(Arc::new);
     if let Claim::Ltl(formula) = &property.claim {
-        property.prefixes = match prefixes::prefix_monitor(formula, plan) {
+        property.prefixes = match prefixes::prefix_monitor(formula, plan, budget) {
             Ok(Some(monitor)) => Prefixes::Monitored(Arc::new(monitor)),
             Ok(None) => Prefixes::Harmless,
+            Err(why @ TooComplex::Stopped(_)) => return Err(why),
             Err(_) if plan.fairness.is_empty() => Prefixes::TooComplex,
             Err(why) => return Err(why),
         };
@@ -63,6 +67,10 @@ pub fn translate(property: &mut Property, plan: &Plan) -> Result<(), TooComplex>
 /// The automaton of the runs that violate `claim` or, for `possibly`, of those that satisfy it.
 /// The classes that are not about infinite runs have none.
 pub fn automaton_for(claim: &Claim) -> Result<Option<Automaton>, TooComplex> {
+    automaton_within(claim, &Budget::unlimited())
+}
+
+fn automaton_within(claim: &Claim, budget: &Budget) -> Result<Option<Automaton>, TooComplex> {
     Ok(Some(match claim {
         Claim::Invariance { .. }
         | Claim::NeverDeadlock
@@ -72,9 +80,9 @@ pub fn automaton_for(claim: &Claim) -> Result<Option<Automaton>, TooComplex> {
         | Claim::NoVeto => return Ok(None),
         Claim::Response { trigger, response } => unanswered(Condition::TRUE, trigger, response)?,
         Claim::FirstResponse { trigger, response } => unanswered(trigger.not(), trigger, response)?,
-        Claim::Ltl(formula) => automaton_of(formula, false)?,
+        Claim::Ltl(formula) => automaton_of(formula, false, budget)?,
         Claim::Forbids(automaton) => automaton.clone(),
-        Claim::Possibly(formula) => automaton_of(formula, true)?,
+        Claim::Possibly(formula) => automaton_of(formula, true, budget)?,
     }))
 }
 
@@ -99,8 +107,8 @@ pub fn unanswered(
 }
 
 /// The automaton of the runs on which `formula` has the value `truth`.
-fn automaton_of(formula: &Formula, truth: bool) -> Result<Automaton, TooComplex> {
-    let mut terms = Terms::new(Labels::new(MAX_WORK));
+fn automaton_of(formula: &Formula, truth: bool, budget: &Budget) -> Result<Automaton, TooComplex> {
+    let mut terms = Terms::new(Labels::new(MAX_WORK, budget));
     let root = normal_form::normal_form(formula, truth, &mut terms)?;
     let tableau = tableau::Tableau::unfold(root, &mut terms)?;
     let mut automaton = reduce::reduce(degeneralize::degeneralize(&tableau, &mut terms.labels)?);

@@ -9,6 +9,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::labels::{Edge, Label, Labels};
 use super::{MAX_WORK, TooComplex, automaton_of, check_size, reduce};
+use crate::budget::Budget;
 use crate::model::{
     Automaton, Condition, Formula, FormulaId, FormulaNode, Plan, PrefixMonitor, StateId,
 };
@@ -17,18 +18,22 @@ use crate::model::{
 const HOPELESS: usize = 0;
 
 /// `None` if no run is hopeless for `formula`.
-pub fn prefix_monitor(formula: &Formula, plan: &Plan) -> Result<Option<PrefixMonitor>, TooComplex> {
+pub fn prefix_monitor(
+    formula: &Formula,
+    plan: &Plan,
+    budget: &Budget,
+) -> Result<Option<PrefixMonitor>, TooComplex> {
     if is_plainly_live(formula, plan) {
         return Ok(None);
     }
-    let mut satisfying = automaton_of(formula, true)?;
+    let mut satisfying = automaton_of(formula, true, budget)?;
     for leaving in &mut satisfying.transitions {
         leaving.retain(|transition| plan.can_satisfy(&transition.on));
     }
     // Only paths matter from here on, and without acceptance many more states merge.
     let mut paths = reduce::trim(satisfying);
     paths.transitions.iter_mut().flatten().for_each(|transition| transition.accepting = true);
-    let mut labels = Labels::new(MAX_WORK);
+    let mut labels = Labels::new(MAX_WORK, budget);
     let (start, mut edges) = determinize(&reduce::reduce(paths), &mut labels)?;
     for leaving in &mut edges {
         leaving.retain(|edge| plan.can_satisfy(&labels[edge.on]));

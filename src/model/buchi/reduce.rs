@@ -5,6 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::TooComplex;
 use super::labels::{Edge, Label, Labels};
+use crate::budget::Budget;
 use crate::model::{Automaton, StateId};
 
 /// Simulation compares all pairs of transitions, so it is given up past these limits.
@@ -16,7 +17,7 @@ pub fn reduce(automaton: Automaton) -> Automaton {
     if automaton.transitions.iter().map(Vec::len).sum::<usize>() > MAX_SIMULATED_TRANSITIONS {
         return automaton;
     }
-    let mut labels = Labels::new(MAX_SIMULATION_WORK);
+    let mut labels = Labels::new(MAX_SIMULATION_WORK, &Budget::unlimited());
     // Whether a transition on no cycle accepts does not matter, but each choice merges other states.
     for passing_accepts in [false, true] {
         match merge_by_simulation(&automaton, passing_accepts, &mut labels) {

@@ -168,7 +168,8 @@ fn an_automaton_accepts_the_lassos_that_satisfy_its_formula() {
     for seed in 0..2_500 {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let formula = random_formula(rng);
-        let automata = [false, true].map(|truth| automaton_of(&formula, truth).unwrap());
+        let automata =
+            [false, true].map(|truth| automaton_of(&formula, truth, &Default::default()).unwrap());
         for lasso in (0..12).map(|_| Lasso::random(rng)) {
             let value = lasso.satisfies(&formula);
             satisfied[usize::from(value)] += 1;

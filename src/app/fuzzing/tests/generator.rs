@@ -47,6 +47,102 @@ pub const PLAN: Grammar = &[
     ("OR", &["|", "||", "∨"]),
 ];
 
+/// Plans with constants, families and variables, most of whose values stay in their ranges.
+pub const FAMILIES: Grammar = &[
+    (
+        "START",
+        &["const N = 2 ; const L = [ 1 , 0 , ] ; let wrap ( n ) = n % N ; let x = GUARD ;
+        WORLD agent W { actions go [ d in 0 ..< N ] ; }
+        agent R [ i in 0 ..< N ] { actions a , b ; var v : 0 ..< N = i ; var lit [ f in L ] : bool ;
+            let mine = v == i ; initial ( k == 0 ) state S [ k in 0 .. 1 ] { BODY } } ITEMS"],
+    ),
+    ("WORLD", &["", "fixed"]),
+    (
+        "ITEM",
+        &[
+            "property NAME : FORMULA ;",
+            "property NAME [ j in L ] : R [ j ] . a ~> GUARD within N ;",
+            "property NAME : always possibly GUARD ;",
+            "fairness NAME : always eventually ( GUARD ) ;",
+            "reward GUARD : 1 ;",
+            "VERB EDIT",
+            "VERB EDIT",
+            "VERB { for j in 0 ..< N { R [ j ] : change STATE on OWN TARGET ; } }",
+        ],
+    ),
+    ("BODY", &["else goto S [ 0 ] ;", "RULES", "allow a ; RULES"]),
+    (
+        "RULES",
+        &[
+            "else TARGET ;",
+            "on OWN TARGET ;",
+            "on OWN TARGET ; else TARGET ;",
+            "for d in L { on W . go [ d ] & ( OWN ) TARGET ; } else TARGET ;",
+        ],
+    ),
+    ("TARGET", &["goto STATE", "goto S [ INDEX ]", "goto STATE UPDATES", "UPDATES", "block"]),
+    (
+        "UPDATES",
+        &[
+            "do v := INDEX",
+            "do v := v + 1",
+            "do lit [ INDEX ] := OWN",
+            "do v := INDEX , lit [ f in L ] := ! lit [ f ]",
+        ],
+    ),
+    ("STATE", &["S [ 0 ]", "S [ N - 1 ]"]),
+    (
+        "EDIT",
+        &[
+            "R [ 0 ] : delete STATE -> STATE ;",
+            "R [ 1 ] : add STATE -> STATE on OWN UPDATES ;",
+            "R [ 0 ] : move STATE -> STATE to STATE on OWN ;",
+            "R [ 1 ] : change STATE on OWN TARGET ;",
+            "R [ 0 ] : delete action a ;",
+            "R [ 1 ] : add action b in STATE { RULES }",
+        ],
+    ),
+    ("OWN", &["a", "mine", "lit [ INDEX ]", "GUARD", "b AND GUARD"]),
+    (
+        "ACTION",
+        &[
+            "R [ 0 ] . a",
+            "go [ INDEX ]",
+            "R [ INDEX ] is S [ 1 ]",
+            "NUMBER COMPARISON NUMBER",
+            "NUMBER in SET",
+            "any ( j in SET : R [ wrap ( j ) ] . b )",
+        ],
+    ),
+    (
+        "FORMULA",
+        &[
+            "x",
+            "GUARD",
+            "PREFIX ( FORMULA )",
+            "( FORMULA ) INFIX FORMULA",
+            "all ( j in L : PREFIX R [ j ] . a )",
+        ],
+    ),
+    ("INDEX", &["R [ 1 ] . v", "0", "wrap ( NUMBER )", "L [ R [ 0 ] . v ]"]),
+    (
+        "NUMBER",
+        &[
+            "1",
+            "R [ 0 ] . v",
+            "INDEX",
+            "- NUMBER",
+            "( NUMBER ARITHMETIC NUMBER )",
+            "min ( NUMBER , N )",
+            "( GUARD ? NUMBER : 0 )",
+            "count ( j in L : R [ j ] . a )",
+        ],
+    ),
+    ("SET", &["L", "[]", "0 .. N", "[ 2 , -1 ]"]),
+    ("COMPARISON", &["==", "!=", "<", "<=", ">", ">="]),
+    ("ARITHMETIC", &["+", "-", "*", "/", "%"]),
+];
+
 /// Machines in DOT, most of them Mealy machines.
 pub const GRAPH: Grammar = &[
     ("START", &["digraph { __start0 -> s0 ; LINES }", "strict digraph g { LINES LINES }"]),

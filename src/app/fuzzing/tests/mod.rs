@@ -9,7 +9,9 @@ use super::*;
 use crate::formats::import::{Hints, read};
 use crate::lang::syntax;
 use crate::session::Document;
-use generator::{GRAPH, Grammar, PLAN, REQUESTS, damage, generate, in_lines, with_random_layout};
+use generator::{
+    FAMILIES, GRAPH, Grammar, PLAN, REQUESTS, damage, generate, in_lines, with_random_layout,
+};
 
 type Layout = fn(&[&str], &mut ChaCha8Rng) -> String;
 
@@ -56,6 +58,15 @@ fn formatting_keeps_the_tree_and_the_comments_and_is_idempotent() {
 fn lowering_survives_any_plan() {
     let (sound, damaged) = texts(PLAN, with_random_layout, 150);
     assert_a_quarter_pass(&sound, |source| Document::read(source).is_ok());
+    feed(lower, sound.iter().chain(&damaged));
+}
+
+#[test]
+fn every_stage_survives_any_plan_with_families() {
+    let (sound, damaged) = texts(FAMILIES, with_random_layout, 100);
+    assert_a_quarter_pass(&sound, |source| Document::read(source).is_ok());
+    feed(format, &sound);
+    feed(parse, &damaged);
     feed(lower, sound.iter().chain(&damaged));
 }
 

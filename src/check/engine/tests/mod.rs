@@ -11,7 +11,7 @@ use crate::model::{Claim, Class, Condition, Edit, Operation};
 
 fn property(claim: Claim, plan: &Plan) -> Property {
     let mut property = Property::new("P", claim);
-    translate(&mut property, plan).unwrap();
+    translate(&mut property, plan, &Default::default()).unwrap();
     property
 }
 

@@ -2,6 +2,22 @@
 
 use crate::lang::diagnostic::Code;
 
+pub static AMBIGUOUS_PRECEDENCE: Code = Code {
+    name: "ambiguous-precedence",
+    explanation: "`~>` binds more loosely than `->` and `<->`. So `a -> b ~> c` means `(a -> b) \
+        ~> c`, whose trigger holds at every step without `a`. Parentheses around \
+        either reading silence this warning.",
+    example: Some(
+        "\
+agent A {
+    actions work, rest, wait;
+    initial state S { else goto S; }
+}
+property P: work -> rest ~> wait;
+",
+    ),
+};
+
 pub static AUTOMATON_TOO_LARGE: Code = Code {
     name: "automaton-too-large",
     explanation: "A formula is checked by way of an automaton, which can be exponentially \
@@ -15,6 +31,38 @@ agent A {
     initial state S { else goto S; }
 }
 property P: possibly always (work <-> X X X X X X X X X X X X X X X X X X X X work);
+",
+    ),
+};
+
+pub static CHAINED_LEADS_TO: Code = Code {
+    name: "chained-leads-to",
+    explanation: "`a ~> b ~> c` means `a ~> (b ~> c)`: some time after each `a`, every later `b` \
+        is answered. It holds on a run with no `b` at all. For one event after another \
+        write `a ~> (b & eventually c)`. Parentheses silence this warning.",
+    example: Some(
+        "\
+agent A {
+    actions work, rest, wait;
+    initial state S { else goto S; }
+}
+property P: work ~> rest ~> wait;
+",
+    ),
+};
+
+pub static FIRST_STEP_ONLY: Code = Code {
+    name: "first-step-only",
+    explanation: "A formula is read from the start of a run, so one with no temporal operator \
+        speaks of the first step alone. `always p` speaks of every step, and \
+        `eventually p` of some step.",
+    example: Some(
+        "\
+agent A {
+    actions work, rest, wait;
+    initial state S { else goto S; }
+}
+property P: !rest;
 ",
     ),
 };
@@ -93,6 +141,22 @@ agent A {
 property P forbids {
     initial state SEEN { on work goto SEEN; }
 }
+",
+    ),
+};
+
+pub static TAUTOLOGY: Code = Code {
+    name: "tautology",
+    explanation: "No plan could violate this property, so it says nothing of this one and stands \
+        in the way of no step. In `p ~> q` a `q` at the same step counts, so `p ~> p` \
+        is such a one; `p ~> next p` is not.",
+    example: Some(
+        "\
+agent A {
+    actions work, rest, wait;
+    initial state S { else goto S; }
+}
+property P: work ~> work;
 ",
     ),
 };

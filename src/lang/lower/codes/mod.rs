@@ -11,13 +11,16 @@ use crate::lang::diagnostic::Code;
 pub const ALL: &[&Code] = &[
     &AGENT_EDIT_AFTER_JOINT,
     &AMBIGUOUS_ACTION,
+    &AMBIGUOUS_PRECEDENCE,
     &ASSIGNED_TWICE,
     &AUTOMATON_TOO_LARGE,
     &BAD_RANGE,
+    &CHAINED_LEADS_TO,
     &DIVISION_BY_ZERO,
     &DUPLICATE_NAME,
     &EMPTY_STEP,
     &EXPANSION_TOO_LARGE,
+    &FIRST_STEP_ONLY,
     &FIXED_AGENT,
     &FOREIGN_ASSIGNMENT,
     &INDEX_OUT_OF_RANGE,
@@ -39,6 +42,7 @@ pub const ALL: &[&Code] = &[
     &RULE_NEVER_FIRES,
     &STATE_IN_GUARD,
     &TABLE_TOO_LARGE,
+    &TAUTOLOGY,
     &TEMPORAL_GUARD,
     &TOO_HARD_TO_DECIDE,
     &TYPE_MISMATCH,
@@ -72,9 +76,9 @@ learn A: delete action work;
 
 pub static AMBIGUOUS_ACTION: Code = Code {
     name: "ambiguous-action",
-    explanation: "A bare name is the enclosing agent's action, else a `let`, else the action \
-        of the only agent that has one by that name. When several agents have one, say whose is \
-        meant: `A.work`.",
+    explanation: "A bare name is an index or a parameter, else the enclosing agent's action or \
+        variable, else a `let` or a constant, else the action or variable of the only agent that \
+        has one by that name. When several agents have one, say whose is meant: `A.work`.",
     example: Some(
         "\
 agent A {
@@ -142,7 +146,7 @@ pub static MALFORMED_EDIT: Code = Code {
     name: "malformed-edit",
     explanation: "An agent's edit names that agent's own states and actions, so an environment \
         cannot be edited. A `joint` edit names a tuple with one state for each agent that has \
-        states, in file order, and its `delete action` needs `in`.",
+        states, in file order. It needs a plan with no variables, and its `delete action` needs `in`.",
     example: Some(
         "\
 agent A {
@@ -196,9 +200,9 @@ agent World { actions rain, shine; }
 
 pub static OVERLAPPING_RULES: Code = Code {
     name: "overlapping-rules",
-    explanation: "The rules of a state have no order, so two that cover the same allowed joint \
-        action must have the same target, and `block` counts as a target. Narrow one guard, or use \
-        `else` for whatever the other rules leave.",
+    explanation: "The rules of a state have no order, so two that apply in one situation must \
+        give the same target and the same values, and `block` counts as a target. Narrow one \
+        guard, or use `else` for whatever the other rules leave.",
     example: Some(
         "\
 agent A {
@@ -329,8 +333,9 @@ property P: never B.work;
 
 pub static UNKNOWN_NAME: Code = Code {
     name: "unknown-name",
-    explanation: "A bare name in a formula must be an action of some agent, or a `let`. Case \
-        matters. To speak of a state, write `A is STATE`.",
+    explanation: "A bare name in a formula must be an index, a parameter, a `let`, a constant, or \
+        some agent's action or variable. Case matters. To speak of a state, write `A is STATE`. \
+        `--const` must name a `const`.",
     example: Some(
         "\
 agent A {

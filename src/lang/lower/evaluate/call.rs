@@ -325,7 +325,7 @@ impl<'a> Context<'a> {
         else {
             return false;
         };
-        let (NodeKind::Name(first), NodeKind::Name(_)) =
+        let (NodeKind::Name(first), NodeKind::Name(second)) =
             (&formula[left].kind, &formula[right].kind)
         else {
             return false;
@@ -336,11 +336,12 @@ impl<'a> Context<'a> {
             || self.declared.owners.contains_key(text);
         let is_one_word =
             formula[left].span.end == dash.start && dash.end == formula[right].span.start;
-        let Some(written) = self.quotable(span).filter(|_| is_one_word && !is_value) else {
+        if is_value || !is_one_word || !first.indexes.is_empty() || !second.indexes.is_empty() {
             return false;
-        };
+        }
+        let written = format!("{text}-{}", second.name.as_str());
         let is_agent = self.declared.agents.names.find(text).is_some();
-        self.report(dash_in_name(written, span, is_agent));
+        self.report(dash_in_name(&written, span, is_agent));
         true
     }
 }

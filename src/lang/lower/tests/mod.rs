@@ -1,9 +1,12 @@
 //! Lowering, from text to tables.
 
 mod errors;
+mod families;
+mod interpreter;
 mod limits;
 mod meaning;
 mod random;
+mod values;
 
 use super::*;
 use crate::lang::source::Source;
