@@ -1,7 +1,7 @@
 //! What users of CTL, SMV, Promela, TLA+ and UPPAAL write, and how it is written here.
 
 use super::codes;
-use super::name::Name;
+use super::name::{Name, in_quotes};
 use crate::lang::diagnostic::{Diagnostic, did_you_mean};
 use crate::lang::source::Span;
 
@@ -151,12 +151,24 @@ pub fn joined_operators(written: &str, span: Span) -> Option<(String, Diagnostic
     })
 }
 
-/// The error for `written`, two words with a dash between them, of which the first may be an agent.
-pub fn dash_in_name(written: &str, span: Span, follows_agent: bool) -> Diagnostic {
-    let error = Diagnostic::error(&codes::DASH_IN_NAME, "a name cannot contain `-`");
-    error
-        .primary(span, "")
-        .suggest(span, written.replace('-', if follows_agent { "." } else { "_" }))
+/// The error for words with dashes between them, of which the first may be an agent.
+pub fn dash_in_name(words: &[&str], span: Span, follows_agent: bool) -> Diagnostic {
+    let (message, meant) = match follows_agent {
+        true => ("an agent and its action are joined by `.`, not by a dash", words.join(".")),
+        false => ("a name with a dash in it goes in double quotes", in_quotes(&words.join("-"))),
+    };
+    Diagnostic::error(&codes::DASH_IN_NAME, message).primary(span, "").suggest(span, meant)
+}
+
+/// The error for `written`, if that is a series of CTL's operators, or `A[p U q]` or `E[p U q]`.
+pub fn branching_operator(written: &str, span: Span) -> Option<Diagnostic> {
+    let (whole, meant) = match written {
+        "A[p U q]" => (written.to_owned(), "p until q".to_owned()),
+        "E[p U q]" => (written.to_owned(), "possibly p until q".to_owned()),
+        _ => (format!("{written} p"), branching(written)? + " p"),
+    };
+    let error = branching_error(written, span, false);
+    Some(error.help(format!("as a whole property, `{whole}` is written `{meant}`")))
 }
 
 pub fn keyword_case(keyword: &str, span: Span) -> Diagnostic {
@@ -170,11 +182,8 @@ pub fn misspelt_operator(name: &Name) -> Option<Diagnostic> {
     const PREFIXES: [&str; 8] =
         ["always", "eventually", "next", "never", "possibly", "G", "F", "X"];
     let (written, span) = (name.as_str(), name.span);
-    if let Some(meant) = branching(written) {
-        let error = branching_error(written, span, false);
-        return Some(
-            error.help(format!("as a whole property, `{written} p` is written `{meant} p`")),
-        );
+    if let Some(error) = branching_operator(written, span) {
+        return Some(error);
     }
     if let Some((_, error)) = joined_operators(written, span) {
         return Some(error);

@@ -18,7 +18,7 @@ mod tokens;
 mod tree;
 
 pub use builder::{MAX_SYNTAX_ERRORS, Parsed};
-pub use foreign::{dash_in_name, misspelt_operator};
+pub use foreign::{branching_operator, dash_in_name, misspelt_operator};
 pub use format::format;
 pub use formula::{Formula, Indexed, Infix, MAX_NESTING, Node, NodeId, NodeKind, Prefix};
 pub use lexer::KEYWORDS;

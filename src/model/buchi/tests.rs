@@ -38,7 +38,7 @@ impl Builder {
 
     /// The automaton of the formula added last.
     fn translate(&self, truth: bool) -> Result<Automaton, TooComplex> {
-        automaton_of(&self.0.borrow(), truth)
+        automaton_of(&self.0.borrow(), truth, &Default::default())
     }
 }
 

@@ -13,6 +13,9 @@ use crate::lang::syntax::Name;
 use crate::model::expression::{Op, TermId};
 use crate::model::{AgentId, Variable};
 
+/// Gives a term its type.
+type Typed = fn(TermId) -> Kind;
+
 /// A name, and the indexes after it.
 type Named<'n> = (&'n Name, &'n [Operand]);
 
@@ -121,7 +124,7 @@ impl Context<'_> {
         if at.known.contains(&None) {
             self.pay(space.family(name.as_str()).map_or(0, |it| it.members.len()), span)?;
         }
-        let (indexes, mut is_truth) = (at.terms(), false);
+        let (indexes, mut typed) = (at.terms(), None);
         let (mut options, mut hazards) = (Vec::with_capacity(members.len()), vec![None]);
         for &member in members {
             let (path, value) = (&space.members[member].path, value_of(self, member)?);
@@ -129,21 +132,20 @@ impl Context<'_> {
                 let is_chosen = self.logic.selects(&indexes, path);
                 hazards.push(self.only_if(is_chosen, value.hazard));
             }
-            is_truth |= matches!(value.kind, Kind::Truth(_));
-            match value.kind {
-                Kind::Integer(term) | Kind::Truth(Truth { term, .. }) => {
-                    options.push((path.clone(), term));
-                }
+            let term;
+            (term, typed) = match value.kind {
+                Kind::Integer(term) => (term, Some(Kind::Integer as Typed)),
+                Kind::Truth(truth) => (truth.term, Some(Kind::truth as Typed)),
                 // It has a hazard, and any value of the type will do.
-                _ => options.push((path.clone(), self.logic.constant(0))),
-            }
+                _ => (self.logic.constant(0), typed),
+            };
+            options.push((path.clone(), term));
         }
         let (kind, is_valid) = match options.is_empty() {
             true => (Kind::Undefined, self.logic.constant(false)),
             false => {
                 let picked = self.logic.pick(&indexes, options);
-                let typed = if is_truth { Kind::truth } else { Kind::Integer };
-                (typed(picked.value), picked.is_valid)
+                (typed.map_or(Kind::Undefined, |typed| typed(picked.value)), picked.is_valid)
             }
         };
         let is_invalid = self.logic.not(is_valid);

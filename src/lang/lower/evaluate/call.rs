@@ -11,9 +11,7 @@ use crate::lang::lower::value::{Kind, Truth, Value};
 use crate::lang::lower::{codes, precedence};
 use crate::lang::print::owned;
 use crate::lang::source::Span;
-use crate::lang::syntax::{
-    Formula, Indexed, Infix, Let, Name, NodeId, NodeKind, dash_in_name, misspelt_operator,
-};
+use crate::lang::syntax::{Formula, Indexed, Let, Name, NodeId, NodeKind, misspelt_operator};
 use crate::model::AgentId;
 
 /// The functions that need no declaration.
@@ -316,33 +314,6 @@ impl<'a> Context<'a> {
         }
         let message = format!("there is no function `{text}`");
         self.unknown((&codes::UNKNOWN_NAME, "functions"), message, name, &known)
-    }
-
-    /// Whether `node` is such as `I-deliver`, where no subtraction can be meant. That is an error.
-    pub(super) fn is_dashed_name(&mut self, formula: &Formula, node: NodeId) -> bool {
-        let NodeKind::Infix { operator: Infix::Subtract, operator_span: dash, left, right } =
-            formula[node].kind
-        else {
-            return false;
-        };
-        let (NodeKind::Name(first), NodeKind::Name(second)) =
-            (&formula[left].kind, &formula[right].kind)
-        else {
-            return false;
-        };
-        let (span, text) = (formula[node].span, first.name.as_str());
-        let is_value = self.locals[self.first_local..].iter().any(|(local, _)| local == text)
-            || self.find_let(&first.name).is_some()
-            || self.declared.owners.contains_key(text);
-        let is_one_word =
-            formula[left].span.end == dash.start && dash.end == formula[right].span.start;
-        if is_value || !is_one_word || !first.indexes.is_empty() || !second.indexes.is_empty() {
-            return false;
-        }
-        let written = format!("{text}-{}", second.name.as_str());
-        let is_agent = self.declared.agents.names.find(text).is_some();
-        self.report(dash_in_name(&written, span, is_agent));
-        true
     }
 }
 

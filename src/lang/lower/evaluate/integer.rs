@@ -36,6 +36,13 @@ impl Context<'_> {
                     self.prefix(Prefix::Not, span, &same, span)
                 };
             }
+            Infix::Add | Infix::Multiply if is_truth(left) && is_truth(right) => {
+                let (word, sign) = if operator == Infix::Add { ("or", '|') } else { ("and", '&') };
+                let error = Diagnostic::error(&codes::TYPE_MISMATCH, "truth values are no numbers");
+                let help =
+                    format!("\"{word}\" is `{sign}`, and `(p ? 1 : 0)` makes a number of `p`");
+                return self.fail(error.primary(span, "").help(help));
+            }
             _ => {}
         }
         let (a, b) = (self.as_integer(left), self.as_integer(right));

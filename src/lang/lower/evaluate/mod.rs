@@ -9,6 +9,7 @@ mod connective;
 mod fold;
 mod integer;
 mod operand;
+mod slips;
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
@@ -114,6 +115,9 @@ impl<'c, 'a: 'f, 'f> Machine<'c, 'a, 'f> {
     /// Asks for the operands of `node`, from the left.
     fn begin(&mut self, formula: &'f Formula, node: NodeId) {
         let span = formula[node].span;
+        if let Some(error) = self.context.slip(formula, node) {
+            return self.results.push(Operand { value: self.context.fail(error), span });
+        }
         let operands: [&[NodeId]; 2] = match &formula[node].kind {
             NodeKind::Constant(_) | NodeKind::Integer(_) | NodeKind::Error => [&[], &[]],
             NodeKind::Name(name) => [&name.indexes, &[]],
@@ -133,9 +137,7 @@ impl<'c, 'a: 'f, 'f> Machine<'c, 'a, 'f> {
             } => {
                 return self.begin_chain(formula, node, operator);
             }
-            NodeKind::Infix { .. } if self.context.is_dashed_name(formula, node) => {
-                return self.results.push(Operand { value: None, span });
-            }
+
             &NodeKind::Infix { left, right, .. } => [&[left, right], &[]],
         };
         if operands.iter().all(|part| part.is_empty()) {

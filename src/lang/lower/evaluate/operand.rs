@@ -150,6 +150,11 @@ impl Context<'_> {
         let error = Diagnostic::error(&codes::TYPE_MISMATCH, message).primary(operand.span, "");
         let text = self.quotable(operand.span).unwrap_or("…");
         self.fail(match (wanted, found) {
+            ("a truth value", Kind::Integer(_))
+                if self.declared.owners.contains_key(text) && text.parse::<i64>().is_ok() =>
+            {
+                error.suggest(operand.span, format!("\"{text}\""))
+            }
             ("a truth value", Kind::Integer(_)) => {
                 error.help(format!("compare it, as in `{text} != 0`"))
             }

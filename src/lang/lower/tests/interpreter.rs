@@ -261,9 +261,9 @@ fn rules_give_each_situation_its_entry_or_an_error() {
     let (mut sound, mut overlapping) = (0, 0);
     for seed in 0..700 {
         let mut dice = dice(seed);
-        let rule = |nth| {
+        let rule = |nth: i64| {
             let Drawn(text, guard) = dice.truth(1);
-            let (effect, value) = (effect(&mut dice), dice.rng.random_range(-1..3) + nth);
+            let (effect, value) = (effect(&mut dice), dice.rng.random_range(-1..3_i64) + nth);
             let holds = move |at: &Point| Some(at.x == value && guard(at)? != 0);
             (format!("on x == {value} & {text} {};", effect.0), holds, effect.1)
         };

@@ -93,7 +93,15 @@ fn the_class_is_read_from_the_formula_as_written() {
     ];
     for (class, claims) in classes {
         for claim in claims.split(", ") {
-            let lowered = clean(with_agents(&format!("property P: {claim}; {lets}")));
+            let Outcome { lowered, diagnostics, .. } =
+                with_agents(&format!("property P: {claim}; {lets}"));
+            let warned: Vec<_> = diagnostics.iter().map(|it| it.code.name).collect();
+            let expected: &[&str] = match claim {
+                "wet" => &["first-step-only"],
+                "true" | "always true" | "always (X wet | !X wet)" => &["tautology"],
+                _ => &[],
+            };
+            assert_eq!(warned, expected, "{claim}");
             let property = &lowered.properties[0];
             assert_eq!(property.claim.class(), class, "{claim}");
             let needs_automaton = !matches!(class, Class::Invariance | Class::Deadlock);

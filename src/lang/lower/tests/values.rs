@@ -6,7 +6,7 @@ const LIFT: &str = "
 const N = 3;
 const L = [4, 5];
 fixed agent World { actions call[f in 0..<N]; initial state W { else goto W; } }
-agent Car[i in 0..<100] { actions go; var seen[k in 0..1]: bool; initial state B[k in 0..1] { else block; } }
+agent Car[i in 0..<100] { actions go, stop; var seen[k in 0..1]: bool; initial state B[k in 0..1] { else block; } }
 ";
 
 /// With a further agent, whose only state has `body`.
