@@ -47,7 +47,10 @@ STOP = "\nreward no_such_name: 1;\n"
 def main(binary: Path) -> None:
     warehouse = WAREHOUSE.read_text()
     plans = [
-        *((f"Warehouse, {n} robots", warehouse, {"SIDE": side, "ROBOTS": n}) for side, n in ((10, 50), (1000, 50), (20, 200))),
+        *(
+            (f"Warehouse, {n} robots", warehouse, {"SIDE": side, "ROBOTS": n})
+            for side, n in ((10, 50), (1000, 50), (20, 200))
+        ),
         *((f"At most one of {n:,} stations", STATIONS, {"N": n}) for n in (1000, 10_000)),
         *((f"{n:,} pairs of agents, far apart", PAIRS, {"N": n}) for n in (20, 2000)),
         *((f"{n:,} rules from one `for`", RULES, {"N": n}) for n in (100, 1000)),
@@ -60,9 +63,14 @@ def main(binary: Path) -> None:
             settings = [f"{name}={value}" for name, value in constants.items()]
             command = [str(binary), "check", *(f"--const={it}" for it in settings), "bench.plan"]
             told = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
-            if (told.stdout + told.stderr).count("error[") != 1 or "no_such_name" not in told.stdout + told.stderr:
+            if (told.stdout + told.stderr).count(
+                "error["
+            ) != 1 or "no_such_name" not in told.stdout + told.stderr:
                 raise SystemExit(f"{title} was not read\n{told.stdout}{told.stderr}")
-            costs = sorted((measure(command, folder, worst=2)[1] for _ in range(3)), key=lambda it: it.seconds)
+            costs = sorted(
+                (measure(command, folder, exits=(2,))[1] for _ in range(3)),
+                key=lambda it: it.seconds,
+            )
             row(title, ", ".join(settings), costs[1])
 
 

@@ -180,6 +180,7 @@ PARTS = {
         name: script(name)
         for name in (
             "fleets",
+            "lowering",
             "patterns",
             "industrial",
             "serve",

@@ -49,7 +49,11 @@ impl Hash for Condition {
 impl From<Expression> for Condition {
     fn from(expression: Expression) -> Self {
         debug_assert!(expression.bounds(expression.root()).is_truth_value());
-        Self(match expression.tabulate(2048 + 16 * expression.size()) {
+        let work = 2048 + 16 * expression.size();
+        if expression.compared_pairs() > 4 * work {
+            return Self(Form::Expression(expression));
+        }
+        Self(match expression.tabulate(work) {
             Ok(table) if table.diagram.size() == 0 => Form::Diagram(table.diagram, None),
             Ok(table) => Form::Diagram(table.diagram, Some(expression)),
             Err(TooLarge) => Form::Expression(expression),

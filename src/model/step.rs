@@ -36,6 +36,8 @@ pub enum Operation<State> {
     Move { from: State, to: State, on: Condition },
     /// `change`: sets every entry within `on`.
     Change { on: Condition, entry: Option<State>, updates: Updates },
+    /// A `change` whose `goto` depends on the situation: one rule for each target, none overlapping.
+    ChangeByCases { rules: Vec<Rule<State>> },
     /// `delete action a in A`.
     DeleteAction { agent: AgentId, action: ActionId },
     /// `add action`: fills by the rules that have a target. Their conditions lie within the

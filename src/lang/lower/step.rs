@@ -2,7 +2,6 @@
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
 
 use super::codes;
 use super::context::Context;
@@ -33,8 +32,8 @@ pub struct WrittenStep {
     pub step: Step,
 }
 
-/// What an edit does to the row of a state: one operation, unless its `goto` has several targets.
-type RowEdit = (StateId, SmallVec<[Operation<StateId>; 1]>);
+/// The state whose row an edit changes, and how.
+type RowEdit = (StateId, Operation<StateId>);
 
 impl Context<'_> {
     pub fn steps(&mut self, written: &[syntax::Step]) -> Vec<WrittenStep> {
@@ -59,10 +58,10 @@ impl Context<'_> {
         step: &syntax::Step,
         joint_edit: &mut Option<Span>,
     ) -> Option<WrittenStep> {
-        let (mut edits, mut edit_spans, mut is_sound) = (Vec::new(), Vec::new(), true);
+        let (mut edits, mut edit_spans) = (Vec::new(), Vec::new());
         let lower = |context: &mut Self, edit: &syntax::Edit| {
-            is_sound &= context.edit(edit, joint_edit, &mut edits).is_some();
-            edit_spans.resize(edits.len(), edit.span);
+            edits.extend(context.edit(edit, joint_edit));
+            edit_spans.push(edit.span);
             if !step.loops.is_empty() {
                 context.enter_edit(None);
             }
@@ -71,7 +70,7 @@ impl Context<'_> {
             self.enter(None, &Indexes::default());
         }
         if !(self.unroll(&step.edits, |edit| edit.span, &step.loops, lower)
-            && is_sound
+            && edits.len() == edit_spans.len()
             && self.is_intact(step.span))
         {
             return None;
@@ -91,28 +90,18 @@ impl Context<'_> {
         })
     }
 
-    fn edit(
-        &mut self,
-        edit: &syntax::Edit,
-        joint_edit: &mut Option<Span>,
-        edits: &mut Vec<Edit>,
-    ) -> Option<()> {
+    fn edit(&mut self, edit: &syntax::Edit, joint_edit: &mut Option<Span>) -> Option<Edit> {
         let Subject::Agent(subject) = &edit.subject else {
             joint_edit.get_or_insert(edit.span);
-            return self.joint_edit(edit, edits);
+            return self.joint_edit(edit);
         };
         let agent = self.editable_agent(subject)?;
         self.enter_edit(Some(agent));
         let lowered = match &edit.operator {
             Operator::DeleteAction { action, state: None } => (self.action(action))
-                .map(|(agent, action)| edits.push(Edit::DeleteActionEverywhere { agent, action })),
-            _ => self.operations(&mut Owner::Agent(agent), edit).map(|(state, operations)| {
-                edits.extend(operations.into_iter().map(|operation| Edit::Agent {
-                    agent,
-                    state,
-                    operation,
-                }));
-            }),
+                .map(|(agent, action)| Edit::DeleteActionEverywhere { agent, action }),
+            _ => (self.operation(&mut Owner::Agent(agent), edit))
+                .map(|(state, operation)| Edit::Agent { agent, state, operation }),
         };
         let Some(joint) = *joint_edit else { return lowered };
         let message = "an agent's plan cannot be edited after the joint plan";
@@ -149,7 +138,7 @@ impl Context<'_> {
         Some(id)
     }
 
-    fn joint_edit(&mut self, edit: &syntax::Edit, edits: &mut Vec<Edit>) -> Option<()> {
+    fn joint_edit(&mut self, edit: &syntax::Edit) -> Option<Edit> {
         let plan = &self.declared.plan;
         let refusal = |code, what: String| {
             Diagnostic::error(code, format!("a `joint` edit needs a plan with no {what}"))
@@ -165,22 +154,17 @@ impl Context<'_> {
         }
         self.enter_edit(None);
         let mut states = IndexSet::new();
-        let (state, operations) = self.operations(&mut Owner::Product(&mut states), edit)?;
+        let (state, operation) = self.operation(&mut Owner::Product(&mut states), edit)?;
         if let Some(guard) = self.state_guard {
             let error = refusal(&codes::STATE_IN_GUARD, "`is` in a guard".into());
             return self.fail(error.secondary(guard, "tests a state"));
         }
         let joint = |state: StateId| states[state.index()].clone();
-        edits.extend(
-            operations
-                .into_iter()
-                .map(|it| Edit::Joint { state: joint(state), operation: rename(it, joint) }),
-        );
-        Some(())
+        Some(Edit::Joint { state: joint(state), operation: rename(operation, joint) })
     }
 
     /// Every part is lowered before any is found missing, so that each reports its errors.
-    fn operations(&mut self, owner: &mut Owner, edit: &syntax::Edit) -> Option<RowEdit> {
+    fn operation(&mut self, owner: &mut Owner, edit: &syntax::Edit) -> Option<RowEdit> {
         let (state, operation) = match &edit.operator {
             Operator::Delete { from, to } => {
                 let (state, target, on) = self.edge(owner, from, to, None)?;
@@ -229,7 +213,7 @@ impl Context<'_> {
                 (state?, operation?)
             }
         };
-        Some((state, smallvec![operation]))
+        Some((state, operation))
     }
 
     /// `from -> to`, and its guard, which by default is true.
@@ -301,20 +285,23 @@ impl Context<'_> {
         self.rule_out_within(hazard, owner, state, on, edit.span)?;
         let updates = self.model_updates(&effect.updates);
         let updates = self.within_limits(edit.span, updates)?;
-        let entries: SmallVec<[_; 1]> = match &effect.target {
-            Target::Block => smallvec![(on, None)],
-            target => {
-                self.branches(on, target).into_iter().map(|(on, to)| (on, Some(to))).collect()
+        let entry = match effect.target {
+            Target::Block => None,
+            Target::State(target) => Some(target),
+            Target::Computed(..) => {
+                let branches = self.branches(on, &effect.target);
+                let case = |(on, target)| {
+                    Some(model::Rule {
+                        on: self.condition_of(on, edit.span)?,
+                        target,
+                        updates: updates.clone(),
+                    })
+                };
+                let rules = branches.into_iter().map(case).collect::<Option<_>>()?;
+                return Some((state, Operation::ChangeByCases { rules }));
             }
         };
-        let operation = |(on, entry)| {
-            Some(Operation::Change {
-                on: self.condition_of(on, edit.span)?,
-                entry,
-                updates: updates.clone(),
-            })
-        };
-        Some((state, entries.into_iter().map(operation).collect::<Option<_>>()?))
+        Some((state, Operation::Change { on: self.condition_of(on, edit.span)?, entry, updates }))
     }
 
     fn add_action(
@@ -401,6 +388,9 @@ fn rename<State>(
     operation: Operation<StateId>,
     name: impl Fn(StateId) -> State,
 ) -> Operation<State> {
+    let rule =
+        |model::Rule { on, target, updates }| model::Rule { on, target: name(target), updates };
+    let renamed = |rules: Vec<_>| rules.into_iter().map(rule).collect();
     match operation {
         Operation::Clear { target, on } => Operation::Clear { target: name(target), on },
         Operation::Fill { target, on, updates } => {
@@ -408,16 +398,12 @@ fn rename<State>(
         }
         Operation::Move { from, to, on } => Operation::Move { from: name(from), to: name(to), on },
         Operation::Change { on, entry, updates } => {
-            Operation::Change { on, entry: entry.map(name), updates }
+            Operation::Change { on, entry: entry.map(&name), updates }
         }
         Operation::DeleteAction { agent, action } => Operation::DeleteAction { agent, action },
+        Operation::ChangeByCases { rules } => Operation::ChangeByCases { rules: renamed(rules) },
         Operation::AddAction { agent, action, rules } => {
-            let rule = |model::Rule { on, target, updates }| model::Rule {
-                on,
-                target: name(target),
-                updates,
-            };
-            Operation::AddAction { agent, action, rules: rules.into_iter().map(rule).collect() }
+            Operation::AddAction { agent, action, rules: renamed(rules) }
         }
     }
 }

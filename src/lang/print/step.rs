@@ -7,14 +7,19 @@ use crate::model::{ActionId, AgentId, Condition, Edit, Operation, Plan, Rule, St
 
 /// `learn L: stay A -> B;`, or a block with a line for each edit. No line end follows.
 pub fn step(plan: &Plan, step: &Step) -> Result<String, TooLong> {
-    if let [only] = &step.edits[..] {
+    let has_cases =
+        |it: &Edit| matches!(it, Edit::Agent { operation: Operation::ChangeByCases { .. }, .. });
+    if let [only] = &step.edits[..]
+        && !has_cases(only)
+    {
         return Ok(format!("learn {}", edit(plan, only)?));
     }
     let lines = step.edits.iter().map(|each| Ok(format!("{INDENT}{}\n", edit(plan, each)?)));
     Ok(format!("learn {{\n{}}}", lines.collect::<Result<String, TooLong>>()?))
 }
 
-/// `L: stay A -> B;`. It means the same whatever the tables of `plan` hold.
+/// `L: stay A -> B;`. It means the same whatever the tables of `plan` hold. A `change` by
+/// cases is written as one edit for each.
 pub fn edit(plan: &Plan, edit: &Edit) -> Result<String, TooLong> {
     match edit {
         Edit::Agent { agent, state, operation } => {
@@ -77,6 +82,21 @@ fn operator<State: Clone + PartialEq>(
                 guard(on)?,
                 effect(plan, entry.as_ref(), updates, &name)?
             )
+        }
+        Operation::ChangeByCases { rules } => {
+            let case = |Rule { on, target, updates }: &Rule<State>| {
+                Ok(format!(
+                    "change {row} on {} {};",
+                    guard(on)?,
+                    effect(plan, Some(target), updates, &name)?
+                ))
+            };
+            let subject = speaker.map_or("joint".into(), |agent| reference(&plan[agent].name));
+            rules
+                .iter()
+                .map(case)
+                .collect::<Result<Vec<_>, TooLong>>()?
+                .join(&format!(" {subject}: "))
         }
         Operation::DeleteAction { agent, action } => {
             format!("delete action {} in {row};", action_name(*agent, *action))

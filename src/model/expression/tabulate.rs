@@ -15,6 +15,19 @@ pub struct Tabulated {
 }
 
 impl Expression {
+    /// How many pairs of values its comparisons of one unknown with another meet, leaving out the
+    /// widest, whose sides may read one variable. Tabulating it costs about that much at least.
+    pub fn compared_pairs(&self) -> usize {
+        let width = |term: &TermId| {
+            let Bounds { low, high } = self.bounds(*term);
+            usize::try_from(high.abs_diff(low)).unwrap_or(usize::MAX)
+        };
+        let comparisons = self.nodes().iter().filter(|it| matches!(it.op, Op::Equal | Op::Less));
+        let pairs =
+            comparisons.map(|it| it.operands.iter().map(width).fold(1, usize::saturating_mul));
+        pairs.clone().fold(0, usize::saturating_add) - pairs.max().unwrap_or(0)
+    }
+
     /// Gives up after about `work` nodes and branches, over all the diagrams on the way.
     pub fn tabulate(&self, work: usize) -> Result<Tabulated, TooLarge> {
         let values = [0, 1].into_iter().collect();

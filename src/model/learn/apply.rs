@@ -101,7 +101,7 @@ impl Editor<'_> {
             }
             Edit::Agent { agent, state, operation } => {
                 self.edit_agent(*agent, *state, operation)?;
-                matches!(operation, Operation::Change { .. })
+                matches!(operation, Operation::Change { .. } | Operation::ChangeByCases { .. })
             }
             &Edit::DeleteActionEverywhere { agent, action } => {
                 for state in self.plan[agent].states.ids() {
@@ -188,6 +188,11 @@ impl Editor<'_> {
             }
             Operation::Change { on, entry: new, updates } => {
                 edit(before, on, Entries::All, new.as_ref().map(entry), Some(updates))?
+            }
+            Operation::ChangeByCases { rules } => {
+                rules.iter().try_fold(before.clone(), |row, Rule { on, target, updates }| {
+                    edit(&row, on, Entries::All, Some(entry(target)), Some(updates))
+                })?
             }
             &Operation::DeleteAction { agent, action } => {
                 edit(before, &self.plan.does(agent, action), Entries::All, None, None)?

@@ -94,7 +94,10 @@ fn nothing_in_row<State: PartialEq>(
         &Operation::DeleteAction { agent, action } => {
             format!("`{row}` has no entry for `{}`", print::qualified_action(plan, agent, action))
         }
-        Operation::Fill { .. } | Operation::AddAction { .. } | Operation::Change { .. } => {
+        Operation::Fill { .. }
+        | Operation::AddAction { .. }
+        | Operation::Change { .. }
+        | Operation::ChangeByCases { .. } => {
             format!("fills no empty entry of `{row}`")
         }
     }

@@ -154,7 +154,7 @@ fn covers<State>(operation: &Operation<State>, moment: &TraceStep) -> bool {
         | Operation::Fill { on, .. }
         | Operation::Move { on, .. }
         | Operation::Change { on, .. } => on.holds(&moment.state, taken),
-        Operation::AddAction { rules, .. } => {
+        Operation::AddAction { rules, .. } | Operation::ChangeByCases { rules } => {
             rules.iter().any(|rule| rule.on.holds(&moment.state, taken))
         }
     }

@@ -9,7 +9,6 @@ use crate::budget::Stop;
 use crate::check::engine::Verdict;
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::lower::WrittenPremise;
-use crate::lang::lower::codes::UNSATISFIABLE_CONDITION;
 use crate::lang::print;
 use crate::lang::source::Span;
 use crate::model::learn::RowChange;
@@ -129,13 +128,7 @@ fn written_premises(session: &Session) -> Vec<(usize, &WrittenPremise)> {
     let of = |index: usize| {
         session.lowered().map.properties[index].premises.iter().map(move |it| (index, it))
     };
-    // Lowering warns of a contradiction, though not of a plain `false`.
-    let has_warned = session.warnings().iter().any(|it| it.code == &UNSATISFIABLE_CONDITION);
-    let is_known = |premise: &Premise| {
-        has_warned && matches!(premise, Premise::Case(it) | Premise::Trigger(it) if it.is_false())
-    };
-    let all = properties_that(session, Verdict::Holds, |_| true).flat_map(of);
-    all.filter(|(_, written)| !is_known(&written.premise)).collect()
+    properties_that(session, Verdict::Holds, |_| true).flat_map(of).collect()
 }
 
 fn silent_trigger(

@@ -200,7 +200,7 @@ fn targets<State>(operation: &mut Operation<State>) -> Vec<&mut State> {
         Operation::Fill { target, .. }
         | Operation::Move { to: target, .. }
         | Operation::Change { entry: Some(target), .. } => vec![target],
-        Operation::AddAction { rules, .. } => {
+        Operation::AddAction { rules, .. } | Operation::ChangeByCases { rules } => {
             rules.iter_mut().map(|rule| &mut rule.target).collect()
         }
         _ => Vec::new(),

@@ -15,7 +15,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::context::{Context, LetId};
-use super::value::{Kind, Truth, Value};
+use super::value::{Kind, Truth};
 use crate::lang::source::Span;
 use crate::lang::syntax::{Formula, Infix, NodeId, NodeKind, Prefix};
 use call::Frame;

@@ -1,7 +1,7 @@
 //! Constants, families, and what they cost.
 
 use super::*;
-use crate::model::{AgentId, Claim, Edit, Fairness, Row, StateId};
+use crate::model::{AgentId, Claim, Edit, Fairness, Names, Row, StateId};
 
 const WAREHOUSE: &str = "
 const SIDE = 4;
@@ -110,6 +110,16 @@ fn a_later_step_means_what_it_would_in_the_file() {
     let edited = |edit: &Edit| if let Edit::Agent { agent, .. } = edit { agent.0 } else { 0 };
     assert_eq!(steps[0].step.edits.iter().map(edited).collect::<Vec<_>>(), [1, 2]);
     assert_eq!(steps[0].edit_spans.len(), 2);
+}
+
+#[test]
+fn a_change_with_a_computed_target_is_one_edit() {
+    let Lowered { mut plan, steps, .. } = clean(lower_text(
+        "agent A { var x: 0..1; initial state S[k in 0..1] { else goto S[0]; } }
+         learn A: change S[0] on true goto S[x];",
+    ));
+    let change = crate::model::learn::apply(&mut plan, &steps[0].step).unwrap();
+    assert_eq!(change.operator, crate::model::learn::Operator::SpecAdd);
 }
 
 #[test]

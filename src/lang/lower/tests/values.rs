@@ -122,18 +122,12 @@ fn each_fault_is_reported_once_and_where_it_stands() {
         ("property P: !call[0];", "first-step-only: !call[0]"),
         ("property P[i in 0..2]: call[i] ~> call[i];", "tautology: call[i] ~> call[i]"),
         (
-            "property P: always call[0] -> eventually call[0] | F call[1];",
-            "unclear-precedence: always call[0]",
-        ),
-        (
             "property P: (always call[0]) | eventually !call[0];",
             "tautology: (always call[0]) | eventually !call[0]",
         ),
     ];
     for &(text, expected) in faults {
-        let found = with_lift(text).summary();
-        assert_eq!(found.last().map(|it| &**it), Some(expected), "{text}");
-        assert!(found.len() == 1 || expected.starts_with("unclear"), "{text}: {found:?}");
+        assert_eq!(with_lift(text).summary(), [expected], "{text}");
     }
 }
 
