@@ -16,7 +16,7 @@ pub struct Tabulated {
 
 impl Expression {
     /// How many pairs of values its comparisons of one unknown with another meet, leaving out the
-    /// widest, whose sides may read one variable. Tabulating it costs about that much at least.
+    /// widest, whose sides may read one variable. It estimates the cost of tabulating.
     pub fn compared_pairs(&self) -> usize {
         let width = |term: &TermId| {
             let Bounds { low, high } = self.bounds(*term);

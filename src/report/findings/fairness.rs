@@ -104,7 +104,7 @@ fn verify(
         Plan { fairness: plan.fairness.iter().cloned().chain(added).collect(), ..plan.clone() };
     let property = |claim| {
         let mut property = Property::new("", claim);
-        translate(&mut property, &plan).ok().map(|()| property)
+        translate(&mut property, &plan, budget).ok().map(|()| property)
     };
     let properties: Vec<_> = claims.into_iter().map(property).collect::<Option<_>>()?;
     Some(Engine::verify(plan, properties, Mode::Total, budget.clone()))

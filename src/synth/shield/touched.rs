@@ -71,7 +71,9 @@ fn guard(edit: &Edit, plan: &Plan) -> Expression {
                 | Operation::Fill { on, .. }
                 | Operation::Move { on, .. }
                 | Operation::Change { on, .. } => on.clone(),
-                Operation::DeleteAction { .. } | Operation::AddAction { .. } => Condition::TRUE,
+                Operation::DeleteAction { .. }
+                | Operation::AddAction { .. }
+                | Operation::ChangeByCases { .. } => Condition::TRUE,
             };
             vec![plan.is_in(*agent, *state), on]
         }
