@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod library;
+mod variables;
 
 #[cfg(feature = "cli")]
 #[path = "../common/mod.rs"]
@@ -10,6 +11,8 @@ pub mod common;
 
 #[cfg(feature = "cli")]
 mod apply;
+#[cfg(feature = "cli")]
+mod loading;
 #[cfg(feature = "cli")]
 mod monitor;
 #[cfg(feature = "cli")]
@@ -38,3 +41,23 @@ property Returns: walk ~> A is HOME;
 ";
 const CLOSE_THE_DOOR: &str = "A: delete HOME -> AWAY;";
 const DAWDLE: &str = "A: stay AWAY -> HOME;";
+
+/// A family with a variable, and a fixed watcher with two. Only the first cart is held back.
+const CARTS: &str = "const N = 2;
+agent Cart[i in 0..<N] {
+    actions rest, go[d in 1..2];
+    var at: 0..3 = 0;
+    initial state ON {
+        on rest goto ON;
+        for d in 1..2 { on go[d] & at + d <= 2 + i & at + d <= 3 do at := at + d; }
+        else block;
+    }
+}
+fixed agent Lamp {
+    var lit: bool = false;
+    var tint: -1..1;
+    initial state ON { else do lit := Cart[0].at == 2; }
+}
+property Short: never Cart[0].at == 3;
+property Lights: possibly eventually Lamp.lit;
+";

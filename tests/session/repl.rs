@@ -4,7 +4,7 @@ use std::io::Write;
 use std::process::Stdio;
 
 use crate::common::{self, Folder, Run};
-use crate::{CLOSE_THE_DOOR, DAWDLE, ERRAND, ROVERS};
+use crate::{CARTS, CLOSE_THE_DOOR, DAWDLE, ERRAND, ROVERS};
 
 fn on_errand(input: &str) -> (Run, Folder) {
     let folder = Folder::with("a.plan", ERRAND);
@@ -222,4 +222,49 @@ fn it_ends_when_no_one_reads_its_output() {
     // Far more than a pipe holds, so that writing fails only if the REPL has ended.
     assert!((0..100_000).any(|_| input.write_all(b":help\n").is_err()));
     assert!(repl.wait().unwrap().success());
+}
+
+fn on_carts(options: &[&str], input: &str) -> Run {
+    let args = [&["repl", "a.plan"], options].concat();
+    Folder::with("a.plan", CARTS).run_with_input(&args, input).exits(0)
+}
+
+#[test]
+fn a_live_run_has_members_and_variables() {
+    let typed = ":start tint=1\n:act Cart[0].go[2] Cart[1].rest\n:options\n:act rest go[ 1 ]
+        :act go[1] rest\n:start Lamp.tint == 5\n:start at=0\n:show Cart\n:show Lamp";
+    let run = on_carts(&[], typed);
+    assert_in_order(
+        &run.stdout,
+        &[
+            "at (ON at=0, ON at=0, ON lit=false tint=1)",
+            "1  Cart[0].rest & Cart[1].rest ",
+            "at (ON at=2, ON at=1, ON lit=true tint=1)",
+            "var at: 0..3 = 0;",
+            "var at: 0..3 = 0;",
+            "fixed agent Lamp {\n    var lit: bool = false;\n    var tint: -1..1;",
+        ],
+    );
+    let blocked = "`Cart[0]` in `ON` blocks it by `else block;` (a.plan:8)";
+    assert_in_order(&run.stderr, &[blocked, "from -1 to 1", "such as `Cart[0].at`"]);
+}
+
+#[test]
+fn why_shows_values_and_witnesses() {
+    let typed = ":check\n:why Short\nCart[0]: change ON on rest do at := 3;\n:why 1\n:why Lights";
+    let run = on_carts(&[], typed);
+    let witness = "`Lights` holds by this run:";
+    assert_in_order(&run.stdout, &[witness, "in ON at=0", "at := 3;", "<- the refused", witness]);
+    assert!(run.stderr.contains("`Short` holds, so no run breaks it"));
+}
+
+#[test]
+fn a_typed_constant_outranks_the_command_line() {
+    let typed = ":show N\n:start\nconst N = 1;\n:start\n:load a.plan\n:start
+        fairness Moves: always eventually Cart[0].go;\n:why stays fair\n:drop Moves\n:drop N";
+    let run = on_carts(&["--const", "N=3"], typed);
+    let [one, three] = ["at (ON at=0, ON lit", "at (ON at=0, ON at=0, ON at=0, ON lit"];
+    let unfair = ["`stays fair` is broken", "dropped  fairness `Moves`"];
+    assert_in_order(&run.stdout, &[&["which is 3", three, one, three][..], &unfair].concat());
+    assert!(run.stderr.contains("the plan needs const `N`"));
 }

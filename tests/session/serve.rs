@@ -6,7 +6,7 @@ use std::process::Stdio;
 use serde_json::{Value, json};
 
 use crate::common::{self, Folder};
-use crate::{CLOSE_THE_DOOR, DAWDLE, ERRAND, ROVERS};
+use crate::{CARTS, CLOSE_THE_DOOR, DAWDLE, ERRAND, ROVERS};
 
 fn replies(folder: &Folder, requests: &[Value]) -> Vec<Value> {
     let lines: String = requests.iter().map(|request| format!("{request}\n")).collect();
@@ -172,5 +172,35 @@ agent B { actions x, y; }";
     for (reply, rule) in replies[2..].iter().zip(rules) {
         let expected = format!("the joint action is not enabled: `A` in `S` blocks it by {rule}");
         assert_eq!(reply["error"], expected);
+    }
+}
+
+#[test]
+fn a_state_has_numbers_and_booleans_and_can_be_sent_back() {
+    let state = json!({
+        "Cart[0]": "ON", "Cart[0].at": 0, "Cart[1]": "ON", "Cart[1].at": 0,
+        "Lamp": "ON", "Lamp.lit": false, "Lamp.tint": 1,
+    });
+    let replies = replies(
+        &Folder::with("a.plan", CARTS),
+        &[
+            json!({"op": "start", "state": state}),
+            json!({"op": "options", "limit": 1}),
+            json!({"op": "act", "action": {"Cart[0]": "go[2]", "Cart[1]": "rest"}}),
+            json!({"op": "check"}),
+            json!({"op": "start", "state": {"Lamp.lit": 1}}),
+            json!({"op": "start", "state": {"Lamp.lit": null}}),
+            json!({"op": "act", "action": {"Lamp": ""}}),
+            json!({"op": "learn", "step": "Lamp: delete ON -> ON;"}),
+        ],
+    );
+    assert_eq!(replies[0]["state"], state);
+    assert_eq!(replies[1]["options"], json!([{"Cart[0]": "rest", "Cart[1]": "rest"}]));
+    assert_eq!(replies[1]["agents"].as_object().unwrap().len(), 2);
+    assert_eq!(replies[2]["state"]["Cart[0].at"], 2);
+    assert!(replies[3]["properties"][1]["witness"]["cycle"].is_array());
+    for (reply, why) in replies[4..].iter().zip(["true or false", "a boolean", "watcher", "fixed"])
+    {
+        assert!(reply["error"].as_str().unwrap().contains(why), "{reply}");
     }
 }

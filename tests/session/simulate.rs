@@ -41,3 +41,18 @@ fn a_dead_end_ends_the_run_and_is_named() {
     let entries = run_with_input(&["simulate", "-", "--format=json"], plan).json_lines();
     assert_eq!(entries[1], serde_json::json!({"step": 2, "state": {"A": "STUCK"}, "action": null}));
 }
+
+#[test]
+fn agents_that_must_agree_with_distant_ones_are_run_all_the_same() {
+    let plan = "agent A[i in 0..<80] {
+        actions a, b;
+        var n: 0..2 = 0;
+        initial state S { on a == A[(i + 40) % 80].a do n := (n + 1) % 3; else block; }
+    }";
+    let args = ["simulate", "-", "--steps", "2", "--format", "json"];
+    let steps = crate::common::run_with_input(&args, plan).exits(0).json_lines();
+    let does = |agent: usize| &steps[1]["action"][format!("A[{agent}]")];
+    assert!((0..40).all(|agent| does(agent) == does(agent + 40)));
+    assert!((1..40).any(|agent| does(agent) != does(0)));
+    assert_eq!(steps[1]["state"]["A[7].n"], 1);
+}

@@ -1,54 +1,16 @@
-//! Reading a file, and writing one whole or not at all.
+//! Writing a file, whole or not at all.
 
-use std::fs::File;
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, IsTerminal};
 use std::path::{Component, Path, PathBuf};
 
 use super::exit::reason;
-use super::replace::{create, descriptor, is_same_file, refuse_folder, replace};
-use super::{Failure, print, stream, while_idle};
-use crate::lang::diagnostic::Diagnostic;
-use crate::lang::source::{MAX_SOURCE_BYTES, Source};
-use crate::report::{codes, file_name, printable_lines};
-
-/// Whether `path` is `-`, which stands for standard input or output.
-pub fn is_standard_stream(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-/// Reads and decodes a file, or standard input for `-`. The source is named as `path` is written.
-pub fn read_source(path: &Path) -> Result<Source, Box<Diagnostic>> {
-    let name = path.display().to_string();
-    // Only a stream can keep us waiting.
-    let bytes = if path.is_file() { read_bytes(path) } else { while_idle(|| read_bytes(path)) };
-    let fault = match bytes.map(|bytes| Source::decode(&name, &bytes)) {
-        Ok(Ok(source)) => return Ok(source),
-        Ok(Err(error)) => Diagnostic::from(error),
-        Err(error) => Diagnostic::error(&codes::UNREADABLE_FILE, reason(&error)),
-    };
-    let message = format!("cannot read `{}`: {}", file_name(&name), fault.message);
-    Err(Box::new(Diagnostic { message, ..fault }))
-}
-
-/// One byte past the limit, so that an endless stream is refused like a large file.
-const MOST_READ: u64 = MAX_SOURCE_BYTES as u64 + 1;
-
-fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
-    if !is_standard_stream(path) {
-        return read_file(path);
-    }
-    let mut bytes = Vec::new();
-    io::stdin().lock().take(MOST_READ).read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
-
-pub(super) fn read_file(path: &Path) -> io::Result<Vec<u8>> {
-    refuse_folder(path)?;
-    let file = File::open(path)?;
-    let mut bytes = Vec::with_capacity(file.metadata()?.len().min(MOST_READ) as usize);
-    file.take(MOST_READ).read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
+use super::includes::refuse_included;
+use super::moved::encode_for;
+use super::read::is_standard_stream;
+use super::replace::{create, descriptor, is_same_file, replace};
+use super::{Failure, print, stream};
+use crate::lang::source::Source;
+use crate::report::printable_lines;
 
 /// The `-o FILE` option of a command that prints a file.
 #[derive(clap::Args, Clone, Debug)]
@@ -68,7 +30,9 @@ impl Output {
 
     /// Writes a new version of `original`, with its encoding, byte-order mark and line ends.
     pub fn write_like(&self, original: &Source, text: &str) -> Result<(), Failure> {
-        self.deliver(text, &original.encode(text))
+        let file = self.path().filter(|path| !is_standard_stream(path));
+        let bytes = file.map_or_else(|| original.encode(text), |to| encode_for(to, original, text));
+        self.deliver(text, &bytes)
     }
 
     /// Writes a text that is to be appended to `original`, in its encoding and with its line ends.
@@ -116,7 +80,9 @@ pub fn spare(input: &Path, output: Option<&Path>) -> Result<(), Failure> {
 
 /// Creates or replaces a file atomically. A replaced file keeps all but its content.
 pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
-    replace(path, bytes).map_err(|error| cannot_write(path, &error))
+    refuse_included(path)
+        .and_then(|()| replace(path, bytes))
+        .map_err(|error| cannot_write(path, &error))
 }
 
 /// Creates a file atomically, unless there is one.
@@ -134,7 +100,8 @@ pub fn save(path: &Path, bytes: &[u8]) -> Result<(), String> {
     if is_standard_stream(path) {
         return Err("`-` is no place to save to; name a file".into());
     }
-    replace(path, bytes)
+    refuse_included(path)
+        .and_then(|()| replace(path, bytes))
         .map_err(|error| format!("cannot write `{}`: {}", path.display(), reason(&error)))
 }
 

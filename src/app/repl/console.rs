@@ -183,6 +183,7 @@ impl Host for Console {
     }
 
     fn read(&mut self, path: &Path) -> Result<Source, Box<Diagnostic>> {
+        io::forget_included(path);
         io::read_source(path)
     }
 

@@ -13,6 +13,7 @@ use std::time::Instant;
 
 use serde_json::Value;
 
+use crate::app::io::encode_for;
 use crate::budget::Budget;
 use crate::check::engine::{Judgement, Verdict};
 use crate::lang::lower::WrittenStep;
@@ -116,7 +117,7 @@ impl Server {
             Request::Repair { step, agents } => reply.send(self.repair(step, &agents)?),
             Request::Save { path } => {
                 let Folded { text, warnings, sources, .. } = self.session.folded()?;
-                let bytes = self.session.file().encode(&text);
+                let bytes = encode_for(Path::new(&path), self.session.file(), &text);
                 save(Path::new(&path), &bytes).map_err(Fault::Message)?;
                 let diagnostics = json::diagnostics(&warnings, &sources);
                 reply.send(serde_json::json!({"saved": path, "diagnostics": diagnostics}))

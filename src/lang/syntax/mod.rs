@@ -22,7 +22,7 @@ pub use foreign::{branching_operator, dash_in_name, misspelt_operator};
 pub use format::format;
 pub use formula::{Formula, Indexed, Infix, MAX_NESTING, Node, NodeId, NodeKind, Prefix};
 pub use lexer::KEYWORDS;
-pub use name::{Name, quote, quote_bare};
+pub use name::{Name, in_quotes, quote, quote_bare};
 pub use parse::{ends_early, parse, parse_step};
 pub use tokens::{Role, Token, tokens};
 pub use tree::*;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Answer, Flow, Host, Mistake, Shell, Turn, Work, mistake};
-use crate::app::io::Exit;
+use crate::app::io::{Exit, encode_for};
 use crate::budget::Budget;
 use crate::lang::diagnostic::{self, Diagnostic};
 use crate::lang::lower;
@@ -70,7 +70,7 @@ impl Turn<'_> {
         self.host.begin("saving", &self.budget);
         let folded = session.folded_with(tests)?;
         self.host.show(&folded.warnings, &folded.sources);
-        let bytes = session.file().encode(&folded.text);
+        let bytes = encode_for(&path, session.file(), &folded.text);
         self.host.write(&path, &bytes).map_err(Mistake::Message)?;
         let left_out =
             if self.work.drafts.is_empty() { "" } else { ", without what is still waiting" };
@@ -94,7 +94,9 @@ impl Turn<'_> {
     fn open(&mut self, path: &Path, constants: Vec<(String, i64)>) -> Result<(), Exit> {
         let mut work = Work { path: Some(path.into()), constants, ..Work::default() };
         match self.host.read(path) {
-            Err(fault) if *fault.code == diagnostic::codes::EMPTY_FILE => {}
+            Err(fault) if *fault.code == diagnostic::codes::EMPTY_FILE => {
+                work.bare_file = Some(Source::new(path.display().to_string(), ""));
+            }
             Err(fault) => {
                 self.host.show(&[*fault], &Sources::default());
                 return Err(Exit::BadInput);
