@@ -7,6 +7,8 @@
 pub mod common;
 
 mod editor;
+mod families;
+mod includes;
 mod names;
 mod protocol;
 mod verdicts;

@@ -5,11 +5,11 @@ use serde_json::{Value, json};
 use crate::editor::{Editor, URI, strings};
 use crate::{DOOR, ROVERS};
 
-fn hover(editor: &mut Editor, marked: &str) -> String {
+pub fn hover(editor: &mut Editor, marked: &str) -> String {
     editor.ask_at("hover", marked)["contents"]["value"].as_str().unwrap().to_owned()
 }
 
-fn rename(editor: &mut Editor, marked: &str, name: &str) -> Result<(), String> {
+pub fn rename(editor: &mut Editor, marked: &str, name: &str) -> Result<(), String> {
     let id = editor.send_about("rename", json!({ "position": editor.at(marked), "newName": name }));
     let edit = editor.response(id).map_err(|error| error.message)?;
     editor.apply(&edit["changes"][URI]);

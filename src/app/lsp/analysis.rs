@@ -66,7 +66,8 @@ impl Analysis {
         let mut constants = settings.constants.clone();
         constants
             .retain(|(name, _)| tree.lets.iter().any(|it| it.is_const && it.name.as_str() == name));
-        let budget = settings.within(&Budget::unlimited());
+        // Lowering has limits of its own, which unlike a timeout are the same at each keystroke.
+        let budget = Budget::unlimited();
         let (lowered, more, index) = lower::outline(&sources, &tree, &constants, &budget);
         diagnostics.extend(more);
         let part = |id: SourceId| {
