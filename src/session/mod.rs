@@ -25,7 +25,7 @@ pub use names::{
     observations, starting_state, state_numbers,
 };
 pub use observe::{ActError, cannot_be, may_be};
-pub use options::Options;
+pub use options::{Draws, Options};
 pub use snapshot::{read_state, state_snapshot};
 
 use crate::budget::{Budget, Stop};

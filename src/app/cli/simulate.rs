@@ -14,7 +14,7 @@ use crate::log::TableWriter;
 use crate::model::{JointAction, JointState, Plan, StateId, TraceStep, Var};
 use crate::report::json::{self, Named};
 use crate::report::printable;
-use crate::session::Options;
+use crate::session::Draws;
 
 /// Run the final plan, drawing the initial state and each enabled joint action uniformly
 #[derive(clap::Args)]
@@ -79,11 +79,13 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     };
 
     let mut state = draw_initial_state(plan, random);
+    let mut draws = Draws::default();
     let mut draw = |state: &JointState| -> Result<_, Failure> {
         budget.check()?;
-        let options =
-            Options::at(plan, state).map_err(|error| Failure::bad_input(error.to_string()))?;
-        Ok(TraceStep { state: state.clone(), action: options.limited_by(&budget).draw(random) })
+        let action = draws
+            .next(plan, state, &budget, random)
+            .map_err(|error| Failure::bad_input(error.to_string()))?;
+        Ok(TraceStep { state: state.clone(), action })
     };
     // The step that met a dead end, if one did.
     let mut ending = Ok(None);

@@ -30,8 +30,12 @@ impl<'a> Options<'a> {
 
     /// The joint actions that satisfy `wanted`, which reads nothing else.
     pub fn within(plan: &'a Plan, wanted: &Condition) -> Result<Self, TooLarge> {
+        Self::new(plan, wanted, true)
+    }
+
+    fn new(plan: &'a Plan, wanted: &Condition, may_be_large: bool) -> Result<Self, TooLarge> {
         // A seed's run depends on the form, and for a plan of tables that run is promised.
-        let is_worth_trying = wanted.as_diagram().is_some() || plan.is_tabular();
+        let is_worth_trying = wanted.as_diagram().is_some() || may_be_large && plan.is_tabular();
         let form = match is_worth_trying.then(|| wanted.to_diagram()) {
             Some(Ok(diagram)) => Form::Paths(Paths::new(plan, diagram.into_owned())),
             _ => match Search::new(plan, wanted.to_expression())? {
@@ -80,6 +84,28 @@ impl<'a> Options<'a> {
             Form::Paths(paths) => paths.draw(random),
             Form::Search(search) => Some(lock(search).draw(random)),
         }
+    }
+}
+
+/// Draws the joint actions of one run.
+#[derive(Default)]
+pub struct Draws {
+    /// Finding out that a diagram is too large is slow, so a run does it once.
+    has_searched: bool,
+}
+
+impl Draws {
+    /// `None` at a dead end.
+    pub fn next(
+        &mut self,
+        plan: &Plan,
+        state: &JointState,
+        budget: &Budget,
+        random: &mut impl Rng,
+    ) -> Result<Option<JointAction>, TooLarge> {
+        let options = Options::new(plan, &plan.enabled(state)?, !self.has_searched)?;
+        self.has_searched |= matches!(options.form, Form::Search(_));
+        Ok(options.limited_by(budget).draw(random))
     }
 }
 

@@ -9,7 +9,7 @@ use crate::lang::print::{self, RunTable, reference};
 use crate::model::{Agent, AgentId, JointAction, JointState, Plan, TraceStep, VarId, Variable};
 use crate::report::counted;
 use crate::session::{
-    ActError, NameError, Options, Session, find_action, find_agent, find_state, find_value,
+    ActError, Draws, NameError, Options, Session, find_action, find_agent, find_state, find_value,
     find_var,
 };
 
@@ -96,10 +96,10 @@ impl Turn<'_> {
             Err(_) => session.start(None)?,
         };
         self.host.begin("running", &self.budget);
-        let (mut taken, mut last) = (0, VecDeque::new());
+        let (mut taken, mut last, mut draws) = (0, VecDeque::new(), Draws::default());
         while taken < steps && self.budget.check().is_ok() {
-            let options = Options::at(session.plan(), &state)?.limited_by(&self.budget);
-            let Some(action) = options.draw(self.random) else { break };
+            let drawn = draws.next(session.plan(), &state, &self.budget, self.random)?;
+            let Some(action) = drawn else { break };
             let next = session.act(&action)?;
             taken += 1;
             last.push_back((
