@@ -100,7 +100,6 @@ fn a_layer_imports_only_from_those_above_it() {
 }
 
 #[test]
-#[ignore = "five folders still have circles"]
 fn no_imports_circle_inside_a_folder() {
     // An import counts between the two members of the innermost folder that holds both its ends.
     let between_members = |(module, imported): (Module, Module)| {
