@@ -34,11 +34,11 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 pub use api::{Agent, Episode, Shield, Variable};
+pub use api::{Comparison, Departure, Diff, Finding, Monitor};
 pub use api::{
     Counterexample, Diagnostic, Edit, Error, Evolution, Guard, Joint, Judgement, Loader, Moment,
     Outcome, Property, Repair, Session, State, Step, WaysOut,
 };
-pub use api::{Departure, Finding, Monitor};
 pub use budget::{Budget, Stop};
 pub use check::engine::{EngineKind, Method, Mode, Verdict};
 pub use check::monitor::Standing;

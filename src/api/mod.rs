@@ -3,6 +3,7 @@
 
 mod assignment;
 mod clock;
+mod diff;
 mod edit;
 mod episode;
 mod error;
@@ -14,9 +15,11 @@ mod monitor;
 mod outline;
 mod repair;
 mod results;
+mod revise;
 mod search;
 mod shield;
 
+pub use diff::{Comparison, Diff};
 pub use edit::{Edit, State, Step};
 pub use episode::Episode;
 pub use error::{Diagnostic, Error};
@@ -175,7 +178,7 @@ impl Session {
         let judgement = match step.0 {
             Form::Text(text) => {
                 let written = self.read(text)?;
-                if keep { self.inner.judge(&written) } else { self.inner.try_step(&written.step) }
+                if keep { self.inner.judge(&written) } else { self.inner.try_written(&written) }
             }
             Form::Edits(edits) => {
                 let step = edit::resolve(self.inner.plan(), &edits)?;

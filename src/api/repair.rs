@@ -2,6 +2,7 @@
 
 use super::edit::{self, Form};
 use super::{Error, Session, Step};
+use crate::session::NO_WAYS_OUT;
 use crate::session::editable_agents;
 use crate::synth::repair::{self, Editable, Proposal, RepairError};
 
@@ -67,7 +68,10 @@ impl Session {
     /// What could be learned instead of `step`, which the plan refuses.
     pub fn ways_out(&self, step: impl Into<Step>, how: &Repair) -> Result<WaysOut, Error> {
         let step = match step.into().0 {
-            Form::Text(text) => self.clone().read(text)?.step,
+            Form::Text(text) => {
+                let edits = self.inner.edits_of(&self.clone().read(text)?);
+                edits.ok_or_else(|| Error::Mismatch(NO_WAYS_OUT.into()))?
+            }
             Form::Edits(edits) => edit::resolve(self.inner.plan(), &edits)?,
         };
         let (engine, map) = (self.inner.engine(), &self.inner.lowered().map);

@@ -55,7 +55,7 @@ pub enum Outcome {
     /// The step would break a property.
     #[non_exhaustive]
     Refused {
-        /// The name of one that it would break.
+        /// The name of one that it would break. Empty if it would take away the live run's state.
         property: String,
         /// A run of the plan with the step in it, unless the property's class is `possibly`.
         counterexample: Option<Counterexample>,
@@ -106,12 +106,15 @@ impl Property {
 impl Judgement {
     pub(super) fn new(engine: &Engine, judgement: engine::Judgement) -> Self {
         let name = |property: usize| engine.properties()[property].name.to_string();
+        let plan = judgement.plan.as_deref().unwrap_or(engine.plan());
         let outcome = match judgement.outcome {
             engine::Outcome::Admitted => Outcome::Admitted,
             engine::Outcome::Inapplicable(_) => Outcome::Inapplicable,
+            engine::Outcome::LosesRun(_) => {
+                Outcome::Refused { property: String::new(), counterexample: None, live: true }
+            }
             engine::Outcome::Refused { property, counterexample, live } => {
-                let counterexample =
-                    counterexample.map(|trace| Counterexample::new(engine.plan(), &trace));
+                let counterexample = counterexample.map(|trace| Counterexample::new(plan, &trace));
                 Outcome::Refused { property: name(property), counterexample, live }
             }
         };
@@ -128,7 +131,7 @@ impl Judgement {
 }
 
 impl Counterexample {
-    fn new(plan: &Plan, trace: &Trace) -> Self {
+    pub(super) fn new(plan: &Plan, trace: &Trace) -> Self {
         let named = |moment: &model::TraceStep| Moment {
             state: Joint::of_state(plan, &moment.state),
             action: moment.action.as_ref().map(|action| Joint::of_action(plan, action)),

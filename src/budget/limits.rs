@@ -116,6 +116,12 @@ impl Budget {
         if turn != 0 && turn.is_multiple_of(1 << 14) { self.check() } else { Ok(()) }
     }
 
+    /// This budget, with no more than `time` left in it.
+    pub(crate) fn with_time_for(self, time: Duration) -> Self {
+        let limit = self.now().saturating_add(time);
+        Self { deadline: Some(self.deadline.map_or(limit, |own| own.min(limit))), ..self }
+    }
+
     /// Whether work may go on.
     pub(crate) fn check(&self) -> Result<(), Stop> {
         if self.interrupt.is_some_and(|interrupt| interrupt()) {

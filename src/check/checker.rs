@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
-use super::verdict::{Attempt, Flaw, Ruling, SanityChecks, Verdict};
+use super::verdict::{Attempt, Flaw, Method, Ruling, SanityChecks, Verdict, Violation};
 use crate::budget::{Budget, Meter, Stop};
 use crate::model::learn::Change;
 use crate::model::{JointState, Plan, Premise, Progress, Trace};
@@ -12,6 +12,11 @@ use crate::model::{JointState, Plan, Premise, Progress, Trace};
 /// Evidence for every property of one plan, from its initial states or from a [`Position`].
 pub trait Checker: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     fn fork(&self) -> Arc<dyn Checker>;
+
+    /// Whether it can judge a change that adds or removes states. The engine wraps one that cannot.
+    fn takes_new_states(&self) -> bool {
+        false
+    }
 
     fn verdict(&self, property: usize) -> Verdict;
 
@@ -91,6 +96,22 @@ pub fn make_mut(checker: &mut Arc<dyn Checker>) -> &mut dyn Checker {
         *checker = checker.fork();
     }
     Arc::get_mut(checker).expect("a fork is not shared")
+}
+
+/// The ruling on a change, from a search `after` it that started from scratch.
+pub fn compare(
+    before: &dyn Checker,
+    after: &dyn Checker,
+    properties: usize,
+    guard: bool,
+) -> Ruling {
+    let is_broken =
+        |&at: &usize| before.verdict(at) == Verdict::Holds && after.verdict(at) != Verdict::Holds;
+    let violation = (0..properties).find(is_broken).filter(|_| guard).map(|property| Violation {
+        property,
+        counterexample: after.counterexample(property).cloned(),
+    });
+    Ruling { methods: (0..properties).map(|_| Some(Method::Total)).collect(), violation }
 }
 
 /// What is asked of a checker after a change.

@@ -50,6 +50,35 @@ impl Formula {
         self.root
     }
 
+    /// Adds `other`, with each of its conditions replaced, unless one has no replacement.
+    pub fn import(
+        &mut self,
+        other: &Self,
+        mut replace: impl FnMut(&Condition) -> Option<Condition>,
+    ) -> Option<FormulaId> {
+        use FormulaNode::*;
+        let mut ids = Vec::new();
+        for (_, node) in other.nodes() {
+            let mut node = node.clone();
+            match &mut node {
+                Now(condition) => *condition = replace(condition)?,
+                Not(a) | Next(a) | Always(a) | Eventually(a) => *a = ids[a.index()],
+                And(a, b)
+                | Or(a, b)
+                | Implies(a, b)
+                | Iff(a, b)
+                | Until(a, b)
+                | Unless(a, b)
+                | Release(a, b) => {
+                    (*a, *b) = (ids[a.index()], ids[b.index()]);
+                }
+            }
+            ids.push(self.add(node));
+        }
+        let root = self[ids[other.root().index()]].clone();
+        Some(self.add(root))
+    }
+
     pub fn root(&self) -> FormulaId {
         self.root
     }

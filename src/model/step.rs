@@ -1,11 +1,23 @@
 //! Learning steps as data.
 
-use super::{ActionId, AgentId, Condition, JointState, Rule, StateId, Updates};
+use super::{ActionId, AgentId, Condition, JointState, Names, Row, Rule, StateId, Updates};
 
 /// Edits that are applied in order, judged once, and kept or dropped whole.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Step {
     pub edits: Vec<Edit>,
+}
+
+impl Edit {
+    /// `None` for an edit of the product.
+    pub fn agent(&self) -> Option<AgentId> {
+        match *self {
+            Self::Agent { agent, .. }
+            | Self::DeleteActionEverywhere { agent, .. }
+            | Self::Rows { agent, .. } => Some(agent),
+            Self::Joint { .. } => None,
+        }
+    }
 }
 
 impl From<Edit> for Step {
@@ -22,6 +34,9 @@ pub enum Edit {
     Joint { state: JointState, operation: Operation<JointState> },
     /// `delete action a;`, which clears entries in every row of the agent.
     DeleteActionEverywhere { agent: AgentId, action: ActionId },
+    /// `new state`, or a revision: gives some states whole rows. `states` begins with those that
+    /// the agent has, and no condition so far may tell its last from the ones that follow.
+    Rows { agent: AgentId, states: Names<StateId>, rows: Vec<(StateId, Row)>, is_revision: bool },
 }
 
 /// What an edit does to one row. Those of the product read only actions, and assign nothing.

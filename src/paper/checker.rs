@@ -80,7 +80,7 @@ impl Checker {
             Gen | DeleteGen | SpecGen | Stay | Add | DeleteAdd | SpecAdd | Change => {
                 Method::NewInitialStates
             }
-            AddAction | Batch => Method::Total,
+            AddAction | Batch | NewState | Revision => Method::Total,
         }
     }
 

@@ -3,10 +3,13 @@
 use crate::lang::diagnostic::Code;
 
 pub const ALL: &[&Code] = &[
+    &CHANGED_CLAIM,
+    &CHANGED_WORLD,
     &DEADLOCK,
     &FAILED_AUDIT,
     &INAPPLICABLE_STEP,
     &INTERRUPTED,
+    &LOST_PROPERTY,
     &MENDED_VIOLATION,
     &NO_INFINITE_RUN,
     &NOT_REFUSED,
@@ -20,6 +23,30 @@ pub const ALL: &[&Code] = &[
     &UNREADABLE_FILE,
     &VIOLATED_PROPERTY,
 ];
+
+pub static CHANGED_CLAIM: Code = Code {
+    name: "changed-claim",
+    explanation: "`diff` has found a property that is dropped or means something else, be it \
+        through a `let` or a constant, or an assumption that is added or changed. This change is \
+        judged by the old text all the same, but the next will be judged by the new.",
+    example: None,
+};
+
+pub static CHANGED_WORLD: Code = Code {
+    name: "changed-world",
+    explanation: "`diff` has found that an agent which is `fixed` in the old plan is missing, is \
+        not fixed, or behaves otherwise in the new. A plan can be made to pass by assuming a \
+        kinder world, so such a change needs a review of its own.",
+    example: None,
+};
+
+pub static LOST_PROPERTY: Code = Code {
+    name: "lost-property",
+    explanation: "`diff` judges the new agents by each property as the old plan states it, with \
+        the old `let`s, constants and fairness. This one held and is violated, or it reads an \
+        agent or a variable that the new plan lacks.",
+    example: None,
+};
 
 pub static DEADLOCK: Code = Code {
     name: "deadlock",

@@ -21,4 +21,4 @@ pub use render::render;
 pub use table::{Table, trace_table};
 pub use text::{Paint, abridged, counted, file_name, printable, printable_lines};
 pub use tone::Tone;
-pub use views::{human, json, log, sarif};
+pub use views::{diff, human, json, log, sarif};

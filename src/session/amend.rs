@@ -1,13 +1,16 @@
 //! New definitions for a plan that has already taken steps.
 
+use std::sync::Arc;
+
 use super::document::Amendment;
-use super::{Definition, Document, Invalid, KeptStep, Session, is_joint};
+use super::replay::{Replayed, Unreplayed, additions};
+use super::{Definition, Document, Invalid, KeptStep, Session};
 use crate::budget::Stop;
-use crate::check::engine::{Engine, History, Outcome, StepError};
+use crate::check::engine::{Engine, Outcome, StepError};
+use crate::lang::lower::Lowered;
 use crate::lang::source::{Source, SourceId, Sources, Span};
 use crate::lang::syntax;
-use crate::model::learn;
-use crate::model::{AgentId, Edit, Step};
+use crate::model::{Edit, Step};
 
 #[derive(Debug)]
 pub enum AmendError {
@@ -44,7 +47,7 @@ impl Session {
 
     /// The definitions as one tree.
     pub fn tree(&self) -> syntax::File {
-        self.document.tree()
+        self.document.tree_with(additions(&self.history()).0).0
     }
 
     pub fn is_included(&self, span: Span) -> bool {
@@ -52,49 +55,51 @@ impl Session {
     }
 
     fn reassembled(&self, sources: Sources, more: Vec<Amendment>) -> Result<Self, AmendError> {
-        let amendments = [self.document.layout.amendments.clone(), more].concat();
-        let setting = self.document.layout.setting.clone();
-        let document = Document::assemble(sources, amendments, setting, self.engine.budget())
+        // A revision becomes a typed definition like these, and can no longer be undone.
+        let (history, budget) = (self.history(), self.engine.budget());
+        let (revisions, added) = additions(&history);
+        let document = Document { sources, ..self.document.clone() };
+        let mut document = (document.with_additions([revisions, more].concat(), &added, budget))
             .map_err(|it| it.stopped.map_or(AmendError::Invalid(it), AmendError::Stopped))?;
-        let is_retyped = |agent: AgentId| {
-            let namesake = document.lowered.plan.find_agent(&self.plan()[agent].name);
-            let span = namesake.map(|namesake| document.lowered.map.agent(namesake).span);
-            span != Some(self.lowered().map.agent(agent).span)
-        };
-        let edits_retyped = |edit: &Edit| match *edit {
-            Edit::Agent { agent, .. } | Edit::DeleteActionEverywhere { agent, .. } => {
-                is_retyped(agent)
-            }
-            Edit::Joint { .. } => false,
-        };
         let loses = |kept: &KeptStep| AmendError::LosesStep(self.text_of(kept).unwrap_or_default());
 
         let mut surviving = Vec::new();
-        for kept in self.kept().filter(|kept| !kept.step.edits.iter().all(edits_retyped)) {
-            let step = self.lower_again(kept, &document);
-            let step = step.filter(|_| !kept.step.edits.iter().any(edits_retyped));
-            surviving.push((kept, step.ok_or_else(|| loses(kept))?));
+        for kept in history {
+            let superseded = |now: &Lowered| {
+                let agents = kept.step.edits.iter().filter_map(Edit::agent);
+                agents.filter(|&agent| kept.is_superseded(agent, now)).count()
+            };
+            match superseded(&document.lowered) {
+                count if count == kept.step.edits.len() => {}
+                count if count == superseded(self.lowered()) => surviving.push(kept),
+                _ => return Err(loses(kept)),
+            }
         }
-        surviving.reverse();
-        let foldable =
-            surviving.iter().take_while(|(_, step)| !step.edits.iter().any(is_joint)).count();
+        let foldable = surviving.iter().take_while(|kept| kept.first_joint.is_none()).count();
         let joint_steps = surviving.split_off(foldable);
-
-        let mut plan = document.lowered.plan.clone();
-        let apply = |(kept, step): &(&KeptStep, Step)| {
-            learn::apply(&mut plan, step).map_err(|_| loses(kept))
-        };
-        let changes = surviving.iter().map(apply).collect::<Result<Vec<_>, _>>()?;
-        let (properties, budget) =
-            (document.lowered.properties.clone(), self.engine.budget().clone());
-        let engine =
-            Engine::verify(plan, properties, self.engine.strategy(), budget).with_history(changes);
+        let Replayed { lowered, plan, changes, tests_last_state } =
+            self.replay(&surviving, (*document.lowered).clone()).map_err(|why| match why {
+                Unreplayed::Stopped(stop) => AmendError::Stopped(stop),
+                Unreplayed::Step(text, _) => AmendError::LosesStep(text),
+            })?;
+        let engine = Engine::verify(
+            plan,
+            lowered.properties.clone(),
+            self.engine.strategy(),
+            budget.clone(),
+        );
         engine.stopped().map_or(Ok(()), |stop| Err(AmendError::Stopped(stop)))?;
 
-        let mut session = Self { document, engine, kept: History::default() };
-        surviving.into_iter().for_each(|(kept, step)| session.keep(step, kept.span));
-        for (kept, step) in joint_steps {
-            match session.learn_at(&step, kept.span).map(|judgement| judgement.outcome) {
+        document.lowered = Arc::new(lowered);
+        let mut session = Self::new(document, engine.with_history(changes));
+        (session.tests_last_state, session.rebuilds) = (tests_last_state, self.rebuilds + 1);
+        surviving.into_iter().for_each(|kept| session.kept.push(kept.clone()));
+        for kept in joint_steps {
+            let step = session.lower_again(&self.text_of(kept).map_err(|_| loses(kept))?);
+            match session
+                .learn_at(&step.ok_or_else(|| loses(kept))?, kept.span, None)
+                .map(|it| it.outcome)
+            {
                 Ok(Outcome::Admitted) => {}
                 Err(StepError::Stopped(stop)) => return Err(AmendError::Stopped(stop)),
                 _ => return Err(loses(kept)),
@@ -103,9 +108,9 @@ impl Session {
         Ok(session)
     }
 
-    /// What the text of `kept` means in `document`, where its names may have other numbers.
-    fn lower_again(&self, kept: &KeptStep, document: &Document) -> Option<Step> {
-        let step = syntax::parse_step(SourceId::FIRST, &self.text_of(kept).ok()?).ok()?;
-        Some(document.lowered.scope.lower_step(&step, None, self.engine.budget()).0?.step)
+    /// What the text of a kept step means here, where its names may have other numbers.
+    fn lower_again(&self, text: &str) -> Option<Step> {
+        let step = syntax::parse_step(SourceId::FIRST, text).ok()?;
+        Some(self.lowered().scope.lower_step(&step, None, self.engine.budget()).0?.step)
     }
 }

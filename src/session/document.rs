@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::budget::{Budget, Stop};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::include::{Files, Includes, Seen};
-use crate::lang::lower::{Lowered, lower_with};
+use crate::lang::lower::{Lowered, NewState, lower_with};
 use crate::lang::source::{Source, SourceId, Sources, Span};
 use crate::lang::syntax::{self, File, Name, Parsed};
 
@@ -68,6 +68,8 @@ pub(super) struct Layout {
 pub(super) enum Amendment {
     /// The definitions in this source.
     Define(SourceId),
+    /// The agents in this source, each in place of its namesake, be that included or in a family.
+    Revise(SourceId),
     /// No more of the definition that stands there.
     Drop(Span),
 }
@@ -114,7 +116,7 @@ impl Document {
         let amendments = amendments.map(Amendment::Define).collect();
         let includes = Includes::new(options.files.clone());
         let setting = Setting { constants: options.constants.clone(), includes };
-        Self::assemble(sources, amendments, setting, &options.budget)
+        Self::assemble(sources, amendments, setting, &[], &options.budget)
     }
 
     /// What it was read with, less the budget.
@@ -129,20 +131,40 @@ impl Document {
 
     /// The tree that it was lowered from, which is parsed again since little needs it.
     pub fn tree(&self) -> File {
+        self.tree_with(Vec::new()).0
+    }
+
+    pub(super) fn tree_with(&self, revisions: Vec<Amendment>) -> (File, Layout) {
         let (mut sources, mut setting) = (self.sources.clone(), self.layout.setting.clone());
-        parse(&mut sources, self.layout.amendments.clone(), &mut setting).0.file
+        let amendments = [self.layout.amendments.clone(), revisions].concat();
+        let (parsed, layout) = parse(&mut sources, amendments, &mut setting);
+        (parsed.file, layout)
+    }
+
+    /// This with more `amendments`, and with the states that steps have `added`.
+    pub(super) fn with_additions(
+        &self,
+        amendments: Vec<Amendment>,
+        added: &[NewState],
+        budget: &Budget,
+    ) -> Result<Self, Invalid> {
+        let amendments = [self.layout.amendments.clone(), amendments].concat();
+        Self::assemble(self.sources.clone(), amendments, self.layout.setting.clone(), added, budget)
     }
 
     pub(super) fn assemble(
         mut sources: Sources,
         amendments: Vec<Amendment>,
         mut setting: Setting,
+        added: &[NewState],
         budget: &Budget,
     ) -> Result<Self, Invalid> {
-        let (Parsed { file, mut diagnostics }, mut layout) =
+        let (Parsed { mut file, mut diagnostics }, mut layout) =
             parse(&mut sources, amendments, &mut setting);
+        file.steps.retain(|_| added.is_empty());
         layout.definitions = Definition::all_in(&file);
-        let (lowered, more, stopped) = lower_with(&sources, &file, &setting.constants, budget);
+        let (lowered, more, stopped) =
+            lower_with(&sources, &file, &setting.constants, added, budget);
         layout.setting = setting;
         diagnostics.extend(more);
         diagnostics.sort_by_key(Diagnostic::primary_span);
@@ -175,6 +197,10 @@ fn parse(
                 let own = syntax::parse(id, sources[id].text()).file.includes;
                 layout.merge(&mut whole.file, typed.file, own.iter().map(|it| it.span));
             }
+            Amendment::Revise(id) => {
+                let agents = syntax::parse(id, sources[id].text()).file.agents;
+                agents.into_iter().for_each(|agent| layout.revise(&mut whole.file, agent));
+            }
             Amendment::Drop(span) => layout.drop_definition(&mut whole.file, span),
         }
         // A constant that is typed again is as it was typed.
@@ -190,7 +216,7 @@ fn parse(
 impl Layout {
     /// Whether `span` is in an included file, which nothing here rewrites.
     pub fn is_included(&self, span: Span) -> bool {
-        let is_typed = |it: &Amendment| matches!(it, &Amendment::Define(id) if id == span.source);
+        let is_typed = |it: &Amendment| matches!(it, &Amendment::Define(id) | &Amendment::Revise(id) if id == span.source);
         span.source != SourceId::FIRST && !self.amendments.iter().any(is_typed)
     }
 
@@ -200,7 +226,10 @@ impl Layout {
         file.gaps.extend(typed.gaps);
         file.gaps.sort_unstable();
         file.includes.extend(typed.includes);
-        self.define(&mut file.agents, typed.agents, |agent| (&agent.name, agent.span));
+        let (members, agents): (Vec<_>, _) =
+            typed.agents.into_iter().partition(|it| !it.member.is_empty());
+        self.define(&mut file.agents, agents, |agent| (&agent.name, agent.span));
+        members.into_iter().for_each(|member| self.revise(file, member));
         self.define(&mut file.lets, typed.lets, |binding| (&binding.name, binding.span));
         self.define(&mut file.properties, typed.properties, |claim| (&claim.name, claim.span));
         self.define(&mut file.fairness, typed.fairness, |it| (&it.name, it.span));
@@ -210,6 +239,25 @@ impl Layout {
         new.retain(|&span| !self.is_included(span));
         new.sort_unstable();
         self.appended.extend(new);
+    }
+
+    /// A family takes the place of all its members, and a member may be the first of its own.
+    fn revise(&mut self, file: &mut File, agent: syntax::Agent) {
+        let is_namesake = |it: &syntax::Agent| it.name.as_str() == agent.name.as_str();
+        let members = file.agents.iter().filter(|it| is_namesake(it) && !it.member.is_empty());
+        let members: Vec<_> =
+            members.filter(|_| agent.member.is_empty()).map(|it| it.span).collect();
+        members.into_iter().for_each(|span| self.drop_definition(file, span));
+        match file.agents.iter().position(|it| is_namesake(it) && it.member == agent.member) {
+            Some(place) => {
+                self.replace(file.agents[place].span, agent.span);
+                file.agents[place] = agent;
+            }
+            None => {
+                self.appended.push(agent.span);
+                file.agents.push(agent);
+            }
+        }
     }
 
     fn drop_definition(&mut self, file: &mut File, span: Span) {

@@ -1,15 +1,19 @@
 //! A plan under adaptation, with the text that it came from. The one door to the engine.
 //!
-//! Invariant: the plan is the document's, with the kept steps applied in order.
+//! Invariant: the plan is the document's, with the kept steps applied in order. The agents of
+//! revisions, and the states that steps declare, are part of the document as it is lowered.
 
 mod amend;
 mod blocked;
 pub mod codes;
+pub mod diff;
 mod document;
 mod fold;
 mod names;
 mod observe;
 mod options;
+mod replay;
+mod revise;
 mod snapshot;
 #[cfg(test)]
 mod tests;
@@ -26,6 +30,7 @@ pub use names::{
 };
 pub use observe::{ActError, cannot_be, may_be};
 pub use options::{Draws, Options};
+pub use revise::{NO_WAYS_OUT, ReviseError, Revised};
 pub use snapshot::{read_state, state_snapshot};
 
 use crate::budget::{Budget, Stop};
@@ -33,10 +38,11 @@ use crate::check::engine::{
     Engine, History, Judgement, Outcome, RunError, StepError, Strategy, Verdict,
 };
 use crate::lang::diagnostic::Diagnostic;
-use crate::lang::lower::{Lowered, WrittenStep};
+use crate::lang::lower::{Lowered, NewState, StepText, Tested, WrittenStep};
 use crate::lang::source::{Source, SourceId, Sources, Span};
 use crate::lang::syntax::{self, StepKind};
-use crate::model::{Edit, JointAction, JointState, Plan, Step};
+use crate::model::learn::{Operator, RowChange};
+use crate::model::{Edit, JointAction, JointState, Plan, Row, Step, VariableKind};
 
 /// A clone takes constant time, and goes its own way from there.
 #[derive(Clone, Debug)]
@@ -45,11 +51,18 @@ pub struct Session {
     engine: Engine,
     /// One for each change in the engine's history.
     kept: History<KeptStep>,
+    /// What the kept steps have tested for, and maybe more.
+    tests_last_state: Tested,
+    /// How often the text has been lowered anew, and the kept steps replayed on it.
+    rebuilds: u64,
+    /// The session before the latest of those, with its proofs, for undoing that.
+    before_rebuild: Option<Arc<Self>>,
 }
 
 /// An admitted step that has not been undone.
 #[derive(Clone, Debug)]
 pub struct KeptStep {
+    /// In the terms of `lowered`.
     pub step: Step,
     /// Where it was written, unless it was built as data.
     pub span: Option<Span>,
@@ -57,6 +70,12 @@ pub struct KeptStep {
     first_joint: Option<Span>,
     /// No step so far points into this source or a later one.
     unused_sources: SourceId,
+    operator: Operator,
+    text: Option<Arc<StepText>>,
+    new_states: Box<[NewState]>,
+    /// The document as it was lowered before the step, and the session's count of rebuilds then.
+    lowered: Arc<Lowered>,
+    rebuilds: u64,
 }
 
 impl Session {
@@ -64,7 +83,12 @@ impl Session {
     pub fn verify(document: Document, strategy: impl Into<Strategy>, budget: Budget) -> Self {
         let Lowered { plan, properties, .. } = &*document.lowered;
         let engine = Engine::verify(plan.clone(), properties.clone(), strategy, budget);
-        Self { document, engine, kept: History::default() }
+        Self::new(document, engine)
+    }
+
+    fn new(document: Document, engine: Engine) -> Self {
+        let (kept, tests_last_state) = Default::default();
+        Self { document, engine, kept, tests_last_state, rebuilds: 0, before_rebuild: None }
     }
 
     /// The document's plan with no search to speak of, for a caller that needs no verdict.
@@ -80,7 +104,7 @@ impl Session {
         mut observe: impl FnMut(&Self, &WrittenStep, Judgement),
     ) -> Result<(), StepError> {
         self.engine.stopped().map_or(Ok(()), Err)?;
-        for written in &Arc::clone(self.lowered()).steps {
+        for written in &*Arc::clone(&self.lowered().steps) {
             let judgement = self.judge(written)?;
             observe(self, written, judgement);
         }
@@ -160,25 +184,41 @@ impl Session {
     /// Judges a step, and keeps it if it is an admitted `learn`.
     pub fn judge(&mut self, written: &WrittenStep) -> Result<Judgement, StepError> {
         match written.kind {
-            StepKind::Learn => self.learn_at(&written.step, Some(written.span)),
-            StepKind::Refuse => self.try_step(&written.step),
+            StepKind::Learn if written.text.is_some() => self.judge_text(written, true),
+            StepKind::Learn => self.learn_at(&written.step, Some(written.span), Some(written)),
+            StepKind::Refuse => self.try_written(written),
+        }
+    }
+
+    /// Judges a step, and does not keep it.
+    pub fn try_written(&mut self, written: &WrittenStep) -> Result<Judgement, StepError> {
+        if written.text.is_some() {
+            self.judge_text(written, false)
+        } else {
+            self.try_step(&written.step)
         }
     }
 
     /// Judges a step that has no text, and keeps it if it is admitted.
     pub fn learn(&mut self, step: &Step) -> Result<Judgement, StepError> {
-        self.learn_at(step, None)
+        self.learn_at(step, None, None)
     }
 
-    /// Judges a step, and does not keep it.
+    /// Judges a step that has no text, and does not keep it.
     pub fn try_step(&mut self, step: &Step) -> Result<Judgement, StepError> {
         self.engine.try_step(step)
     }
 
     /// Takes back the last kept step, if there is one and no live run forbids it.
     pub fn undo(&mut self) -> Result<Option<Judgement>, Stop> {
+        let added_text =
+            self.kept().next().filter(|it| it.is_revision() || !it.new_states.is_empty()).cloned();
+        if let Some(last) = added_text.as_ref().filter(|last| last.rebuilds != self.rebuilds) {
+            return self.undo_by_rebuilding(last).map(Some);
+        }
         let judgement = self.engine.undo()?;
         if let Some(Judgement { outcome: Outcome::Admitted, .. }) = judgement {
+            added_text.into_iter().for_each(|last| self.document.lowered = last.lowered);
             self.kept.pop();
         }
         Ok(judgement)
@@ -207,23 +247,57 @@ impl Session {
         if self.engine.stop() { Ok(()) } else { Err(RunError::NoRun) }
     }
 
-    fn learn_at(&mut self, step: &Step, span: Option<Span>) -> Result<Judgement, StepError> {
+    fn learn_at(
+        &mut self,
+        step: &Step,
+        span: Option<Span>,
+        written: Option<&WrittenStep>,
+    ) -> Result<Judgement, StepError> {
         let judgement = self.engine.learn(step)?;
         if matches!(judgement.outcome, Outcome::Admitted) {
-            self.keep(step.clone(), span);
+            self.keep(self.to_keep(step, span, &judgement), written);
         }
         Ok(judgement)
     }
 
-    fn keep(&mut self, step: Step, span: Option<Span>) {
+    /// The record of an admitted step, before the document has anything that it adds.
+    fn to_keep(&self, step: &Step, span: Option<Span>, judgement: &Judgement) -> KeptStep {
         let own_joint = step.edits.iter().any(is_joint).then(|| span.unwrap_or_default());
-        let first_joint = self.first_joint().or(own_joint);
-        self.kept.push(KeptStep {
-            step,
+        KeptStep {
+            step: step.clone(),
             span,
-            first_joint,
+            first_joint: self.first_joint().or(own_joint),
             unused_sources: self.sources().next_id(),
-        });
+            operator: judgement.operator.unwrap_or(Operator::None),
+            text: None,
+            new_states: Box::default(),
+            lowered: Arc::clone(self.lowered()),
+            rebuilds: self.rebuilds,
+        }
+    }
+
+    fn keep(&mut self, kept: KeptStep, written: Option<&WrittenStep>) {
+        let mut note = |agent| {
+            if !self.tests_last_state.contains(&agent) {
+                Arc::make_mut(&mut self.tests_last_state).insert(agent);
+            }
+        };
+        match (written, self.engine.history().next()) {
+            (Some(written), _) => written.tests_last_state.iter().copied().for_each(note),
+            // Without a text, any test of a state may be one for the last.
+            (None, change) => {
+                let rows = change.into_iter().flat_map(|it| &it.rows).filter_map(|row| match row {
+                    RowChange::Agent { after, .. } if after.as_table().is_none() => Some(after),
+                    _ => None,
+                });
+                for variable in rows.flat_map(Row::variables) {
+                    if let VariableKind::State(agent) = variable.kind() {
+                        note(agent);
+                    }
+                }
+            }
+        }
+        self.kept.push(kept);
     }
 
     fn first_joint(&self) -> Option<Span> {
@@ -231,7 +305,8 @@ impl Session {
     }
 
     fn unused_sources(&self) -> SourceId {
-        self.kept().next().map_or(self.document.unused_sources, |kept| kept.unused_sources)
+        let of_steps = self.kept().next().map_or(SourceId::FIRST, |kept| kept.unused_sources);
+        of_steps.max(self.document.unused_sources)
     }
 }
 

@@ -82,9 +82,14 @@ fn a_revised_machine_is_judged_as_one_step() {
         run_with_input(&["check", "--format", "json", "-"], plan.clone() + &free).exits(1).json();
     assert_eq!(report["steps"][0]["violated"], "Paid");
 
-    assert!(
-        revise(&TURNSTILE.replace("open", "opened")).exits(2).stderr.contains("no state `opened`")
-    );
+    let more = "open -> jam [label=\"coin(50)/click\"] jam -> wait [label=\"coin(50)/click\"]
+        wait -> jam [label=\"coin(50)/click\"] }";
+    let grown = TURNSTILE.replace("}", more);
+    let steps = revise(&grown).exits(0).stdout;
+    assert_eq!(steps.matches("Gate: new state").count(), 2, "{steps}");
+    folder.write("gate.plan", plan.clone() + &steps);
+    assert_eq!(folder.run(&["check", "gate.plan"]).code, 0);
+    assert_eq!(revise(&grown).exits(0).stdout, "");
     folder.write("gate.plan", plan + "\nlearn joint: stay (locked) -> (open);");
     assert!(revise(TURNSTILE).exits(2).stderr.contains("`joint`"));
 }

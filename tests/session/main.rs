@@ -18,6 +18,8 @@ mod monitor;
 #[cfg(feature = "cli")]
 mod repl;
 #[cfg(feature = "cli")]
+mod rewrites;
+#[cfg(feature = "cli")]
 mod serve;
 #[cfg(feature = "cli")]
 mod shield;

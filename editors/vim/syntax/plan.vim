@@ -145,8 +145,10 @@ call call('s:At', ['Repeated'] + s:rule + s:editor)
 call s:At('Verb',
       \ ['Index', '', 'Verb'],
       \ ['Mark', ':', 'Verb'],
+      \ ['Modifier', s:Words('new'), 'Added'],
       \ ['Keyword', s:Words('delete specialize add generalize move stay change'), 'Place'],
       \ ['Keyword', s:Words('add delete') . '\s\+' . s:Words('action') . '\%(\s*->\|\[\)\@!', 'Edited'])
+call s:At('Added', ['Declaration', s:Words('state'), 'StateName'])
 call s:At('Edited',
       \ ['Index', '', 'Edited'],
       \ ['Action', s:name, 'AfterPlace'],

@@ -185,6 +185,7 @@ const repository = {
           region(keyword("in"), [include("places")]),
         ]),
       ]),
+      region(keyword("new", SCOPE.modifier), [include("state")]),
       region(keyword("delete|specialize|add|generalize|move|stay|change"), [include("places")]),
     ],
   ),

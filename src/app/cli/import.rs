@@ -10,7 +10,7 @@ use crate::lang::diagnostic::Diagnostic;
 use crate::lang::print;
 use crate::lang::source::{SourceId, Sources};
 use crate::lang::syntax;
-use crate::model::Step;
+use crate::model::{Edit, Step};
 use crate::session::{Session, find_agent};
 use crate::synth::behaviour::Editable;
 
@@ -124,7 +124,11 @@ fn revision(
         io::inform(&format!("`{path}` has this machine already"));
         return Ok(String::new());
     }
-    let lines = edits.iter().map(|edit| print::edit(plan, edit)).collect::<Result<Vec<_>, _>>();
+    let mut plan = plan.clone();
+    if let Some(Edit::Rows { agent, states, .. }) = edits.first() {
+        plan.agents[agent.index()].states = states.clone();
+    }
+    let lines = edits.iter().map(|edit| print::edit(&plan, edit)).collect::<Result<Vec<_>, _>>();
     let lines = lines.map_err(|error| Failure::bad_input(error.to_string()))?;
     let block = format!("learn {{\n{}\n}}\n", lines.join("\n"));
     // The blank line first also ends a last line of the plan that has no line end.

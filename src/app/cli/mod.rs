@@ -3,6 +3,7 @@
 mod apply;
 mod check;
 mod completions;
+mod diff;
 mod evolve;
 mod experiment;
 mod explain;
@@ -50,6 +51,7 @@ struct Cli {
 enum Command {
     Check(check::Args),
     Apply(apply::Args),
+    Diff(diff::Args),
     Simulate(simulate::Args),
     Monitor(monitor::Args),
     Repl(repl::Args),
@@ -72,6 +74,7 @@ impl Command {
         match self {
             Self::Check(args) => check::run(args),
             Self::Apply(args) => apply::run(args),
+            Self::Diff(args) => diff::run(args),
             Self::Simulate(args) => simulate::run(args),
             Self::Monitor(args) => monitor::run(args),
             Self::Repl(args) => repl::run(args),

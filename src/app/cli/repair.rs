@@ -88,7 +88,8 @@ fn advise_on_refusals(
         Engine::verify(lowered.plan.clone(), lowered.properties.clone(), strategy, budget);
     let (mut advice, mut editable) =
         (Vec::new(), Editable { agents: agents.to_vec(), joint: false });
-    for written in lowered.steps.iter().take_while(|written| written.span <= last.span) {
+    // From the first new state on, only a session knows what a step means.
+    for written in lowered.steps.iter().take_while(|it| it.span <= last.span && it.text.is_none()) {
         editable = editable.after([&written.step]);
         if written.kind == StepKind::Learn
             && matches!(engine.learn(&written.step)?.outcome, Outcome::Refused { .. })

@@ -28,7 +28,7 @@ pub fn search(checked: &Checked, budget: Budget, mut found: impl FnMut(Repair)) 
     };
 
     for (place, before) in before_refusals(checked, engine.clone()).into_iter().rev() {
-        let WrittenStep { span, step, .. } = &lowered.steps[place];
+        let WrittenStep { span, step, text: None, .. } = &lowered.steps[place] else { continue };
         let editable = editable_after(&lowered.steps[..place]);
         if let Ok(WaysOut { variant, repaired }) = ways_out(&before, &lowered.map, step, &editable)
         {
@@ -72,7 +72,7 @@ fn before_refusals(checked: &Checked, mut engine: Engine) -> Vec<(usize, Engine)
                 found.extend((refusals <= MAX_REFUSALS).then(|| (place, engine.clone())));
                 refusals -= 1;
             }
-            Outcome::Admitted | Outcome::Inapplicable(_) => {}
+            _ => {}
         }
     }
     found

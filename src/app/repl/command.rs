@@ -6,6 +6,7 @@ use crate::lang::print::columns;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
     Try,
+    Revise,
     Undo,
     Redo,
     History,
@@ -47,6 +48,12 @@ const fn usage(
 
 pub const COMMANDS: &[Usage] = &[
     usage(Command::Try, ":try", "STEP", "judge a step, and do not keep it"),
+    usage(
+        Command::Revise,
+        ":revise",
+        "AGENTS",
+        "judge whole agents as one step, and keep them if admitted",
+    ),
     usage(Command::Undo, ":undo", "", "take back the last kept step"),
     usage(Command::Redo, ":redo", "", "learn the last undone step again"),
     usage(Command::History, ":history", "", "list the kept steps"),

@@ -86,10 +86,11 @@ fn bare_command(line: &str) -> Option<&'static str> {
     ["help", "quit", "exit"].into_iter().find(|known| word.eq_ignore_ascii_case(known))
 }
 
-/// Where the argument begins, if `text` is a command whose argument is a step.
+/// Where the argument begins, if `text` is a command whose argument is a step or a revision.
 pub fn step_argument(text: &str) -> Option<usize> {
     let (usage, rest) = command::is_command(text).then(|| command::split(text).ok())??;
-    matches!(usage.command, Command::Try | Command::Repair).then_some(text.len() - rest.len())
+    matches!(usage.command, Command::Try | Command::Repair | Command::Revise)
+        .then_some(text.len() - rest.len())
 }
 
 /// A command's step, with the `;` that may be left off there.

@@ -19,7 +19,7 @@ use crate::check::engine::{Judgement, Verdict};
 use crate::lang::lower::WrittenStep;
 use crate::lang::source::Source;
 use crate::report::json::{self, Named};
-use crate::session::{self, Folded, Options, Session};
+use crate::session::{self, Folded, Options, ReviseError, Session};
 use crate::synth::repair::{self, Editable, Proposal};
 use crate::synth::shield::Shields;
 use reply::{Fault, Reply};
@@ -88,8 +88,18 @@ impl Server {
             }
             Request::Try { step } => {
                 let (written, start) = (self.read(step)?, Instant::now());
-                let judgement = self.session.try_step(&written.step)?;
+                let judgement = self.session.try_written(&written)?;
                 reply.send(self.record(&judgement, start))
+            }
+            Request::Revise { text, keep } => {
+                let (source, start) = (Source::new("revision", text), Instant::now());
+                let revised = self.session.revise(source, keep.unwrap_or(true)).map_err(
+                    |error| match error {
+                        ReviseError::Invalid(diagnostics) => Fault::Invalid(diagnostics),
+                        ReviseError::Step(error) => error.into(),
+                    },
+                )?;
+                reply.send(self.record(&revised.judgement, start))
             }
             Request::Undo {} => {
                 let start = Instant::now();
@@ -173,7 +183,11 @@ impl Server {
         let text = |proposal: Proposal| proposal.text;
         Ok(match step {
             Some(written) => {
-                let ways = repair::ways_out(engine, map, &written.step, &editable)?;
+                let step = self
+                    .session
+                    .edits_of(&written)
+                    .ok_or(Fault::Message(session::NO_WAYS_OUT.into()))?;
+                let ways = repair::ways_out(engine, map, &step, &editable)?;
                 serde_json::json!({"variant": ways.variant.map(text), "repaired": ways.repaired.map(text)})
             }
             None => {

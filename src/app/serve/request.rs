@@ -57,6 +57,10 @@ pub enum Request {
     Try {
         step: String,
     },
+    Revise {
+        text: String,
+        keep: Option<bool>,
+    },
     Undo {},
     Check {},
     Start {

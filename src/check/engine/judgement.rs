@@ -1,9 +1,12 @@
 //! What the engine says of a step.
 
+use std::sync::Arc;
+
+use super::carry::Loss;
 use crate::budget::Stop;
 use crate::check::verdict::Methods;
-use crate::model::Trace;
 use crate::model::learn::{Forbidden, Inapplicable, Operator};
+use crate::model::{Plan, Trace};
 
 #[derive(Clone, Debug)]
 pub struct Judgement {
@@ -14,6 +17,20 @@ pub struct Judgement {
     pub methods: Methods,
     /// How many times a joint state was looked at.
     pub visited: u64,
+    /// The plan with the step in it, if that has other names than the engine's had.
+    pub plan: Option<Arc<Plan>>,
+}
+
+impl Judgement {
+    /// The plan whose names a counterexample has, where `own` is the engine's.
+    pub fn names<'a>(&'a self, own: &'a Plan) -> &'a Plan {
+        self.plan.as_deref().unwrap_or(own)
+    }
+
+    pub fn inapplicable(why: Inapplicable, visited: u64) -> Self {
+        let (outcome, methods) = (Outcome::Inapplicable(why), Methods::new());
+        Self { operator: None, outcome, methods, visited, plan: None }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -27,6 +44,8 @@ pub enum Outcome {
         /// then starts there, and continues the run so far.
         live: bool,
     },
+    /// Refused, since the live run could not go on.
+    LosesRun(Loss),
     Inapplicable(Inapplicable),
 }
 

@@ -11,11 +11,11 @@ use crate::model::{JointAction, JointState, Plan, Progress};
 /// The run so far is summed up by its position, so its memory does not grow.
 #[derive(Clone, Debug)]
 pub(super) struct Run {
-    position: Position,
+    pub position: Position,
     /// Judges the run's continuations, as the engine's own checker judges all runs.
     pub checker: Arc<dyn Checker>,
     /// Whether the checker's roots lag behind `position`. They catch up only before a step.
-    has_moved: bool,
+    pub has_moved: bool,
 }
 
 impl Run {

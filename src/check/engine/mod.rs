@@ -1,14 +1,18 @@
 //! A verified plan that admits or refuses each step. It knows nothing of source text.
 
+mod carry;
+mod growing;
 mod history;
 mod judgement;
 mod live;
+mod reshape;
 mod strategy;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
+pub use self::carry::Loss;
 pub use self::history::History;
 pub use self::judgement::{Judgement, Outcome, StepError};
 use self::live::Run;
@@ -213,10 +217,7 @@ impl Engine {
             Ok(change) => change,
             Err(Rejection::TooLarge) => return Err(StepError::TooLarge),
             Err(Rejection::Forbidden(why)) => return Err(why.into()),
-            Err(Rejection::Inapplicable(why)) => {
-                let (outcome, methods) = (Outcome::Inapplicable(why), Methods::new());
-                return Ok(Judgement { operator: None, outcome, methods, visited });
-            }
+            Err(Rejection::Inapplicable(why)) => return Ok(Judgement::inapplicable(why, visited)),
         };
         let judgement = self.judge(&change, keep, visited)?;
         if keep != Keep::Never && matches!(judgement.outcome, Outcome::Admitted) {
@@ -227,6 +228,12 @@ impl Engine {
 
     /// Judges `change`, which the plan already has, and commits it or takes it back.
     fn judge(&mut self, change: &Change, keep: Keep, visited: u64) -> Result<Judgement, Stop> {
+        let (operator, is_resized) = (Some(change.operator), !change.resized.is_empty());
+        if is_resized && let Err(loss) = self.make_room(change) {
+            change.take_back(Arc::make_mut(&mut self.plan));
+            let (outcome, methods) = (Outcome::LosesRun(loss), Methods::new());
+            return Ok(Judgement { operator, outcome, methods, visited, plan: None });
+        }
         let request =
             Request { mend: self.strategy.mode == Mode::Incremental, guard: keep != Keep::Always };
         let meter = &mut Meter::new(&self.budget);
@@ -239,6 +246,8 @@ impl Engine {
             request,
             meter,
         );
+        let is_refused = matches!(ruled, Ok((Outcome::Refused { .. }, _)));
+        let plan = (is_resized && is_refused).then(|| Arc::clone(&self.plan));
         if keep != Keep::Never && matches!(ruled, Ok((Outcome::Admitted, _))) {
             checkers.into_iter().flatten().for_each(|checker| checker.commit(&self.plan, meter));
         } else {
@@ -249,12 +258,7 @@ impl Engine {
                 .for_each(|checker| checker.roll_back(&self.plan, change, meter));
         }
         let (outcome, methods) = ruled?;
-        Ok(Judgement {
-            operator: Some(change.operator),
-            outcome,
-            methods,
-            visited: visited + meter.visited(),
-        })
+        Ok(Judgement { operator, plan, outcome, methods, visited: visited + meter.visited() })
     }
 }
 

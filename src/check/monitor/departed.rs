@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::belief::Belief;
 use super::image::System;
-use super::observer::{Letter, letters};
+use super::observer::letters;
 use super::slots::UNKNOWN;
-use crate::model::TooLarge;
+use crate::model::{Letter, TooLarge};
 
 /// The most numbers that one observer's remembered lines may hold.
 const CACHE_SIZE: usize = 1 << 14;

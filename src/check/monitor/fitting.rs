@@ -7,11 +7,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::belief::Belief;
 use super::image::System;
-use super::observer::Letter;
 use super::slots::UNKNOWN;
 use super::work::{Unfollowed, Work};
 use crate::budget::Budget;
-use crate::model::{ActionId, Situation, StateId};
+use crate::model::{ActionId, Letter, Situation, StateId};
 
 /// Past this many bytes, the remembered steps are dropped.
 const CACHE_BYTES: usize = 8 << 20;

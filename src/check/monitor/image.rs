@@ -10,13 +10,13 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::belief::{Belief, Edges, Layer, OPEN, numbers};
-use super::observer::{Letter, Observer};
+use super::observer::Observer;
 use super::residuals::{NO_RANK, Residuals};
 use super::slots::{Slots, UNKNOWN};
 use super::transitions::{RowTerms, by_cases};
 use super::work::{Unfollowed, Work};
 use crate::model::expression::{Op, TermId};
-use crate::model::{AgentId, Plan, StateId, Variable};
+use crate::model::{AgentId, Letter, Plan, StateId, Variable};
 
 /// Past this many, the remembered terms are dropped before the next line.
 const MOST_RESIDUALS: usize = 1 << 18;

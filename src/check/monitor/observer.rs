@@ -2,25 +2,18 @@
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use smallvec::SmallVec;
 
 use super::belief::OPEN;
 use super::obligations::Obligations;
 use super::universality::Universality;
 use crate::model::expression::Expression;
 use crate::model::{
-    Claim, Condition, FormulaNode, Plan, Prefixes, Progress, Property, Situation, StateId,
-    TooLarge, Variable,
+    Claim, Condition, FormulaNode, Letter, Plan, Prefixes, Progress, Property, Situation, StateId,
+    TooLarge, Variable, minterms,
 };
 
 /// The most memories that an observer works out, and the most steps between them that it keeps.
 const MOST_MEMORIES: usize = 1 << 16;
-
-/// The most ways in which an observer's tests may come out for one line.
-const MOST_LETTERS: usize = 1 << 12;
-
-/// The value of each of an observer's tests at one step.
-pub(super) type Letter = SmallVec<[bool; 16]>;
 
 /// What a log shows of a property, from the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -149,20 +142,7 @@ impl Observer {
 
 /// The ways in which `tests` can come out together.
 pub(super) fn letters(tests: impl Iterator<Item = Condition>) -> Result<Vec<Letter>, TooLarge> {
-    let mut parts = vec![(Condition::TRUE, Letter::new())];
-    for test in tests {
-        for (part, letter) in std::mem::take(&mut parts) {
-            for (half, holds) in [(part.without(&test)?, false), (part.and(&test)?, true)] {
-                if half.is_satisfiable()? {
-                    parts.push((half, letter.iter().copied().chain([holds]).collect()));
-                }
-            }
-        }
-        if parts.len() > MOST_LETTERS {
-            return Err(TooLarge);
-        }
-    }
-    Ok(parts.into_iter().map(|(_, letter)| letter).collect())
+    Ok(minterms(Condition::TRUE, tests)?.into_iter().map(|(_, letter)| letter).collect())
 }
 
 /// The observer of a formula or of a `forbids`, as far as the log has needed it.

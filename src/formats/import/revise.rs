@@ -7,7 +7,8 @@ use super::{Kind, codes};
 use crate::lang::diagnostic::{Diagnostic, did_you_mean};
 use crate::lang::source::Span;
 use crate::model::{
-    Agent, AgentId, Condition, Diagram, Names, Plan, Row, StateId, Step, Table, TooLarge, Variable,
+    Agent, AgentId, Condition, Diagram, Edit, Names, Plan, Row, StateId, Step, Table, TooLarge,
+    Variable,
 };
 use crate::synth::behaviour::difference;
 
@@ -21,7 +22,7 @@ pub struct Casting {
 type Revision<T> = Result<T, Vec<Diagnostic>>;
 
 /// The edits after which an agent of `plan` has the table of `machine`. States that the machine
-/// lacks are left with no entries. `accepting` is the plan's `let` of that name.
+/// lacks are left with no entries, and those that the agent lacks are declared. `accepting` is the plan's `let` of that name.
 pub fn revise(
     plan: &Plan,
     machine: &Machine,
@@ -34,7 +35,16 @@ pub fn revise(
         Some(id) => id,
         None => best_match(plan.stateful(), |agent| known(&states, &agent.states), "--agent")?,
     };
-    let agent = &plan[id];
+    let (before, mut plan) = (plan, plan.clone());
+    let (grown, count) = (&mut plan.agents[id.index()], before[id].states.len());
+    grown.states = grown
+        .states
+        .iter()
+        .map(|(_, name)| name)
+        .chain(states.keys().map(String::as_str))
+        .collect();
+    grown.rows.resize(grown.states.len(), Row::EMPTY);
+    let (plan, agent) = (&plan, &plan[id]);
     let mut errors = Vec::new();
     let states = look_up(&states, &agent.states, agent, "state", &mut errors);
     let inputs = match machine.guards.is_empty() {
@@ -44,8 +54,9 @@ pub fn revise(
     let outputs = look_up(&machine.outputs, &agent.actions, agent, "action", &mut errors);
     if errors.is_empty() {
         errors.extend(changed_start(machine, agent, &states));
-        errors
-            .extend(accepting.and_then(|old| changed_acceptance(plan, machine, id, &states, old)));
+        errors.extend(
+            accepting.and_then(|old| changed_acceptance(before, machine, id, &states, old)),
+        );
     }
     if !errors.is_empty() {
         return Err(errors);
@@ -63,9 +74,15 @@ pub fn revise(
             rows[place.index()] =
                 Table::from_diagram(merge(entries.collect::<Result<_, _>>()?)?).into();
         }
+        let declare = |state: StateId| {
+            let rows = vec![(state, rows[state.index()].clone())];
+            Edit::Rows { agent: id, states: agent.states.clone(), rows, is_revision: false }
+        };
+        let mut edits: Vec<_> = agent.states.ids().skip(count).map(declare).collect();
         let mut after = plan.clone();
-        after.agents[id.index()].rows = rows;
-        difference(plan, &after)
+        after.agents[id.index()].rows[..count].clone_from_slice(&rows[..count]);
+        edits.extend(difference(plan, &after)?.edits);
+        Ok(Step { edits })
     };
     revised().map_err(too_large)
 }
@@ -201,8 +218,10 @@ fn changed_acceptance(
     places: &[StateId],
     accepting: &Condition,
 ) -> Option<Diagnostic> {
-    let accepted =
-        |place| accepting.restrict(|it| (it == Variable::state(id)).then_some(place)).is_true();
+    let accepted = |place| {
+        let is_there = accepting.restrict(|it| (it == Variable::state(id)).then_some(place));
+        (place as usize) < plan[id].states.len() && is_there.is_true()
+    };
     let is_about_agent = accepting.variables().all(|tested| plan.owner(tested) == id);
     let mut states = machine.states.iter().zip(places);
     let (state, _) = states.find(|&(state, &place)| state.is_accepting != accepted(place.0))?;

@@ -60,6 +60,7 @@ const OPERATORS: &[&str] = &[
     "change STATE on VALUE EFFECT",
     "delete action ACTION in STATE",
     "add action ACTION in STATE",
+    "new state",
 ];
 const RULES: &[&str] = &["on VALUE EFFECT", "else EFFECT", FOR];
 const EFFECTS: &[&str] = &["goto STATE do ASSIGNMENTS", "do ASSIGNMENTS", "block"];

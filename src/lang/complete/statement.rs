@@ -138,6 +138,7 @@ fn opened_by<'a>(
 ) -> (BlockKind, Owner<'a>) {
     let (place, owner) = outer.unwrap_or((BlockKind::File, Owner::Nobody));
     match (place, subject(words, place), words) {
+        (_, Some(subject), [.., "new", "state", _]) => (BlockKind::AgentState, subject),
         (_, Some(subject), _) => (BlockKind::AddedAction, subject),
         (BlockKind::File, _, &["agent", name] | &["fixed", "agent", name]) => {
             (BlockKind::Agent, Owner::Agent(name))

@@ -54,7 +54,7 @@ fn only_what_fits_is_offered() {
         ("agent B { actions b; state T { on b goto T\n else goto ‸", "T"),
         ("learn A: move\n S -> ‸", "S \"S 2\""),
         ("learn { A: delete S -> S; /* and */ ‸", "A F joint for"),
-        ("learn A: ‸", "delete specialize add generalize move stay change"),
+        ("learn A: ‸", "delete specialize add generalize move stay change new"),
         ("learn A: delete ‸", "S \"S 2\" action"),
         ("learn \"A\": move S → \"S ‸", "S \"S 2\""),
         ("learn A: move S -> S ‸", "to"),

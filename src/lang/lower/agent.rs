@@ -25,6 +25,7 @@ impl Context<'_> {
         let initial = self.initial_states(&written.name, &written.states, &own.states);
         let members = own.states.names.ids().zip(&own.states.members);
         let (rows, states) = members
+            .filter(|(_, member)| member.is_written())
             .map(|(state, member)| {
                 let written = &written.states[member.item];
                 let indexes = Indexes::of(&written.binders, &member.path);
@@ -40,6 +41,7 @@ impl Context<'_> {
             span: written.span,
             name: written.name.span,
             indexes: own.indexes.clone(),
+            is_own: written.binders.is_empty(),
             actions: actions.chain(declared.is_watcher.then_some(written.name.span)).collect(),
             vars: own.vars.members.iter().map(|it| written.vars[it.item].name.span).collect(),
             states,
@@ -75,7 +77,7 @@ impl Context<'_> {
         space: &Space<StateId>,
     ) -> Vec<StateId> {
         let (mut initial, mut is_sound) = (Vec::new(), !space.is_broken());
-        for (id, member) in space.names.ids().zip(&space.members) {
+        for (id, member) in space.names.ids().zip(&space.members).filter(|it| it.1.is_written()) {
             let state = &written[member.item];
             let is_initial = match &state.only_if {
                 Some(test) => self.bound(&state.binders, &member.path, |it| it.flag(test)),
@@ -97,7 +99,7 @@ impl Context<'_> {
         initial
     }
 
-    fn state_row(
+    pub fn state_row(
         &mut self,
         agent: AgentId,
         id: StateId,

@@ -1,5 +1,8 @@
 //! The state of one run of lowering.
 
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
 use compact_str::CompactString;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -9,7 +12,7 @@ use super::declarations::Declarations;
 use super::family::Indexes;
 use super::fault::{Fault, FaultKind, Hazard, Hazards};
 use super::logic::Logic;
-use super::map::Index;
+use super::map::{Index, StateSpans};
 use super::partition::Partitions;
 use super::terms::{Term, Triggers};
 use super::value::{Constant, Kind, Value};
@@ -37,6 +40,9 @@ pub enum Settled {
     Constant(Constant),
     Condition { condition: Condition, is_plain: bool },
 }
+
+/// The agents whose last state some text tests for with `is`.
+pub type Tested = Arc<BTreeSet<AgentId>>;
 
 /// A guard's value, and its parts that nothing satisfies, as offsets into its text.
 pub type KnownGuard = (Value, Vec<(u32, u32)>);
@@ -84,6 +90,13 @@ pub struct Context<'a> {
     pub members: usize,
     /// The first guard of an agent that tests a state.
     pub state_guard: Option<Span>,
+    pub tests_last_state: Tested,
+    /// While a step with `new state` is lowered, each agent's first state that is yet to be declared.
+    pub first_new_states: Vec<usize>,
+    /// Where the states that it has declared so far were written.
+    pub new_states: Vec<StateSpans>,
+    /// The agents whose edits are left out.
+    pub skipped: Vec<AgentId>,
     /// Collected only for an editor.
     pub index: Option<Index>,
 
@@ -131,6 +144,10 @@ impl<'a> Context<'a> {
             guards: FxHashMap::default(),
             members: 0,
             state_guard: None,
+            tests_last_state: Tested::default(),
+            first_new_states: Vec::new(),
+            new_states: Vec::new(),
+            skipped: Vec::new(),
             index: None,
             contradictions: Vec::new(),
             temporal_names: FxHashSet::default(),

@@ -16,7 +16,7 @@ pub struct Declarations {
     pub plan: Plan,
     pub agents: Space<AgentId>,
     /// One for each agent.
-    pub own: Vec<OwnNames>,
+    pub own: Vec<Arc<OwnNames>>,
     /// The agents that have states.
     pub stateful: Vec<AgentId>,
     /// The agents that have an action or a variable, or a family of them, of each name.
@@ -27,6 +27,8 @@ pub struct Declarations {
 /// What one agent declares.
 #[derive(Clone, Debug)]
 pub struct OwnNames {
+    /// Which of the file's agents is its text.
+    pub item: usize,
     /// Those of its family.
     pub indexes: Indexes,
     /// Empty for a watcher.
@@ -82,6 +84,7 @@ impl Declarations {
             }
         }
         let stateful = plan.stateful().map(|(id, _)| id).collect();
+        let own = own.into_iter().map(Arc::new).collect();
         Self { plan, agents, own, stateful, owners, lets }
     }
 }

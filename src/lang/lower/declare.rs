@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::codes;
 use super::context::Context;
 use super::declarations::{Declarations, Lets, OwnNames};
@@ -30,6 +32,7 @@ pub fn as_written(file: &File, lets: &Arc<Lets>, errors: &mut Vec<Diagnostic>) -
 pub fn needs_expansion(file: &File) -> bool {
     file.agents.iter().any(|agent| {
         !agent.binders.is_empty()
+            || !agent.member.is_empty()
             || !agent.vars.is_empty()
             || agent.all_actions().any(|action| !action.binders.is_empty())
             || agent.states.iter().any(|state| !state.binders.is_empty())
@@ -44,6 +47,22 @@ impl Context<'_> {
         let declared = declare(file, lets, &mut Some(self), &mut errors);
         errors.into_iter().for_each(|error| self.report(error));
         declared
+    }
+
+    /// What `written` declares as the agent `id`, whose `let`s the context has already.
+    pub fn declare_agent(
+        &mut self,
+        id: AgentId,
+        written: &syntax::Agent,
+        indexes: &Indexes,
+    ) -> (OwnNames, Vec<Var>) {
+        let (lets, mut vars, mut errors) = (&self.declared[id].lets, Vec::new(), Vec::new());
+        self.is_declaring = true;
+        self.enter(Some(id), indexes);
+        let own =
+            own_names(id, written, indexes.clone(), lets, &mut vars, &mut Some(self), &mut errors);
+        errors.into_iter().for_each(|error| self.report(error));
+        (own, vars)
     }
 
     /// The space of `items`, each a `what` with its binders.
@@ -137,6 +156,13 @@ fn declare(
     expander: &mut Expander,
     errors: &mut Vec<Diagnostic>,
 ) -> Declarations {
+    // Until the families are expanded, a member that is defined on its own is an agent like any.
+    let own_name = |agent: &syntax::Agent| {
+        agent.name.with_text(&member_name(agent.name.as_str(), &agent.member))
+    };
+    let full_names: Vec<_> = file.agents.iter().map(own_name).collect();
+    let (places, replacements): (Vec<_>, Vec<_>) = (0..file.agents.len())
+        .partition(|&it| expander.is_none() || file.agents[it].member.is_empty());
     let extent_of = |agent: &syntax::Agent| match expander {
         Some(context) if !agent.binders.is_empty() => {
             let parts = agent.all_actions().count() + agent.vars.len() + agent.states.len();
@@ -144,23 +170,33 @@ fn declare(
         }
         _ => Extent::Single,
     };
-    let extents = file.agents.iter().map(extent_of);
-    let items: Vec<_> = file.agents.iter().map(|agent| &agent.name).zip(extents).collect();
+    let extents = places.iter().map(|&place| &file.agents[place]).map(extent_of);
+    let items: Vec<_> = places.iter().map(|&place| &full_names[place]).zip(extents).collect();
     let names: Space<AgentId> = Space::new("agent", &items, errors);
+    let replaced = replaced_members(file, &replacements, &names, errors);
     let (mut agents, mut own, mut vars) = (Vec::new(), Vec::new(), Vec::new());
     for members in names.members.chunk_by(|a, b| a.item == b.item) {
-        let written = &file.agents[members[0].item];
-        let lets = Arc::new(Lets::new(&written.lets, errors));
+        let family = places[members[0].item];
+        let lets = Arc::new(Lets::new(&file.agents[family].lets, errors));
         for Member { path, .. } in members {
-            let indexes = Indexes::of(&written.binders, path);
+            let (id, indexes) =
+                (agents.len().into(), Indexes::of(&file.agents[family].binders, path));
+            let item = replaced.get(&id).copied().unwrap_or(family);
+            let written = &file.agents[item];
+            let lets = if item == family {
+                lets.clone()
+            } else {
+                Arc::new(Lets::new(&written.lets, errors))
+            };
             if let Some(context) = expander {
-                context.enter(context.declared.agents.names.find(written.name.as_str()), &indexes);
+                context
+                    .enter(context.declared.agents.names.find(full_names[item].as_str()), &indexes);
             }
-            let id = agents.len().into();
             let declared = own_names(id, written, indexes, &lets, &mut vars, expander, errors);
+            let declared = OwnNames { item, ..declared };
             let is_watcher = written.actions.is_empty() && !written.states.is_empty();
             agents.push(Agent {
-                name: member_name(written.name.as_str(), path).as_str().into(),
+                name: names.names[id].into(),
                 actions: match is_watcher {
                     true => [""].into_iter().collect(),
                     false => declared.actions.names.clone(),
@@ -174,8 +210,7 @@ fn declare(
             own.push(declared);
         }
     }
-    for (item, agent) in file.agents.iter().enumerate() {
-        let name = agent.name.as_str();
+    for (item, name) in items.iter().map(|(name, _)| name.as_str()).enumerate() {
         let single = names.names.find(name).map(|id| id.index()..id.index() + 1);
         let namesakes = single.or(names.family(name).map(|family| family.members.clone()));
         for id in namesakes.unwrap_or_default() {
@@ -183,6 +218,42 @@ fn declare(
         }
     }
     Declarations::new(Plan { vars: vars.into(), ..Plan::new(agents) }, names, own, lets.clone())
+}
+
+/// For each member that is defined on its own, which of the file's agents does that.
+fn replaced_members(
+    file: &File,
+    replacements: &[usize],
+    names: &Space<AgentId>,
+    errors: &mut Vec<Diagnostic>,
+) -> FxHashMap<AgentId, usize> {
+    let mut replaced = FxHashMap::default();
+    for (&item, written) in replacements.iter().map(|it| (it, &file.agents[*it])) {
+        let name = member_name(written.name.as_str(), &written.member);
+        match names.names.find(&name).filter(|id| !names.members[id.index()].path.is_empty()) {
+            Some(id) => {
+                let first = *replaced.entry(id).or_insert(item);
+                errors.extend(
+                    (first != item).then(|| {
+                        duplicate("agent", &name, &written.name, &file.agents[first].name)
+                    }),
+                );
+            }
+            None if names.is_broken() || !file.gaps.is_empty() || !file.includes.is_empty() => {}
+            None => errors.push(
+                Diagnostic::error(
+                    &codes::UNKNOWN_AGENT,
+                    format!("no family has a member `{name}`"),
+                )
+                .primary(written.name.span, "would take the place of one")
+                .help(format!(
+                    "a family has binders, as in `agent {}[i in 0..<4]`",
+                    written.name.as_str()
+                )),
+            ),
+        }
+    }
+    replaced
 }
 
 /// What the agent `id` declares. Its variables are added to `all_vars`.
@@ -222,7 +293,17 @@ fn own_names(
         all_vars.push(var);
     }
     let lets = lets.clone();
-    OwnNames { indexes, actions, states, vars, first_var, lets, is_repeated: false, has_broken_var }
+    OwnNames {
+        item: 0,
+        indexes,
+        actions,
+        states,
+        vars,
+        first_var,
+        lets,
+        is_repeated: false,
+        has_broken_var,
+    }
 }
 
 /// The error of a file in which no agent has states.

@@ -159,7 +159,7 @@ pub struct Family {
 pub struct Space<Id> {
     pub names: Names<Id>,
     pub members: Vec<Member>,
-    families: FxHashMap<Box<str>, Family>,
+    pub(super) families: FxHashMap<Box<str>, Family>,
 }
 
 /// What a name with its indexes refers to.

@@ -1,5 +1,7 @@
 //! The way back from the model to the source.
 
+use std::sync::Arc;
+
 use super::family::Indexes;
 use super::partition::Partition;
 use crate::lang::source::Span;
@@ -9,7 +11,7 @@ use crate::model::{AgentId, Condition, JointAction, JointState, Premise, StateId
 /// members of a family share their places.
 #[derive(Clone, Debug, Default)]
 pub struct SourceMap {
-    pub agents: Vec<AgentSpans>,
+    pub agents: Vec<Arc<AgentSpans>>,
     /// An implied property has the places of the first `fairness`, or of the first `fixed` agent.
     pub properties: Vec<PropertySpans>,
     pub fairness: Vec<PropertySpans>,
@@ -56,6 +58,8 @@ pub struct AgentSpans {
     pub name: Span,
     /// Those of its family.
     pub indexes: Indexes,
+    /// Whether the text is its alone, and not a family's.
+    pub is_own: bool,
     /// Each action's name, where it is declared. A watcher's stands at its own name.
     pub actions: Vec<Span>,
     /// Each variable's name, where it is declared.
@@ -88,6 +92,21 @@ pub(super) enum Covers {
 }
 
 impl StateSpans {
+    /// Those of a state that has no rules yet.
+    pub(super) fn blank(span: Span) -> Self {
+        let (indexes, rules, rule_indexes) = Default::default();
+        Self {
+            span,
+            name: span,
+            indexes,
+            body: span,
+            allow: None,
+            rules,
+            rule_indexes,
+            covers: None,
+        }
+    }
+
     /// The situations in which `rules[rule]` applies. Those that an earlier rule has too, with the
     /// same effect, may be left out.
     pub fn covered_by(&self, rule: usize) -> Option<Condition> {

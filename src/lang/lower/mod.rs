@@ -15,6 +15,7 @@ mod explain;
 mod family;
 mod fault;
 mod formula;
+mod growth;
 mod logic;
 mod map;
 mod overlap;
@@ -23,7 +24,10 @@ mod precedence;
 mod premise;
 mod property;
 mod resolve;
+mod restate;
+mod revise;
 mod rules;
+mod spaces;
 mod step;
 mod terms;
 #[cfg(test)]
@@ -35,9 +39,12 @@ mod work;
 
 use std::sync::Arc;
 
+pub use context::Tested;
 pub use family::Indexes;
+pub use growth::NewState;
 pub use map::{Index, Parts, PropertySpans, SourceMap, StateSpans, WrittenPremise};
-pub use step::WrittenStep;
+pub use restate::Restated;
+pub use step::{StepText, WrittenStep};
 
 use crate::budget::{Budget, Stop};
 use crate::lang::diagnostic::{Diagnostic, did_you_mean};
@@ -56,7 +63,7 @@ pub struct Lowered {
     /// The declared ones, and then those that the plan implies.
     pub properties: Vec<Property>,
     pub rewards: Vec<Reward>,
-    pub steps: Vec<WrittenStep>,
+    pub steps: Arc<[WrittenStep]>,
     pub map: SourceMap,
     pub scope: Scope,
 }
@@ -69,6 +76,7 @@ pub struct Scope {
     settled: Arc<[Option<Settled>]>,
     /// The first guard of an agent that tests a state.
     state_guard: Option<Span>,
+    tests_last_state: Tested,
 }
 
 impl Scope {
@@ -80,6 +88,10 @@ impl Scope {
         mut joint_edit: Option<Span>,
         budget: &Budget,
     ) -> (Option<WrittenStep>, Vec<Diagnostic>) {
+        if step.has_new_states() {
+            let (found, diagnostics) = self.lower_provisionally(step, &mut joint_edit, budget);
+            return (found.map(|(written, _)| written), diagnostics);
+        }
         self.lower(step.span, budget, |context| context.step(step, &mut joint_edit))
     }
 
@@ -90,7 +102,7 @@ impl Scope {
         budget: &Budget,
         lower: impl FnOnce(&mut Context) -> Option<T>,
     ) -> (Option<T>, Vec<Diagnostic>) {
-        let Self { declared, overrides, settled, state_guard } = self;
+        let Self { declared, overrides, settled, state_guard, .. } = self;
         let mut context =
             Context::new(Setting { declared, overrides, settled, budget }, span.range().len());
         context.state_guard = *state_guard;
@@ -121,19 +133,20 @@ impl Scope {
 
 #[cfg(any(test, fuzzing))]
 pub fn lower(sources: &Sources, file: &File) -> (Lowered, Vec<Diagnostic>) {
-    let (lowered, diagnostics, _) = lower_with(sources, file, &[], &Budget::unlimited());
+    let (lowered, diagnostics, _) = lower_with(sources, file, &[], &[], &Budget::unlimited());
     (lowered, diagnostics)
 }
 
 /// Lowers a file, which may have had syntax errors, or be put together from several sources, with
-/// other values for `constants`. It also tells if `budget` ran out.
+/// other values for `constants`, and with states that steps have `added`. It also tells if `budget` ran out.
 pub fn lower_with(
     sources: &Sources,
     file: &File,
     constants: &[(String, i64)],
+    added: &[NewState],
     budget: &Budget,
 ) -> (Lowered, Vec<Diagnostic>, Option<Stop>) {
-    let run = run(sources, file, constants, budget, None);
+    let run = run(sources, file, constants, added, budget, None);
     (run.lowered, run.diagnostics, run.stopped)
 }
 
@@ -144,7 +157,7 @@ pub fn outline(
     constants: &[(String, i64)],
     budget: &Budget,
 ) -> (Lowered, Vec<Diagnostic>, Index) {
-    let run = run(sources, file, constants, budget, Some(Index::default()));
+    let run = run(sources, file, constants, &[], budget, Some(Index::default()));
     (run.lowered, run.diagnostics, run.index.unwrap_or_default())
 }
 
@@ -159,6 +172,7 @@ fn run(
     sources: &Sources,
     file: &File,
     overrides: &[(String, i64)],
+    added: &[NewState],
     budget: &Budget,
     index: Option<Index>,
 ) -> Run {
@@ -175,6 +189,12 @@ fn run(
         declared = expanded;
     }
     errors.extend(declare::missing_plan(file, &declared));
+    let owner = |state: &NewState| {
+        let agent = declared.agents.names.find(&state.agent);
+        agent.filter(|&id| file.agents[declared[id].item].span == state.definition)
+    };
+    let added: Vec<_> = added.iter().filter_map(|it| Some((owner(it)?, &*it.name))).collect();
+    declared.add_states(added);
 
     let declared = Arc::new(declared);
     let setting = Setting { declared: &declared, overrides, settled: &[], budget };
@@ -182,16 +202,17 @@ fn run(
     context.resume(errors, passed);
     context.index = index;
     context.lets(false);
-    let members = declared.agents.names.ids().zip(&declared.agents.members);
-    let (agents, agent_spans) =
-        members.map(|(id, it)| context.agent(id, &file.agents[it.item])).unzip();
+    let agents =
+        declared.agents.names.ids().map(|id| context.agent(id, &file.agents[declared[id].item]));
+    let (agents, agent_spans) = agents.map(|(agent, spans)| (agent, Arc::new(spans))).unzip();
     let state_guard = context.state_guard;
     context.enter(None, &Indexes::default());
     let (fairness, fairness_spans): (Vec<_>, _) =
         context.fairness(&file.fairness).into_iter().unzip();
     let (mut properties, property_spans) = context.properties(&file.properties).into_iter().unzip();
     let rewards = file.rewards.iter().filter_map(|reward| context.reward(reward)).collect();
-    let steps = context.steps(&file.steps);
+    let mut joint_edit = None;
+    let mut steps = context.steps(&file.steps, &mut joint_edit);
 
     let plan = Plan {
         agents,
@@ -208,15 +229,25 @@ fn run(
     context.warn_of_tautologies(&properties, &map, budget);
     let settled = context.settle_lets().into();
     let mut diagnostics = context.take_diagnostics();
-    diagnostics.sort_by_key(Diagnostic::primary_span);
-    let stopped = if let Some(Limit::Stopped(stop)) = context.logic.work.passed() {
+    let (overrides, tests_last_state) = (overrides.into(), context.tests_last_state.clone());
+    let scope =
+        Scope { declared: declared.clone(), overrides, settled, state_guard, tests_last_state };
+    let mut stopped = if let Some(Limit::Stopped(stop)) = context.logic.work.passed() {
         Some(stop)
     } else {
         None
     };
-    let scope =
-        Scope { declared: declared.clone(), overrides: overrides.into(), settled, state_guard };
-    let lowered = Lowered { plan, properties, rewards, steps, map, scope };
+    // A later context knows nothing of what has had its error.
+    if let Some(first) = file.steps.iter().position(syntax::Step::has_new_states)
+        && file.gaps.is_empty()
+        && !diagnostics.iter().any(Diagnostic::is_error)
+    {
+        steps.extend(scope.later_steps(&file.steps[first..], joint_edit, budget, &mut diagnostics));
+        stopped = budget.check().err().filter(|_| diagnostics.iter().any(Diagnostic::is_error));
+    }
+    diagnostics.sort_by_key(Diagnostic::primary_span);
+    let mut lowered = Lowered { plan, properties, rewards, steps: steps.into(), map, scope };
+    lowered.pad();
     Run { lowered, diagnostics, stopped, index: context.index }
 }
 

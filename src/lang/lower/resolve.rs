@@ -73,6 +73,12 @@ impl Context<'_> {
         let own = &self.declared[agent];
         if own.is_repeated {
             return own.states.find(name.as_str(), indexes).ok();
+        } else if let Some(&first) = self.first_new_states.get(agent.index())
+            && matches!(own.states.find(name.as_str(), indexes), Ok(Found::One(it)) if it >= first)
+        {
+            let message = format!("`{}` is not declared yet", name.as_str());
+            let error = Diagnostic::error(&codes::UNKNOWN_STATE, message).primary(name.span, "");
+            return self.fail(error.help("put its `new state` before this edit"));
         }
         self.find_state_in(&self.declared.plan[agent].name, &own.states, name, indexes)
     }

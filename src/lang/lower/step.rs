@@ -1,14 +1,17 @@
 //! Learning steps, on one agent's table or on the product.
 
+use std::sync::{Arc, LazyLock};
+
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::codes;
-use super::context::Context;
+use super::context::{Context, Tested};
 use super::effect::{Owner, Target};
 use super::explain::Reach;
 use super::family::{Found, Indexes};
 use super::fault::Hazard;
+use super::map::StateSpans;
 use super::partition::Test;
 use super::resolve::{has, miscased_keyword};
 use super::rules::{Body, Division, Rule};
@@ -30,13 +33,48 @@ pub struct WrittenStep {
     /// One for each edit. An edit in a `for` stands once for each binding.
     pub edit_spans: Vec<Span>,
     pub step: Step,
+    /// Kept if the meaning depends on which states there are when it is judged. `step` is then
+    /// provisional, and only a session may judge it.
+    pub text: Option<Arc<StepText>>,
+    /// Where each of its new states was written.
+    pub new_states: Vec<StateSpans>,
+    pub tests_last_state: Tested,
+}
+
+#[derive(Debug)]
+pub enum StepText {
+    Step(syntax::Step),
+    /// Agents, which are all of its source.
+    Revision,
+}
+
+impl WrittenStep {
+    pub fn new(kind: StepKind, span: Span, edit_spans: Vec<Span>, step: Step) -> Self {
+        static NONE: LazyLock<Tested> = LazyLock::new(Tested::default);
+        let (name, text, new_states) = Default::default();
+        Self {
+            kind,
+            name,
+            span,
+            edit_spans,
+            step,
+            text,
+            new_states,
+            tests_last_state: NONE.clone(),
+        }
+    }
 }
 
 /// The state whose row an edit changes, and how.
 type RowEdit = (StateId, Operation<StateId>);
 
 impl Context<'_> {
-    pub fn steps(&mut self, written: &[syntax::Step]) -> Vec<WrittenStep> {
+    /// Lowers the steps before the first `new state`. `joint_edit` is as for [`step`](Self::step).
+    pub fn steps(
+        &mut self,
+        written: &[syntax::Step],
+        joint_edit: &mut Option<Span>,
+    ) -> Vec<WrittenStep> {
         let mut named = FxHashMap::default();
         for name in written.iter().filter_map(|step| step.name.as_ref()) {
             let first = *named.entry(name.as_str()).or_insert(name.span);
@@ -48,8 +86,8 @@ impl Context<'_> {
                 self.report(warning.help("rename one, so that a report tells them apart"));
             }
         }
-        let mut joint_edit = None;
-        written.iter().filter_map(|step| self.step(step, &mut joint_edit)).collect()
+        let before = written.iter().take_while(|step| !step.has_new_states());
+        before.filter_map(|step| self.step(step, joint_edit)).collect()
     }
 
     /// `joint_edit` is kept at the first `joint` edit so far.
@@ -60,8 +98,10 @@ impl Context<'_> {
     ) -> Option<WrittenStep> {
         let (mut edits, mut edit_spans) = (Vec::new(), Vec::new());
         let lower = |context: &mut Self, edit: &syntax::Edit| {
-            edits.extend(context.edit(edit, joint_edit));
-            edit_spans.push(edit.span);
+            if !context.is_skipped(edit) {
+                edits.extend(context.edit(edit, joint_edit));
+                edit_spans.push(edit.span);
+            }
             if !step.loops.is_empty() {
                 context.enter_edit(None);
             }
@@ -75,19 +115,26 @@ impl Context<'_> {
         {
             return None;
         }
-        if edits.is_empty() {
+        if edits.is_empty() && self.skipped.is_empty() {
             let warning = Diagnostic::warning(&codes::EMPTY_STEP, "this step has no edits")
                 .primary(step.span, "changes nothing");
             self.report(warning.help("add an edit, such as `A: delete S -> T;`, or remove it"));
         }
         let name = step.name.as_ref().map(|name| name.as_str().to_owned());
         Some(WrittenStep {
-            kind: step.kind,
             name,
-            span: step.span,
-            edit_spans,
-            step: Step { edits },
+            new_states: std::mem::take(&mut self.new_states),
+            tests_last_state: Arc::clone(&self.tests_last_state),
+            ..WrittenStep::new(step.kind, step.span, edit_spans, Step { edits })
         })
+    }
+
+    fn is_skipped(&mut self, edit: &syntax::Edit) -> bool {
+        let Subject::Agent(subject) = &edit.subject else { return false };
+        !self.skipped.is_empty() && {
+            self.enter_edit(None);
+            self.agent_named(subject).is_some_and(|agent| self.skipped.contains(&agent))
+        }
     }
 
     fn edit(&mut self, edit: &syntax::Edit, joint_edit: &mut Option<Span>) -> Option<Edit> {
@@ -98,6 +145,7 @@ impl Context<'_> {
         let agent = self.editable_agent(subject)?;
         self.enter_edit(Some(agent));
         let lowered = match &edit.operator {
+            Operator::NewState { name, state } => self.new_state(agent, name, state),
             Operator::DeleteAction { action, state: None } => (self.action(action))
                 .map(|(agent, action)| Edit::DeleteActionEverywhere { agent, action }),
             _ => (self.operation(&mut Owner::Agent(agent), edit))
@@ -111,7 +159,24 @@ impl Context<'_> {
         self.fail(error.help("put this edit before the first `joint` edit, or write it as one"))
     }
 
-    fn editable_agent(&mut self, subject: &Reference) -> Option<AgentId> {
+    /// The state is among the declarations already. Its rules may lead to any that the step declares.
+    fn new_state(
+        &mut self,
+        agent: AgentId,
+        name: &Reference,
+        written: &syntax::State,
+    ) -> Option<Edit> {
+        let states = self.declared[agent].states.names.clone();
+        let state = states.find(&self.new_state_name(name)?)?;
+        let mut undeclared = std::mem::take(&mut self.first_new_states);
+        let (row, spans) = self.state_row(agent, state, written, Indexes::default());
+        undeclared.get_mut(agent.index()).into_iter().for_each(|first| *first = state.index() + 1);
+        self.first_new_states = undeclared;
+        self.new_states.push(spans);
+        Some(Edit::Rows { agent, states, rows: vec![(state, row)], is_revision: false })
+    }
+
+    pub fn editable_agent(&mut self, subject: &Reference) -> Option<AgentId> {
         if !has(&self.declared.agents, &subject.name, &[])
             && let Some(error) = miscased_keyword(&subject.name, &["joint"])
         {
@@ -206,6 +271,11 @@ impl Context<'_> {
                 };
                 let (state, (agent, action)) = (self.state(owner, state)?, action?);
                 (state, Operation::DeleteAction { agent, action })
+            }
+            Operator::NewState { .. } => {
+                let error =
+                    Diagnostic::error(&codes::MALFORMED_EDIT, "only an agent can gain a state");
+                return self.fail(error.primary(edit.span, "edits the product"));
             }
             Operator::AddAction { action, state, rules, loops } => {
                 let state = self.state(owner, state);

@@ -71,7 +71,13 @@ impl<'a> Resolver<'a> {
     }
 
     fn file(&mut self, file: &'a File) {
-        file.agents.iter().for_each(|agent| self.declaration_of(agent));
+        let (members, others): (Vec<_>, Vec<_>) =
+            file.agents.iter().partition(|it| !it.member.is_empty());
+        others.iter().for_each(|agent| self.declaration_of(agent, None));
+        for member in members {
+            let family = others.iter().find(|it| it.name.as_str() == member.name.as_str());
+            self.declaration_of(member, family.copied());
+        }
         self.speaker = Speaker::Nobody;
         self.lets(&file.lets);
         self.formulas(file.rewards.iter().map(|it| &it.formula));
@@ -98,9 +104,14 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn declaration_of(&mut self, agent: &'a Agent) {
+    fn declaration_of(&mut self, agent: &'a Agent, family: Option<&'a Agent>) {
         self.speaker = Speaker::Nobody;
         self.binders(&agent.binders, agent.span);
+        // A member that is defined on its own sees its family's indexes.
+        for Binder { name, .. } in family.into_iter().flat_map(|it| &it.binders) {
+            let index = self.local_at(name);
+            self.locals.entry(name.as_str()).or_default().extend(index.map(|it| (agent.body, it)));
+        }
         let own = self.outline.find(Space::Agents, agent.name.as_str());
         self.speaker = own.map_or(Speaker::Nobody, Speaker::Agent);
         for binders in agent.all_actions().map(|action| &action.binders) {
@@ -172,6 +183,10 @@ impl<'a> Resolver<'a> {
             Operator::DeleteAction { action, state } => {
                 self.qualified(action);
                 (state.iter().collect(), None)
+            }
+            Operator::NewState { name, state } => {
+                self.formulas(&name.indexes);
+                return self.state(state);
             }
             Operator::AddAction { action, state, rules, loops } => {
                 self.qualified(action);
@@ -281,6 +296,12 @@ impl<'a> Resolver<'a> {
         let symbol = self.outline.declare_local(name, name.span.to(last));
         self.locals.entry(name.as_str()).or_default().push((last.after().to(whole), symbol));
         symbol
+    }
+
+    /// The index or parameter that `name` declares.
+    fn local_at(&self, name: &Name) -> Option<SymbolId> {
+        let mut all = self.locals.get(name.as_str())?.iter().map(|&(_, symbol)| symbol);
+        all.find(|&symbol| self.outline[symbol].name.span == name.span)
     }
 
     /// Scopes nest, so the innermost is the last to begin.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::lang::print;
 use crate::lang::source::Span;
-use crate::lang::syntax::{Binder, Claim, File, Let, Name, State};
+use crate::lang::syntax::{self, Binder, Claim, File, Let, Name, State};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SymbolId(usize);
@@ -118,6 +118,14 @@ impl Outline {
             }
             outline.declare_lets(Some(agent), &it.lets);
             outline.declare_states(agent, &it.states);
+        }
+        for edit in file.steps.iter().flat_map(|step| &step.edits) {
+            if let (syntax::Subject::Agent(agent), syntax::Operator::NewState { state, .. }) =
+                (&edit.subject, &edit.operator)
+                && let Some(agent) = outline.find(Space::Agents, agent.name.as_str())
+            {
+                outline.declare_states(agent, std::slice::from_ref(state));
+            }
         }
         outline.declare_lets(None, &file.lets);
         for it in &file.properties {

@@ -1,9 +1,11 @@
 //! Learning steps.
 
 use super::rules::{effect, rules};
-use super::{INDENT, TooLong, expression, guard, joint_state, qualified_action, reference};
+use super::{
+    INDENT, TooLong, expression, guard, joint_state, qualified_action, reference, state_body,
+};
 
-use crate::model::{ActionId, AgentId, Condition, Edit, Operation, Plan, Rule, StateId, Step};
+use crate::model::{ActionId, AgentId, Condition, Edit, Operation, Plan, Row, Rule, StateId, Step};
 
 /// `learn L: stay A -> B;`, or a block with a line for each edit. No line end follows.
 pub fn step(plan: &Plan, step: &Step) -> Result<String, TooLong> {
@@ -30,6 +32,23 @@ pub fn edit(plan: &Plan, edit: &Edit) -> Result<String, TooLong> {
         Edit::Joint { state, operation } => {
             let text = operator(plan, None, state, operation, |state| joint_state(plan, state))?;
             Ok(format!("joint: {text}"))
+        }
+        Edit::Rows { agent, states, rows, .. } => {
+            let mut grown = plan.clone();
+            let own = &mut grown.agents[agent.index()];
+            own.states = states.clone();
+            own.rows.resize(states.len(), Row::EMPTY);
+            rows.iter().for_each(|(state, row)| own.rows[state.index()] = row.clone());
+            let declare = |&(state, _): &(StateId, _)| {
+                let rules =
+                    state_body(&grown, *agent, state)?.lines().collect::<Vec<_>>().join(" ");
+                Ok(format!(
+                    "{}: new state {} {{ {rules} }}",
+                    reference(&plan[*agent].name),
+                    reference(&states[state])
+                ))
+            };
+            Ok(rows.iter().map(declare).collect::<Result<Vec<_>, TooLong>>()?.join("\n"))
         }
         Edit::DeleteActionEverywhere { agent, action } => {
             let agent = &plan[*agent];

@@ -65,6 +65,7 @@ kinds! {
         Fixed = "fixed",
         Fairness = "fairness",
         Within = "within",
+        New = "new",
         Is = "is",
         First = "first",
         Possibly = "possibly",

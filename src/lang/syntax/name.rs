@@ -27,6 +27,11 @@ impl Name {
         }
     }
 
+    /// Another name, in the same place.
+    pub fn with_text(&self, text: &str) -> Self {
+        Self { text: text.into(), span: self.span }
+    }
+
     /// The name itself: in NFC, with no quotes or escapes.
     pub fn as_str(&self) -> &str {
         &self.text

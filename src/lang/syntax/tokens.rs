@@ -171,6 +171,10 @@ impl NameRoles {
                 self.qualified(Role::Action, action);
                 (state.iter().collect(), None)
             }
+            Operator::NewState { name, state } => {
+                self.formulas(&name.indexes);
+                return self.states(std::slice::from_ref(state));
+            }
             Operator::AddAction { action, state, rules, loops } => {
                 self.qualified(Role::Action, action);
                 self.rules(rules, loops);

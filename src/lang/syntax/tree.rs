@@ -69,6 +69,8 @@ pub struct Agent {
     pub is_fixed: bool,
     pub name: Name,
     pub binders: Vec<Binder>,
+    /// The indexes of `agent Robot[1]`, which takes the place of that member of its family.
+    pub member: Vec<i64>,
     /// From `{` to `}`.
     pub body: Span,
     /// One for each `actions …;`.
@@ -227,6 +229,12 @@ pub struct Step {
     pub loops: Vec<Loop>,
 }
 
+impl Step {
+    pub fn has_new_states(&self) -> bool {
+        self.edits.iter().any(|edit| matches!(edit.operator, Operator::NewState { .. }))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StepKind {
     Learn,
@@ -268,6 +276,8 @@ pub enum Operator {
     DeleteAction { action: Qualified, state: Option<StateRef> },
     /// `add action a in A { rules }`
     AddAction { action: Qualified, state: StateRef, rules: Vec<Rule>, loops: Vec<Loop> },
+    /// `new state S { rules }`
+    NewState { name: Reference, state: Box<State> },
 }
 
 /// A state as a rule or an edit names it.

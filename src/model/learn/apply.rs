@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 use super::operator::Tally;
 use super::rewrite::{Entries, Rewrite, RewriteError, rewrite};
 use super::{Change, Effect, Operator, RowChange};
 use crate::model::{
-    AgentId, Condition, Edit, JointState, Operation, Plan, Row, Rule, Situation, StateId, Step,
-    TooLarge, Updates, Variable,
+    AgentId, Condition, Edit, JointState, Names, Operation, Plan, Row, Rule, Situation, StateId,
+    Step, TooLarge, Updates, Variable,
 };
 
 /// Why a step was not applied.
@@ -56,13 +54,13 @@ pub enum Reason {
     ChangesNothing,
     /// This situation already has an entry with another target, or other values.
     Overwrites(Situation),
+    /// Its text has this error under the states that the plan has by now.
+    Unfit(String),
 }
 
 /// Applies every edit of `step`, or leaves `plan` as it was.
 pub fn apply(plan: &mut Plan, step: &Step) -> Result<Change, Rejection> {
-    let change =
-        Change { operator: Operator::None, effect: Effect::default(), rows: SmallVec::new() };
-    let mut editor = Editor { plan, change, edit: 0 };
+    let mut editor = Editor { plan, change: Change::new(Operator::None), edit: 0 };
     for (index, edit) in step.edits.iter().enumerate() {
         editor.edit = index;
         if let Err(rejection) = editor.apply(edit) {
@@ -70,7 +68,7 @@ pub fn apply(plan: &mut Plan, step: &Step) -> Result<Change, Rejection> {
             return Err(rejection);
         }
     }
-    if step.edits.len() > 1 {
+    if step.edits.len() > 1 && editor.change.operator != Operator::Revision {
         editor.change.operator = Operator::Batch;
     }
     Ok(editor.change)
@@ -94,7 +92,9 @@ impl Editor<'_> {
                 matches!(operation, Operation::Change { .. })
             }
             _ if !self.plan.overlay.is_empty() => return Err(Forbidden::AgentEditAfterJoint.into()),
-            Edit::Agent { agent, .. } | Edit::DeleteActionEverywhere { agent, .. }
+            Edit::Agent { agent, .. }
+            | Edit::DeleteActionEverywhere { agent, .. }
+            | Edit::Rows { agent, .. }
                 if self.plan[*agent].is_fixed =>
             {
                 return Err(Forbidden::FixedAgent.into());
@@ -108,6 +108,12 @@ impl Editor<'_> {
                     self.edit_agent(agent, state, &Operation::DeleteAction { agent, action })?;
                 }
                 false
+            }
+            Edit::Rows { agent, states, rows, is_revision } => {
+                self.replace_rows(*agent, states, rows)?;
+                self.change.operator =
+                    if *is_revision { Operator::Revision } else { Operator::NewState };
+                true
             }
         };
         if self.change.rows.len() == rows_before && !may_change_nothing {
@@ -126,6 +132,28 @@ impl Editor<'_> {
         let at = |variable| (variable == Variable::state(agent)).then_some(state.0);
         if let Some(after) = self.operate(&before, state, at, operation, |&state| state)? {
             self.write(RowChange::Agent { agent, state, before, after });
+        }
+        Ok(())
+    }
+
+    fn replace_rows(
+        &mut self,
+        id: AgentId,
+        states: &Names<StateId>,
+        rows: &[(StateId, Row)],
+    ) -> Result<(), TooLarge> {
+        let agent = &mut self.plan.agents[id.index()];
+        if agent.states.len() < states.len() {
+            let before = std::mem::replace(&mut agent.states, states.clone());
+            agent.rows.resize(states.len(), Row::EMPTY);
+            self.change.resized.push((id, [before, states.clone()]));
+        }
+        for (state, after) in rows.iter().cloned() {
+            let before = self.plan[id].rows[state.index()].clone();
+            if before != after {
+                self.change.effect = self.change.effect.union(Effect::between(&before, &after)?);
+                self.write(RowChange::Agent { agent: id, state, before, after });
+            }
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::{Effect, Operator};
-use crate::model::{AgentId, JointRow, JointState, Plan, Row, StateId};
+use crate::model::{AgentId, JointRow, JointState, Names, Plan, Row, StateId};
 
 /// A row of an agent's table, or of the product.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -70,27 +70,59 @@ pub struct Change {
     pub effect: Effect,
     /// In the order of the edits. A block may change one row several times.
     pub rows: SmallVec<[RowChange; 1]>,
+    /// Each agent that gains or loses its last few states, with its states before and after.
+    /// While it lacks one, that has an empty row in `rows`.
+    pub resized: Vec<(AgentId, [Names<StateId>; 2])>,
 }
 
 impl Change {
+    /// One that changes nothing.
+    pub fn new(operator: Operator) -> Self {
+        Self { operator, effect: Effect::default(), rows: SmallVec::new(), resized: Vec::new() }
+    }
+
     pub fn places(&self) -> impl Iterator<Item = RowId<'_>> {
         self.rows.iter().map(RowChange::place)
     }
 
     /// Makes this change to the plan as it was before it.
     pub fn make(&self, plan: &mut Plan) {
-        self.rows.iter().for_each(|row| row.write(plan));
+        self.resize(plan, 1, |plan| self.rows.iter().for_each(|row| row.write(plan)));
     }
 
     pub fn take_back(&self, plan: &mut Plan) {
-        self.rows.iter().rev().for_each(|row| row.inverse().write(plan));
+        self.resize(plan, 0, |plan| {
+            self.rows.iter().rev().for_each(|row| row.inverse().write(plan))
+        });
+    }
+
+    /// Gives the agents their states of before, with `side` 0, or of after. `write` has them all.
+    fn resize(&self, plan: &mut Plan, side: usize, write: impl FnOnce(&mut Plan)) {
+        for (agent, [before, after]) in &self.resized {
+            plan.agents[agent.index()].rows.resize(before.len().max(after.len()), Row::EMPTY);
+        }
+        write(plan);
+        for (agent, states) in &self.resized {
+            let agent = &mut plan.agents[agent.index()];
+            agent.rows.truncate(states[side].len());
+            agent.states = states[side].clone();
+        }
     }
 
     /// The change that undoes this one.
     pub fn inverse(&self) -> Self {
         let Effect { clears, fills, redirects } = self.effect;
         Self {
-            operator: if self.rows.is_empty() { Operator::None } else { Operator::Change },
+            operator: match self.operator {
+                Operator::NewState | Operator::Revision => self.operator,
+                _ if self.rows.is_empty() && self.resized.is_empty() => Operator::None,
+                _ => Operator::Change,
+            },
+            resized: self
+                .resized
+                .iter()
+                .map(|(id, [a, b])| (*id, [b.clone(), a.clone()]))
+                .collect(),
             effect: Effect { clears: fills, fills: clears, redirects },
             rows: self.rows.iter().rev().map(RowChange::inverse).collect(),
         }

@@ -1,6 +1,6 @@
 //! How two rows differ, however their rules are written.
 
-use crate::model::{Operation, Row, Rule, StateId, TooLarge, Var};
+use crate::model::{Operation, Row, Rule, StateId, TooLarge};
 
 impl Row {
     /// A `change` for each entry that `new` has where this has another. Assignments that are
@@ -17,27 +17,5 @@ impl Row {
             }
         }
         Ok(operations)
-    }
-
-    /// Whether the two have the same entry in every situation.
-    pub fn means_the_same_as(&self, other: &Self, vars: &[Var]) -> Result<bool, TooLarge> {
-        if self == other {
-            return Ok(true);
-        } else if self.enabled().combine(&other.enabled(), |a, b| a != b)?.is_satisfiable()? {
-            return Ok(false);
-        }
-        let theirs = other.rules();
-        for own in self.rules().iter() {
-            for rule in theirs.iter() {
-                let mut clash = own.on.and(&rule.on)?;
-                if own.target == rule.target {
-                    clash = clash.and(&own.updates.differ_from(&rule.updates, vars))?;
-                }
-                if clash.is_satisfiable()? {
-                    return Ok(false);
-                }
-            }
-        }
-        Ok(true)
     }
 }

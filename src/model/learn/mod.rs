@@ -4,8 +4,10 @@ mod apply;
 mod change;
 mod compare;
 mod operator;
+mod overlay;
 mod rewrite;
 
 pub use apply::{Forbidden, Inapplicable, Reason, Rejection, apply};
 pub use change::{Change, RowChange, RowId};
 pub use operator::{Effect, Operator};
+pub use overlay::without_overlay;

@@ -1,6 +1,6 @@
 //! Names a step by its effect on the table, whichever keyword wrote it.
 
-use crate::model::{Row, StateId};
+use crate::model::{Row, StateId, Table, TooLarge};
 
 /// The paper's name for what a step did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,6 +34,10 @@ pub enum Operator {
     AddAction,
     /// A block of several edits.
     Batch,
+    /// `new state`.
+    NewState,
+    /// Replaced whole agents.
+    Revision,
 }
 
 impl Operator {
@@ -54,6 +58,8 @@ impl Operator {
             Self::DeleteAction => "delete-action",
             Self::AddAction => "add-action",
             Self::Batch => "batch",
+            Self::NewState => "new-state",
+            Self::Revision => "revision",
         }
     }
 }
@@ -78,6 +84,22 @@ impl Effect {
     /// Whether the plan may have lost a move.
     pub fn removes_moves(self) -> bool {
         self.clears || self.redirects
+    }
+
+    /// What it may do to put `after` in place of `before`.
+    pub(super) fn between(before: &Row, after: &Row) -> Result<Self, TooLarge> {
+        if let Some((before, after)) = before.as_table().zip(after.as_table()) {
+            let mut tally = Tally::default();
+            before.diagram().zip(after.diagram(), |old, new| {
+                tally.record(Table::entry_of(old), Table::entry_of(new));
+                0
+            })?;
+            return Ok(tally.effect);
+        }
+        let (old, new) = (before.enabled(), after.enabled());
+        let [clears, fills, redirects] =
+            [old.without(&new)?, new.without(&old)?, old.and(&new)?].map(|it| !it.is_false());
+        Ok(Self { clears, fills, redirects })
     }
 
     pub(super) fn union(self, other: Self) -> Self {

@@ -77,6 +77,7 @@ fn an_edit_changes_the_entries_that_it_names_and_reports_how() {
                     rejected += 1;
                     match why.reason {
                         Reason::ChangesNothing => assert_eq!(wanted, Some(old), "seed {seed}"),
+                        Reason::Unfit(_) => unreachable!("the edit has no text"),
                         Reason::Overwrites(at) => {
                             assert_eq!(
                                 edited(&plan, agent, operation, &(at.state, at.action)),

@@ -30,7 +30,7 @@ impl Case {
         let mut sources = Sources::default();
         let parsed = syntax::parse(sources.add(Source::new("case", text)), text);
         let (lowered, _) = lower::lower(&sources, &parsed.file);
-        let steps = lowered.steps.into_iter().map(|written| written.step).collect();
+        let steps = lowered.steps.iter().map(|written| written.step.clone()).collect();
         Self { engine: engine(lowered.plan, lowered.properties), steps }
     }
 

@@ -10,7 +10,14 @@ use crate::report::text::short_name;
 use crate::session::Session;
 
 pub fn inapplicable(session: &Session, step: &WrittenStep, why: &Inapplicable) -> Diagnostic {
-    let (plan, edit) = (session.plan(), &step.step.edits[why.edit]);
+    // An edit may name a state that an earlier one declares.
+    let mut plan = std::borrow::Cow::Borrowed(session.plan());
+    for edit in step.step.edits.iter().take(why.edit) {
+        if let Edit::Rows { agent, states, .. } = edit {
+            plan.to_mut().agents[agent.index()].states = states.clone();
+        }
+    }
+    let (plan, edit) = (&*plan, || &step.step.edits[why.edit]);
     let error = |fault: &str, label: String| {
         let error = |message| Diagnostic::error(&codes::INAPPLICABLE_STEP, message);
         match step.edit_spans.len() {
@@ -21,15 +28,21 @@ pub fn inapplicable(session: &Session, step: &WrittenStep, why: &Inapplicable) -
         }
     };
     match &why.reason {
-        Reason::ChangesNothing => error("changes nothing", nothing_to_change(plan, edit))
+        Reason::ChangesNothing => error("changes nothing", nothing_to_change(plan, edit()))
             .help("remove it, or see whether an earlier step has changed this row"),
+        Reason::Unfit(message) => Diagnostic::error(
+            &codes::INAPPLICABLE_STEP,
+            "this step does not fit the plan as it is by now",
+        )
+        .primary(step.span, message.as_str())
+        .help("see whether an earlier step, which declares a state, was refused"),
         Reason::Overwrites(situation) => {
             let label =
                 format!("`{}` has an entry already", print::joint_action(plan, &situation.action));
             let error = error("would overwrite an entry", label)
                 .help("narrow the guard, or use `move` or `change`, which may overwrite");
             // A later edit of a block meets a table that the plan no longer shows.
-            if why.edit == 0 { show_entry(error, session, edit, situation) } else { error }
+            if why.edit == 0 { show_entry(error, session, edit(), situation) } else { error }
         }
     }
 }
@@ -52,7 +65,7 @@ fn show_entry(
         Edit::Joint { state, .. } => {
             (plan.next(state, action).map(|target| print::joint_state(plan, &target)), None)
         }
-        Edit::DeleteActionEverywhere { .. } => (None, None),
+        Edit::DeleteActionEverywhere { .. } | Edit::Rows { .. } => (None, None),
     };
     match (target, rule) {
         (Some(target), Some(rule)) => error.secondary(rule, format!("sends it to `{target}`")),
@@ -70,6 +83,7 @@ fn nothing_to_change(plan: &Plan, edit: &Edit) -> String {
         Edit::Joint { state, operation } => {
             nothing_in_row(plan, state, operation, |state| print::joint_state(plan, state))
         }
+        Edit::Rows { .. } => String::new(),
         &Edit::DeleteActionEverywhere { agent, action } => {
             format!("no state has an entry for `{}`", print::qualified_action(plan, agent, action))
         }

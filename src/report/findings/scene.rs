@@ -138,6 +138,9 @@ pub fn edit_of_block(step: &WrittenStep, trace: &Trace, (index, owner): Taken) -
             owner == Some(*agent) && moment.state[*agent] == *state && covers(operation, moment)
         }
         Edit::Joint { state, operation } => *state == moment.state && covers(operation, moment),
+        Edit::Rows { agent, rows, .. } => {
+            owner == Some(*agent) && rows.iter().any(|&(state, _)| state == moment.state[*agent])
+        }
         Edit::DeleteActionEverywhere { agent, .. } => {
             owner == Some(*agent) && moment.action.is_none()
         }

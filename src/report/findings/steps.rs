@@ -5,13 +5,14 @@ use super::fairness;
 use super::inapplicable::inapplicable;
 use super::scene::{Author, Scene, edit_of_block, kind_of_run};
 use super::story::Story;
-use crate::check::engine::{Judgement, Outcome};
+use crate::check::engine::{Judgement, Loss, Outcome};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::lower::WrittenStep;
+use crate::lang::print;
 use crate::lang::syntax::StepKind;
 use crate::model::{Claim, Trace};
 use crate::report::codes;
-use crate::report::table::step_at;
+use crate::report::table::{step_at, trace_table};
 use crate::report::text::short_name;
 use crate::session::Session;
 
@@ -23,7 +24,8 @@ const REPAIR: &str = "`asimovian repair` looks for the nearest safe variant of t
 pub fn went_as_written(kind: StepKind, outcome: &Outcome) -> bool {
     matches!(
         (kind, outcome),
-        (StepKind::Learn, Outcome::Admitted) | (StepKind::Refuse, Outcome::Refused { .. })
+        (StepKind::Learn, Outcome::Admitted)
+            | (StepKind::Refuse, Outcome::Refused { .. } | Outcome::LosesRun(_))
     )
 }
 
@@ -37,7 +39,18 @@ pub fn step_diagnostic(
     if went_as_written(step.kind, &judgement.outcome) {
         return None;
     }
+    if step.text.is_some()
+        && let Some((stage, step)) = session.staged(step)
+    {
+        let diagnostic = step_diagnostic(&stage, &step, judgement, detail)?;
+        let is_repairable = session.edits_of(&step).is_some();
+        return Some(Diagnostic {
+            help: diagnostic.help.filter(|it| is_repairable || it != REPAIR),
+            ..diagnostic
+        });
+    }
     Some(match &judgement.outcome {
+        Outcome::LosesRun(loss) => lost_run(session, "this step", *loss).primary(step.span, ""),
         Outcome::Admitted => not_refused(session, step),
         Outcome::Inapplicable(why) => inapplicable(session, step, why).note(UNCHANGED),
         Outcome::Refused { property, counterexample, live } => {
@@ -63,19 +76,43 @@ pub fn step_diagnostic(
 
 /// The error due if `session` has just refused to undo its last step.
 pub fn undo_diagnostic(session: &Session, judgement: &Judgement) -> Option<Diagnostic> {
-    let Outcome::Refused { property, counterexample, live } = &judgement.outcome else {
-        return None;
+    let (property, counterexample, live) = match &judgement.outcome {
+        Outcome::Refused { property, counterexample, live } => (property, counterexample, live),
+        Outcome::LosesRun(loss) => return Some(lost_run(session, "undoing the last step", *loss)),
+        _ => return None,
     };
     let refusal = Refusal { property: *property, live: *live, detail: Detail::Traced };
     let diagnostic = refusal.headline(session, "undoing the last step");
     let told = match counterexample {
         None => refusal.untraced(session, diagnostic),
+        Some(trace) if let Some(plan) = &judgement.plan => {
+            refusal.untraced(session, diagnostic).note(trace_table(plan, trace))
+        }
         Some(trace) => {
             let (scene, last) = Scene::without_last_step(session);
             refusal.traced(diagnostic, &scene, trace, last, None)
         }
     };
     Some(told.note(UNCHANGED))
+}
+
+fn lost_run(session: &Session, subject: &str, loss: Loss) -> Diagnostic {
+    let what = match (loss, session.position()) {
+        (Loss::State(variable), Ok(state)) => {
+            let number = variable.in_state(state).unwrap_or(0);
+            format!(
+                "take away `{}`, where the live run stands",
+                print::atom(session.plan(), None, variable, number)
+            )
+        }
+        (Loss::Progress(property), _) => {
+            let name = short_name(&session.engine().properties()[property].name);
+            format!("lose what the live run owes to `{name}`")
+        }
+        (_, Err(_)) => "end the live run".into(),
+    };
+    let error = Diagnostic::error(&codes::REFUSED_STEP, format!("{subject} would {what}"));
+    error.note(UNCHANGED).help("let the run move on, or stop it first")
 }
 
 struct Refusal {

@@ -143,9 +143,11 @@ fn step_cells(kind: StepKind, judgement: &Judgement, properties: &[Property]) ->
             let method = method.map_or(String::new(), |method| format!(" ({})", method.name()));
             format!("would break {name}{}{method}", if is_test { ", as expected" } else { "" })
         }
+        Outcome::LosesRun(_) => "would end the live run".to_owned(),
         Outcome::Inapplicable(why) => match why.reason {
             Reason::ChangesNothing => "changes nothing".to_owned(),
             Reason::Overwrites(_) => "would overwrite an entry".to_owned(),
+            Reason::Unfit(_) => "does not fit the plan".to_owned(),
         },
     };
     vec![judgement.operator.map_or("-", |operator| operator.name()).to_owned(), how]

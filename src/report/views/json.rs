@@ -146,6 +146,7 @@ pub fn step<'a>(
         Some(Outcome::Refused { property, counterexample, live }) => {
             (Some(&*properties[*property].name), counterexample.as_ref(), *live)
         }
+        Some(Outcome::LosesRun(_)) => (None, None, true),
         _ => (None, None, false),
     };
     StepRecord {
@@ -154,7 +155,8 @@ pub fn step<'a>(
         outcome: outcome_name(outcome),
         methods: MethodsRecord { properties, judgement },
         violated,
-        counterexample: counterexample.map(|it| trace(session.plan(), it)),
+        counterexample: counterexample
+            .map(|it| trace(judgement.map_or(session.plan(), |own| own.names(session.plan())), it)),
         live,
         micros: None,
     }
@@ -191,14 +193,14 @@ impl Serialize for MethodsRecord<'_> {
 }
 
 #[derive(Serialize)]
-struct TraceRecord<'a> {
+pub struct TraceRecord<'a> {
     prefix: Named<'a, [TraceStep]>,
     cycle: Named<'a, [TraceStep]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     shortest: Option<bool>,
 }
 
-fn trace<'a>(plan: &'a Plan, trace: &'a Trace) -> TraceRecord<'a> {
+pub fn trace<'a>(plan: &'a Plan, trace: &'a Trace) -> TraceRecord<'a> {
     TraceRecord {
         prefix: Named(plan, &trace.prefix),
         cycle: Named(plan, &trace.cycle),

@@ -1,5 +1,6 @@
 //! The three forms of a report.
 
+pub mod diff;
 pub mod human;
 pub mod json;
 pub mod log;
@@ -13,7 +14,7 @@ use crate::lang::source::{Sources, Span};
 fn outcome_name(outcome: Option<&Outcome>) -> &'static str {
     match outcome {
         Some(Outcome::Admitted) => "admitted",
-        Some(Outcome::Refused { .. }) => "refused",
+        Some(Outcome::Refused { .. } | Outcome::LosesRun(_)) => "refused",
         Some(Outcome::Inapplicable(_)) => "inapplicable",
         None => "unknown",
     }

@@ -36,16 +36,24 @@ impl Log {
     }
 
     pub fn add(&mut self, report: &Report) {
-        let places = Places::of(&report.diagnostics, &report.sources);
+        let is_finished = !matches!(report.status(), Status::Invalid | Status::Stopped(_));
+        self.add_all(&report.file, &report.diagnostics, &report.sources, is_finished);
+    }
+
+    pub fn add_all(
+        &mut self,
+        file: &str,
+        all: &[Diagnostic],
+        sources: &Sources,
+        is_finished: bool,
+    ) {
         let writer =
-            Writer { locate: self.locate, file: &report.file, sources: &report.sources, places };
-        for diagnostic in &report.diagnostics {
+            Writer { locate: self.locate, file, sources, places: Places::of(all, sources) };
+        for diagnostic in all {
             self.rules.insert(diagnostic.code.name, diagnostic.code);
             self.results.push((diagnostic.severity, writer.result(diagnostic)));
         }
-        if matches!(report.status(), Status::Invalid | Status::Stopped(_)) {
-            self.unfinished.push(report.file.clone());
-        }
+        self.unfinished.extend((!is_finished).then(|| file.to_owned()));
     }
 
     pub fn finish(mut self) -> Value {

@@ -4,6 +4,7 @@
 //! bodies of changed states and the steps themselves are touched, and every comment stays. So
 //! does each `refuse` that the result refuses.
 
+mod additions;
 mod cases;
 mod exceptions;
 mod refusals;
@@ -52,16 +53,23 @@ impl Session {
         };
         let tests: Vec<_> = tests.into_iter().map(whole).collect();
         session.fold_all_but(self.joint_steps().count(), &tests).or_else(|TooLong| {
-            // A property that was typed after a step might refuse it when the file is read.
-            let replays = self.document.layout.amendments.is_empty();
-            if replays { session.fold_all_but(usize::MAX, &tests) } else { Err(TooLong) }
+            if self.replays() { session.fold_all_but(usize::MAX, &tests) } else { Err(TooLong) }
         })
     }
 
-    /// A kept step as a file would have it, beginning with `learn`.
+    /// Whether the kept steps can follow the text as steps. A property that was typed after one
+    /// might refuse it when the file is read.
+    fn replays(&self) -> bool {
+        self.document.layout.amendments.is_empty() && !self.kept().any(KeptStep::is_revision)
+    }
+
+    /// A kept step as a file would have it, beginning with `learn`, or the agents of a revision.
     pub fn text_of(&self, kept: &KeptStep) -> Result<String, TooLong> {
-        let Some(span) = kept.span else { return print::step(self.plan(), &kept.step) };
+        let Some(span) = kept.span else { return print::step(&kept.lowered.plan, &kept.step) };
         let text = self.sources().text(span);
+        if kept.is_revision() {
+            return Ok(text.trim_start().to_owned());
+        }
         let has_keyword =
             syntax::parse_step(span.source, text).is_ok_and(|step| step.keyword.is_some());
         Ok(if has_keyword { text.to_owned() } else { format!("learn {text}") })
@@ -82,10 +90,28 @@ impl Session {
 
     /// Folds the kept steps but the `unfolded` latest, which are written as steps.
     fn fold_all_but(&self, unfolded: usize, typed_tests: &[Span]) -> Result<Folded, TooLong> {
-        let (layout, mut plan) = (&self.document.layout, self.plan().clone());
+        let (revisions, mut plan) =
+            (super::replay::additions(&self.history()).0, self.plan().clone());
+        let revised = (!revisions.is_empty()).then(|| self.document.tree_with(revisions).1);
+        let layout = revised.as_ref().unwrap_or(&self.document.layout);
         self.engine.history().take(unfolded).for_each(|change| change.take_back(&mut plan));
         let mut splices = Splices::new(self.sources());
-        let has_moved_words = self.splice_rows(&plan, self.changed_states(&plan), &mut splices)?;
+        let (mut members, mut included, mut has_moved_words) = (Vec::new(), Vec::new(), false);
+        if unfolded != usize::MAX {
+            members = self.write_new_states(&plan, &mut splices)?;
+            if self.changes_includes(layout, &plan) {
+                // Steps can stay as steps, but a file has no way to write a revision.
+                if self.replays() {
+                    return Err(TooLong);
+                }
+                included = self.inline_includes(layout, &mut splices);
+            }
+            let grown = self.grown_members();
+            let in_place = self.changed_states(&plan).filter(|&(agent, state)| {
+                !grown.contains(&agent) && !self.is_new_state(agent, state)
+            });
+            has_moved_words = self.splice_rows(&plan, in_place, &mut splices)?;
+        }
         let unwritten = self.splice_constants(&mut splices);
 
         // The file's own steps were kept before any other, so those that stay are in order.
@@ -99,9 +125,10 @@ impl Session {
             splices.replace(old, splices.apply(typed));
         }
         let mut text = splices.apply(Span::new(SourceId::FIRST, 0..self.file().text().len()));
-        for &typed in &layout.appended {
+        for &typed in included.iter().chain(&layout.appended) {
             append_paragraph(&mut text, &splices.apply(typed));
         }
+        members.iter().for_each(|member| append_paragraph(&mut text, member));
         let later = self.kept().take(unfolded).filter(|kept| in_file(kept).is_none());
         let mut steps = later.map(|kept| self.text_of(kept)).collect::<Result<Vec<_>, _>>()?;
         steps.reverse();

@@ -2,9 +2,9 @@
 
 use crate::check::engine::{Outcome, StepError};
 use crate::lang::diagnostic::Diagnostic;
+use crate::lang::lower::WrittenStep;
 use crate::lang::source::{SourceId, Span};
 use crate::lang::syntax::{self, StepKind};
-use crate::model::Step;
 use crate::session::{KeptStep, Session, codes, is_joint};
 
 /// The tests that stay, and a warning for each of the others. Both are in the order of the text.
@@ -24,15 +24,15 @@ pub fn sift(session: &Session, typed: &[Span], unfolded: usize) -> Refusals {
         let comes_later = |kept: &KeptStep| {
             span.source == SourceId::FIRST && kept.span.is_none_or(|written| written > span)
         };
-        let mut judge = |step: Step| {
+        let mut judge = |step: WrittenStep| {
             while unfolded > 0 && fork.kept().next().is_some_and(comes_later) {
                 fork.undo()?;
                 unfolded -= 1;
             }
-            fork.try_step(&step).map(|judgement| judgement.outcome)
+            fork.try_written(&step).map(|judgement| judgement.outcome)
         };
         let why_dropped = match step.map(&mut judge) {
-            Some(Ok(Outcome::Refused { .. })) => None,
+            Some(Ok(Outcome::Refused { .. } | Outcome::LosesRun(_))) => None,
             Some(Err(StepError::Stopped(stop))) => {
                 let message = format!("this test is kept without being judged again: {stop}");
                 let warning = Diagnostic::warning(&codes::UNJUDGED_TEST, message);
@@ -59,7 +59,11 @@ pub fn sift(session: &Session, typed: &[Span], unfolded: usize) -> Refusals {
 }
 
 /// Each test, with its meaning under the present definitions if it can stand in the new text.
-fn lower_tests(session: &Session, typed: &[Span], unfolded: usize) -> Vec<(Span, Option<Step>)> {
+fn lower_tests(
+    session: &Session,
+    typed: &[Span],
+    unfolded: usize,
+) -> Vec<(Span, Option<WrittenStep>)> {
     // No agent may be edited below a joint edit, not even below one in a test.
     let last_agent_step =
         session.kept().take(unfolded).find(|kept| !kept.step.edits.iter().all(is_joint));
@@ -71,13 +75,9 @@ fn lower_tests(session: &Session, typed: &[Span], unfolded: usize) -> Vec<(Span,
     let lower = |&span: &Span| {
         let written = syntax::parse_step(span.source, session.sources().text(span)).ok();
         let written = written.filter(|written| written.kind == StepKind::Refuse)?;
-        let step = session
-            .lowered()
-            .scope
-            .lower_step(&written, joint_edit, session.engine().budget())
-            .0
-            .map(|it| it.step);
-        let edits_joint = step.as_ref().is_some_and(|step| step.edits.iter().any(is_joint));
+        let step =
+            session.lowered().scope.lower_step(&written, joint_edit, session.engine().budget()).0;
+        let edits_joint = step.as_ref().is_some_and(|it| it.step.edits.iter().any(is_joint));
         if edits_joint && precedes_agent_step(span) {
             return Some((span, None));
         }

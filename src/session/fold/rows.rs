@@ -8,8 +8,8 @@ use super::{exceptions, state};
 use crate::lang::print::TooLong;
 use crate::lang::source::{Source, SourceId};
 use crate::lang::syntax;
-use crate::model::{AgentId, Plan, Row, StateId};
-use crate::session::{Document, ReadOptions, Session};
+use crate::model::{AgentId, Plan, StateId, Translation};
+use crate::session::{Document, ReadOptions, Session, diff};
 
 impl Session {
     /// Gives each of the `changed` states its row in `plan`. Returns whether people's words were
@@ -34,8 +34,7 @@ impl Session {
             let (written, (agent, state)) = (states.get(&body).ok_or(TooLong)?, members[0]);
             let spans = lowered.map.state(agent, state);
             let is_table = |plan: &Plan| plan[agent].rows[state.index()].as_table().is_some();
-            let is_shared =
-                !(lowered.map.agent(agent).indexes.is_empty() && spans.indexes.is_empty());
+            let is_shared = !(lowered.map.agent(agent).is_own && spans.indexes.is_empty());
             if !is_shared && written.loops.is_empty() && is_table(plan) && is_table(&lowered.plan) {
                 splices.replace(
                     body,
@@ -70,13 +69,7 @@ impl Session {
             ReadOptions { budget: self.engine.budget().clone(), ..self.document.read_options() };
         let read = Document::read_with(Source::new(self.file().name(), text), [], &options);
         let read = &read.map_err(|_| TooLong)?.lowered.plan;
-        let rows = |plan: &Plan| {
-            plan.agents.iter().flat_map(|agent| agent.rows.clone()).collect::<Vec<_>>()
-        };
-        let (ours, theirs) = (rows(plan), rows(read));
-        let is_same = |(a, b): (&Row, &Row)| a.means_the_same_as(b, &plan.vars) == Ok(true);
-        (ours.len() == theirs.len() && ours.iter().zip(&theirs).all(is_same))
-            .then_some(())
-            .ok_or(TooLong)
+        // A revision may have listed its agent's names in another order.
+        diff::changes(&Translation::by_names(plan, read))?.is_empty().then_some(()).ok_or(TooLong)
     }
 }

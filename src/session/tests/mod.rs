@@ -4,6 +4,7 @@ mod fold;
 mod fold_families;
 mod observe;
 mod options;
+mod revise;
 
 use super::*;
 use crate::check::engine::Mode;

@@ -82,7 +82,7 @@ pub fn blocks_no_more(before: &Plan, after: &Plan) -> Result<bool, TooLarge> {
             Edit::Joint { state, .. } => {
                 before.stateful().map(|(id, _)| AgentRow::joint(id, &state)).collect()
             }
-            Edit::DeleteActionEverywhere { .. } => Vec::new(),
+            Edit::DeleteActionEverywhere { .. } | Edit::Rows { .. } => Vec::new(),
         };
         for agent_row in agent_rows {
             let unanswered = agent_row.answered(before)?.without(&agent_row.answered(after)?)?;

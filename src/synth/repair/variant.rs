@@ -109,6 +109,7 @@ fn variants(plan: &Plan, step: &Step, fault: &Fault) -> Result<Vec<Step>, TooLar
                     replace(vec![Edit::Joint { state: state.clone(), operation }]);
                 }
             }
+            Edit::Rows { .. } => {}
             &Edit::DeleteActionEverywhere { agent, action } => {
                 let mut row_by_row = Vec::new();
                 for (state, row) in plan[agent].states.ids().zip(&plan[agent].rows) {
@@ -129,16 +130,13 @@ fn is_at(edit: &Edit, here: &JointState) -> bool {
     match edit {
         Edit::Agent { agent, state, .. } => here[*agent] == *state,
         Edit::Joint { state, .. } => here == state,
-        Edit::DeleteActionEverywhere { .. } => true,
+        Edit::DeleteActionEverywhere { .. } | Edit::Rows { .. } => true,
     }
 }
 
 /// The agent whose table `edit` is in, or any for the product's.
 fn editor(plan: &Plan, edit: &Edit) -> Option<AgentId> {
-    match *edit {
-        Edit::Agent { agent, .. } | Edit::DeleteActionEverywhere { agent, .. } => Some(agent),
-        Edit::Joint { .. } => plan.stateful().map(|(id, _)| id).next(),
-    }
+    edit.agent().or_else(|| plan.stateful().map(|(id, _)| id).next())
 }
 
 /// The situations in the row of `edit` that the fault takes, or misses.

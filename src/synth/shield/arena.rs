@@ -172,7 +172,7 @@ impl Shield {
         let Some(recorder) = &mut self.recorder else { return };
         match *edit {
             Edit::Agent { agent, state, .. } => recorder.update(plan, agent, state),
-            Edit::DeleteActionEverywhere { agent, .. } => {
+            Edit::DeleteActionEverywhere { agent, .. } | Edit::Rows { agent, .. } => {
                 plan[agent].states.ids().for_each(|state| recorder.update(plan, agent, state));
             }
             Edit::Joint { .. } => {}

@@ -143,6 +143,7 @@ impl Kept {
             return None;
         }
         let steps = unshared(&self.steps, session.kept_steps());
+        steps.iter().all(|kept| kept.is_in_terms_of(session)).then_some(())?;
         let edits = steps.iter().flat_map(|kept| &kept.step.edits);
         let mended = Arc::make_mut(&mut self.shield).mend(session.plan(), edits, meter);
         Some(mended.map(|()| self.shield))

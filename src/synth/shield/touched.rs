@@ -81,7 +81,7 @@ fn guard(edit: &Edit, plan: &Plan) -> Expression {
             let parts = state.iter().filter(|&(agent, _)| !plan[agent].is_environment());
             parts.map(|(agent, own)| plan.is_in(agent, own)).collect()
         }
-        Edit::DeleteActionEverywhere { .. } => Vec::new(),
+        Edit::DeleteActionEverywhere { .. } | Edit::Rows { .. } => Vec::new(),
     };
     Expression::build(|builder| {
         let terms: Vec<_> = parts.iter().map(|part| part.term(builder)).collect();

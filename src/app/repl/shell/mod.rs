@@ -165,6 +165,7 @@ impl Turn<'_> {
         let (command, argument) = command::parse(input).map_err(Mistake::Message)?;
         match command {
             Command::Try => self.try_step(argument)?,
+            Command::Revise => self.revise(argument)?,
             Command::Undo => self.undo()?,
             Command::Redo => self.redo()?,
             Command::History => self.history()?,

@@ -9,11 +9,20 @@ use crate::lang::lower::WrittenStep;
 use crate::lang::source::Source;
 use crate::lang::syntax::StepKind;
 use crate::report::{Detail, Tone, human, step_diagnostic, undo_diagnostic};
+use crate::session::{NO_WAYS_OUT, ReviseError, Revised};
 use crate::synth::repair::{self, Editable, RepairError};
 
 impl Turn<'_> {
     pub fn learn(&mut self, text: &str) -> Answer {
         if self.judge(text, true)? {
+            self.work.undone.clear();
+            self.work.saved.note_new_step();
+        }
+        Ok(())
+    }
+
+    pub fn revise(&mut self, text: &str) -> Answer {
+        if self.judge_revision(text)? {
             self.work.undone.clear();
             self.work.saved.note_new_step();
         }
@@ -29,7 +38,8 @@ impl Turn<'_> {
             return mistake("there is no step to redo");
         };
         self.say(&text);
-        if self.judge(&text, true)? {
+        let is_step = text.starts_with("learn");
+        if if is_step { self.judge(&text, true)? } else { self.judge_revision(&text)? } {
             self.work.undone.pop();
             self.work.saved.note_redo();
         }
@@ -59,7 +69,15 @@ impl Turn<'_> {
     pub fn repair(&mut self, argument: &str) -> Answer {
         let step = match argument {
             "" => self.work.refused.clone(),
-            text => Some(self.read_step(&terminated(text))?.step),
+            text => {
+                let written = self.read_step(&terminated(text))?;
+                Some(
+                    self.work
+                        .session()?
+                        .edits_of(&written)
+                        .map_or_else(|| mistake(NO_WAYS_OUT), Ok)?,
+                )
+            }
         };
         let session = self.work.session()?;
         self.host.begin("looking for a repair", &self.budget);
@@ -107,12 +125,40 @@ impl Turn<'_> {
         let session = self.work.session()?;
         self.host.begin("judging the step", &self.budget);
         let start = Instant::now();
-        let judged =
-            if may_keep { session.judge(&written) } else { session.try_step(&written.step) };
+        let judged = if may_keep { session.judge(&written) } else { session.try_written(&written) };
         let time = start.elapsed();
         let judgement =
             judged.or_else(|error| mistake(format!("{error}; the plan is unchanged")))?;
+        self.tell_outcome(text, written, (judgement, time), &before, may_keep)
+    }
 
+    fn judge_revision(&mut self, text: &str) -> Answer<bool> {
+        let (before, session) = (self.verdicts()?, self.work.session()?);
+        self.host.begin("judging the revision", &self.budget);
+        let start = Instant::now();
+        match session.revise(Source::new(&self.name, text.trim()), true) {
+            Ok(Revised { written, judgement, warnings }) => {
+                let time = start.elapsed();
+                self.host.show(&warnings, session.sources());
+                self.tell_outcome(text, written, (judgement, time), &before, true)
+            }
+            Err(ReviseError::Invalid(errors)) => {
+                self.host.show(&errors, session.sources());
+                Err(Mistake::Shown)
+            }
+            Err(ReviseError::Step(error)) => mistake(format!("{error}; the plan is unchanged")),
+        }
+    }
+
+    fn tell_outcome(
+        &mut self,
+        text: &str,
+        written: WrittenStep,
+        (judgement, time): (Judgement, Duration),
+        before: &[Verdict],
+        may_keep: bool,
+    ) -> Answer<bool> {
+        let session = self.work.session()?;
         if let Some(diagnostic) = step_diagnostic(session, &written, &judgement, Detail::Full) {
             self.host.show(&[diagnostic], session.sources());
         }
@@ -126,8 +172,9 @@ impl Turn<'_> {
             self.work.tests.push(Source::new(&self.name, text));
             self.work.saved.note_definition();
         }
-        self.work.refused = is_refused.then_some(written.step);
-        self.tell_changed_verdicts(&before)?;
+        let session = self.work.session()?;
+        self.work.refused = is_refused.then(|| session.edits_of(&written)).flatten();
+        self.tell_changed_verdicts(before)?;
         Ok(is_admitted && may_keep && written.kind == StepKind::Learn)
     }
 

@@ -60,6 +60,9 @@ impl Why {
             return None;
         };
         let mut why = Self::new(session, *property, counterexample.clone()?);
+        if let Some(plan) = &judgement.plan {
+            return Some(Self { plan: (**plan).clone(), ..why });
+        }
         match step {
             Some(step) => drop(learn::apply(&mut why.plan, step).ok()?),
             None => session.engine().history().next()?.take_back(&mut why.plan),

@@ -258,7 +258,10 @@ fn what_no_step_can_change_is_an_error() {
         lowered(&machine("digraph { __start -> a  a -> b [label=x] b [shape=doublecircle] }"));
     let Document { lowered, .. } = old;
     for (change, message) in [
-        ("a -> c [label=x]", "`M` has no state `c`"),
+        (
+            "a -> c [label=x] c [shape=doublecircle]",
+            "the machine and the plan differ on whether `c` accepts",
+        ),
         ("a -> b [label=y]", "`M` has no action `y`"),
         ("a -> b [label=x] __start -> b", "`a` is initial in the plan, but not in the machine"),
         ("b -> b [label=x]", "the machine lacks an initial state of `M`"),

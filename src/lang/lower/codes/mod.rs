@@ -15,6 +15,7 @@ pub const ALL: &[&Code] = &[
     &ASSIGNED_TWICE,
     &AUTOMATON_TOO_LARGE,
     &BAD_RANGE,
+    &BAD_REVISION,
     &CHAINED_LEADS_TO,
     &DIVISION_BY_ZERO,
     &DUPLICATE_NAME,
@@ -89,6 +90,14 @@ agent B { actions work, wait; }
 property P: never work;
 ",
     ),
+};
+
+pub static BAD_REVISION: Code = Code {
+    name: "bad-revision",
+    explanation: "A revision replaces agents, and cannot move the goalposts. It holds nothing but \
+        agents, a family keeps its members, and each name that the rest of the plan or a kept step \
+        reads keeps its meaning. `asimovian diff` judges a change to the whole file.",
+    example: None,
 };
 
 pub static DUPLICATE_NAME: Code = Code {

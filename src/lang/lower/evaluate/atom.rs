@@ -84,6 +84,14 @@ impl Context<'_> {
 
     fn state_atom(&mut self, agent: AgentId, name: &Name, at: &Subscripts) -> Option<Value> {
         let found = self.find_state(agent, name, &at.known)?;
+        let end = match &found {
+            Found::One(state) => state + 1,
+            Found::All(states) => states.end,
+            Found::Among(states) => states.last().map_or(0, |last| last + 1),
+        };
+        if end == self.declared[agent].states.len() && !self.tests_last_state.contains(&agent) {
+            std::sync::Arc::make_mut(&mut self.tests_last_state).insert(agent);
+        }
         self.test(Variable::state(agent), &self.declared[agent].states, found, name, at)
     }
 

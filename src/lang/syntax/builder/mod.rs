@@ -94,7 +94,7 @@ impl<'text> Builder<'text> {
         fixed: Option<Span>,
         keyword: Span,
         name: Span,
-        binders: Vec<Binder>,
+        (binders, member): (Vec<Binder>, Vec<i64>),
         body: Span,
     ) {
         let agent = Agent {
@@ -102,6 +102,7 @@ impl<'text> Builder<'text> {
             is_fixed: fixed.is_some(),
             name: self.name(name),
             binders,
+            member,
             body,
             actions: take(&mut self.action_lists),
             vars: take(&mut self.vars),
@@ -233,6 +234,34 @@ impl<'text> Builder<'text> {
         };
         self.edits.push(Edit { span, subject, operator, assignments });
         end
+    }
+
+    pub fn new_state(
+        &mut self,
+        subject: Reference,
+        start: Span,
+        name: Reference,
+        body: Span,
+    ) -> Span {
+        self.state(
+            Marks { start, initial: false, only_if: None, bad: false },
+            name.name.span,
+            Vec::new(),
+            body,
+        );
+        let state = Box::new(self.states.pop().expect("it was just added"));
+        self.edit(subject, Operator::NewState { name, state }, body)
+    }
+
+    pub fn index(&mut self, minus: Option<Span>, number: Span) -> i64 {
+        let written =
+            format!("{}{}", if minus.is_some() { "-" } else { "" }, &self.text[number.range()]);
+        written.parse().unwrap_or_else(|_| {
+            let error =
+                Diagnostic::error(&codes::UNEXPECTED_TOKEN, "expected an integer of 64 bits");
+            self.report([error.primary(number, "")]);
+            0
+        })
     }
 
     pub fn repeat_edits(&mut self, span: Span, binders: Vec<Binder>) {

@@ -167,6 +167,7 @@ fn form_of(statement: &[Lexeme]) -> &'static str {
         (_, Some(Kind::Generalize)) => "write `generalize A -> B with GUARD;`",
         (_, Some(Kind::Move)) => "write `move A -> B to C [on GUARD];`",
         (_, Some(Kind::Stay)) => "write `stay A -> B [on GUARD];`",
+        (_, Some(Kind::New)) => "write `new state S { RULES }`",
         (_, Some(Kind::Change)) => {
             "write `change A on GUARD goto C;` or `change A on GUARD block;`"
         }
