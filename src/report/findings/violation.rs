@@ -87,13 +87,8 @@ impl Story<'_> {
         }
         if !matches!(claim, Claim::Invariance { .. }) {
             self.table.show_values(read);
-            if mentioned.len() > MOST_LABELS {
-                self.table.feature(self.trace.relevant_agents(
-                    &self.scene.plan,
-                    claim,
-                    MOST_LABELS,
-                ));
-            }
+            self.table.feature(mentioned.iter().copied().take(MOST_LABELS));
+            self.table.feature(self.trace.relevant_agents(&self.scene.plan, claim, MOST_LABELS));
         }
         self.table.feature(mentioned);
     }

@@ -81,6 +81,16 @@ fn trial(seed: u64) -> Trial {
     };
     plan.fairness =
         (0..dice.pick(&[0, 0, 1, 2, 3])).map(|_| assumption(&mut dice, &plan)).collect();
+    // Claims that a few edits can break come first, so that steps are refused.
+    let mut edited = plan.clone();
+    for _ in 0..12 {
+        let edit = dice.edit(&edited);
+        let _ = learn::apply(&mut edited, &edit.into());
+    }
+    let mut claims: Vec<_> = (0..16).map(|_| claim(&mut dice, &plan)).collect();
+    claims.sort_by_cached_key(|claim| {
+        verify(&edited, vec![claim.clone()], Mode::Total).verdict(0) == Verdict::Holds
+    });
     if let [_, world] = &mut plan.agents[..] {
         world.is_fixed = dice.chance(0.6);
     }
@@ -91,7 +101,6 @@ fn trial(seed: u64) -> Trial {
             learn::apply(&mut plan, &change(0, state, empty, Some(state))).unwrap();
         }
     }
-    let claims: Vec<_> = (0..16).map(|_| claim(&mut dice, &plan)).collect();
     let mut claims = mostly_true(&mut dice, &plan, claims);
     claims.extend(
         Property::implied_by(&plan).map(|property| property.claim).filter(|_| dice.chance(0.7)),

@@ -47,7 +47,8 @@ impl Trial {
             let operation = Operation::change(on, dice.chance(0.75).then_some(target));
             return vec![Edit::Joint { state, operation }];
         }
-        let agent = dice.pick(&narrow.stateful().map(|(id, _)| id).collect::<Vec<_>>());
+        let learners = narrow.stateful().filter(|(_, agent)| !agent.is_fixed);
+        let agent = dice.pick(&learners.map(|(id, _)| id).collect::<Vec<_>>());
         let states = narrow[agent].states.len();
         change(agent.index(), dice.below(states), on, dice.chance(0.7).then(|| dice.below(states)))
             .edits
