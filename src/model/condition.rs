@@ -314,8 +314,11 @@ impl Condition {
 
     /// What is left when the variables that `known` gives are fixed.
     pub fn restrict(&self, known: impl Fn(Variable) -> Option<u32>) -> Self {
+        // The written form may name more than the diagram does, and `term` would bring that back.
+        let written = self.as_diagram().and(self.as_expression());
+        let mut named = self.variables().chain(written.into_iter().flat_map(Expression::variables));
         match self.key() {
-            _ if self.variables().all(|variable| known(variable).is_none()) => self.clone(),
+            _ if named.all(|variable| known(variable).is_none()) => self.clone(),
             Ok(diagram) => Self::of_diagram(diagram.restrict(known)),
             Err(expression) => expression.restrict(known).into(),
         }
