@@ -42,11 +42,20 @@ fn formula(dice: &mut Dice, plan: &Plan) -> Formula {
 
 fn claim(dice: &mut Dice, plan: &Plan) -> Claim {
     let (trigger, response) = (condition(dice, plan, 0.6), condition(dice, plan, 0.2));
-    match dice.below(14) {
+    match dice.below(17) {
         0 => Claim::Invariance { forbidden: trigger.and(&response).unwrap() },
         1 => Claim::NeverDeadlock,
         2 => Claim::Possibly(formula(dice, plan)),
-        3..6 => Claim::Ltl(formula(dice, plan)),
+        3 => Claim::Ltl(formula(dice, plan)),
+        // Most other formulas are settled by a run's first steps, where few edits fall.
+        4..6 | 14.. => {
+            let mut formula = formula(dice, plan);
+            let rare = trigger.and(&dice.condition(plan, 1, 1.0)).unwrap();
+            let (then, rare) = (formula.root(), formula.add(FormulaNode::Now(rare)));
+            let implied = formula.add(FormulaNode::Implies(rare, then));
+            formula.add(FormulaNode::Always(implied));
+            Claim::Ltl(formula)
+        }
         6..8 => Claim::Response { trigger, response },
         8..10 => Claim::Recovery { goal: trigger.and(&condition(dice, plan, 0.8)).unwrap() },
         _ => Claim::Deadline { trigger, response, within: dice.pick(&[0, 1, 2, 3, 4, 6, 9, 15]) },
