@@ -175,7 +175,7 @@ fn random_property(dice: &mut Dice, plan: &Plan) -> Property {
         }
     };
     let mut property = Property::new("P", claim);
-    buchi::translate(&mut property, plan).unwrap();
+    buchi::translate(&mut property, plan, &Default::default()).unwrap();
     property
 }
 
