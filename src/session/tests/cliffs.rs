@@ -4,8 +4,8 @@
 use super::*;
 use crate::check::engine::{EngineKind, Method, Mode};
 
-/// A plain search of any of these plans takes a thousand times more.
-const WORK: usize = 1 << 22;
+/// A plain search of any of these plans takes over a hundred times more.
+const WORK: usize = 1 << 23;
 
 fn verify_within(text: &str, budget: &Budget) -> Session {
     let document = Document::read(Source::new("cliff.plan", text)).unwrap();
@@ -104,7 +104,7 @@ fn a_short_lasso_does_not_wait_for_the_reach() {
 fn what_was_found_before_a_stop_is_kept() {
     let gate = GATE.replace("allow calm; else goto HOME", "allow wild; else goto ONE");
     let text = format!("{gate} property Calm: never Gate.calm; {}", bits("true"));
-    let session = verify_within(&text, &allowing(1 << 20));
+    let session = verify_within(&text, &allowing(1 << 21));
     let engine = session.engine();
     assert_eq!(engine.stopped(), Some(Stop::Interrupted));
     assert_eq!([0, 1].map(|it| engine.verdict(it)), [Verdict::Violated, Verdict::Unknown]);

@@ -5,6 +5,7 @@ mod buckets;
 mod frontier;
 mod hashed;
 mod index;
+mod lanes;
 mod layout;
 mod moves;
 mod packed;
@@ -16,6 +17,7 @@ mod tests;
 pub use frontier::Frontier;
 pub use hashed::HashedProduct;
 pub use index::HashIndex;
+pub use lanes::{lanes, side_by_side};
 pub use layout::{Field, Key, Layout};
 pub use moves::Moves;
 pub use packed::PackedProduct;
@@ -40,6 +42,9 @@ pub struct Move {
     pub from: Id,
     pub to: Id,
 }
+
+/// How many states to give a product at once, so that it can share them out among the cores.
+pub const LARGE_BATCH: usize = 1 << 14;
 
 /// States are listed in a fixed order, and some more than once. A batch is fastest when sorted.
 pub trait Product: Clone + Send + Sync {
@@ -71,6 +76,11 @@ pub trait Product: Clone + Send + Sync {
 
     /// How many joint states take up memory here.
     fn stored_states(&self) -> usize;
+
+    /// False only if [`mark_successors`](Self::mark_successors) was never given a dead end.
+    fn may_have_met_dead_end(&self) -> bool {
+        true
+    }
 
     /// May forget the states from `end` on, to which none before it leads.
     fn shrink(&mut self, _end: Id) {}
@@ -110,14 +120,7 @@ pub trait Product: Clone + Send + Sync {
         wanted: bool,
         out: &mut List<Id>,
         meter: &mut Meter,
-    ) -> Result<(), Stop> {
-        for &from in batch {
-            if self.enables(from, guard, meter)? == wanted {
-                out.push(from, meter.budget())?;
-            }
-        }
-        Ok(())
-    }
+    ) -> Result<(), Stop>;
 
     fn successors(
         &mut self,
@@ -127,6 +130,7 @@ pub trait Product: Clone + Send + Sync {
         visit: impl FnMut(Id) -> Result<(), Stop>,
     ) -> Result<(), Stop>;
 
+    /// The states of `batch` are marked already.
     fn mark_successors(
         &mut self,
         batch: &[Id],

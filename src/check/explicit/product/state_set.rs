@@ -150,12 +150,21 @@ impl StateSet {
     /// Replaces `batch`, which starts empty, with the members of the next page that has any, in
     /// order. False if there is none.
     pub fn next_batch(&self, batch: &mut Vec<Id>) -> bool {
+        self.next_batch_of(1, batch)
+    }
+
+    /// As [`next_batch`](Self::next_batch), with pages enough for `least` members if there are.
+    pub fn next_batch_of(&self, least: usize, batch: &mut Vec<Id>) -> bool {
         let start = batch.last().map_or(0, |last| (last + 1).next_multiple_of(PAGE_SIZE as Id));
         batch.clear();
-        self.pages_from(start).any(|(base, page)| {
-            members(base, page).for_each(|id| batch.push(id));
-            !batch.is_empty()
-        })
+        for (base, page) in self.pages_from(start) {
+            let words = page.iter().zip((base..).step_by(64)).filter(|&(&word, _)| word != 0);
+            words.for_each(|(&word, first)| batch.extend(counted_members(first, word)));
+            if batch.len() >= least {
+                break;
+            }
+        }
+        !batch.is_empty()
     }
 
     /// Appends the members that agree with `value` on the bits of `mask`, in order.

@@ -54,13 +54,15 @@ fn agrees_with_the_tables(product: &mut impl Product, plan: &Plan, dice: &mut Di
         assert_eq!(collect(|out| product.sift(&members, &guard, wanted, out, meter)), expected);
     }
     let (mut frontier, mut batch, mut marked) = (Frontier::default(), Vec::new(), BTreeSet::new());
+    members.iter().for_each(|&id| frontier.mark(id, &budget).unwrap());
     product.mark_successors(&members, &mut frontier, meter).unwrap();
     while frontier.take(&mut batch, &budget).unwrap() {
         marked.extend(batch.iter().map(|&id| product.state(id)));
     }
     let all_moves =
         |state| plan.joint_actions().filter_map(move |action| plan.next(&state, &action));
-    assert_eq!(marked, members.iter().map(|&id| product.state(id)).flat_map(all_moves).collect());
+    let states = || members.iter().map(|&id| product.state(id));
+    assert_eq!(marked, states().flat_map(all_moves).chain(states()).collect());
     for (agent, _) in plan.stateful() {
         let mut marks = vec![false; plan[agent].states.len()];
         product.mark_states(agent, &within, &mut marks, meter).unwrap();
@@ -214,6 +216,79 @@ fn updates_may_tell_many_joint_actions_apart() {
         plan.agents[9].rows.fill(Row::from_rules(rules, Condition::TRUE).unwrap());
         agrees_with_the_tables(&mut hashed(&plan, &mut dice), &plan, &mut dice);
     }
+}
+
+/// The reachable states, in the order that a sweep hands them out.
+fn sweep(mut product: impl Product, plan: &Plan, at_once: usize) -> Vec<JointState> {
+    let budget = Budget::unlimited();
+    let (mut frontier, mut batch, mut states) = (Frontier::default(), Vec::new(), Vec::new());
+    for state in plan.initial_states() {
+        frontier.mark(product.id(&state, &budget).unwrap(), &budget).unwrap();
+    }
+    while frontier.take(&mut batch, &budget).unwrap() {
+        states.extend(batch.iter().map(|&id| product.state(id)));
+        for part in batch.chunks(at_once) {
+            product.mark_successors(part, &mut frontier, &mut Meter::new(&budget)).unwrap();
+        }
+    }
+    states
+}
+
+#[test]
+fn threads_find_the_same_states_in_the_same_order() {
+    let mut dice = Dice::new(3);
+    let plan = dice.plan(&[(20, 2), (17, 2), (19, 2)], 0.9);
+    let alone = sweep(packed(&plan), &plan, moves::MANY);
+    assert!(alone.len() > 10 * lanes::STATES_WORTH_LANES);
+    assert_eq!(sweep(packed(&plan), &plan, usize::MAX), alone);
+    for product in [HashedProduct::hashing_all(&plan), hashed(&plan, &mut dice)] {
+        let shared_out = sweep(product.clone(), &plan, usize::MAX);
+        assert_eq!(shared_out, sweep(product, &plan, moves::MANY));
+        assert_eq!(BTreeSet::from_iter(&shared_out), BTreeSet::from_iter(&alone));
+    }
+}
+
+#[test]
+fn kernels_agree_with_the_rules() {
+    let budget = Budget::unlimited();
+    let (meter, mut compiled) = (&mut Meter::new(&budget), 0);
+    for seed in 0..24 {
+        let mut dice = Dice::new(seed);
+        let plan = dice.plan_with_vars(&[(3, 2), (0, 2), (1, 2)], 1 + seed as usize % 5, 0.7);
+        let (layout, guard) =
+            (Arc::new(layout::Layout::last_agent_lowest(&plan)), dice.guard(&plan));
+        let mut moves = moves::Moves::new(&plan, Arc::clone(&layout));
+        let states: Vec<_> = (0..70).map(|_| dice.joint_state(&plan)).collect();
+        for guard in [None, Some(guard)] {
+            let compiled_guard = guard.as_ref().map(moves::Guard::new);
+            let Some(kernel) = moves.kernel(compiled_guard.as_ref(), 70, meter).unwrap() else {
+                continue;
+            };
+            let (mut enables, mut next) = (Vec::new(), BTreeSet::new());
+            let collect = |own: &[i32], keys: &[u64]| {
+                enables.extend(own.iter().map(|&it| it != 0));
+                next.extend(keys.iter().map(|&key| layout.unpack(&[key])));
+                Ok(())
+            };
+            kernel.run(states.iter().map(|state| layout.key(state)[0]), meter, collect).unwrap();
+            let targets = |state: &JointState| -> Vec<_> {
+                let allowed = plan
+                    .joint_actions()
+                    .filter(|it| guard.as_ref().is_none_or(|guard| guard.holds(state, it)));
+                allowed.filter_map(|action| plan.next(state, &action)).collect()
+            };
+            assert!(
+                enables.into_iter().eq(states.iter().map(|it| !targets(it).is_empty())),
+                "seed {seed}"
+            );
+            let others = states
+                .iter()
+                .flat_map(|from| targets(from).into_iter().filter(move |to| to != from));
+            assert!(guard.is_some() || next == others.collect(), "seed {seed}");
+            compiled += 1;
+        }
+    }
+    assert!(compiled > 30, "{compiled}");
 }
 
 #[test]

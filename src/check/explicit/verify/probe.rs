@@ -13,7 +13,9 @@ use crate::check::explicit::product::HashedProduct;
 use crate::model::{JointState, Plan, Property};
 
 /// The moves in the first sample.
-const FIRST_SIZE: usize = if cfg!(test) { 1 << 10 } else { 1 << 13 };
+const FIRST_SIZE: usize = if cfg!(test) { 1 << 11 } else { 1 << 13 };
+/// The most work that a probe may take, for each move that it is to sample.
+const WORK_OF_A_MOVE: u64 = 4096;
 const MOST_ROOTS: usize = 4;
 
 pub struct Probe<'a> {
@@ -71,8 +73,9 @@ impl<'a> Probe<'a> {
         is_wanted: impl Fn(usize) -> bool,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
-        let result =
-            meter.within(4 * self.interval, |meter| self.search_sample(path, is_wanted, meter));
+        let result = meter.within(WORK_OF_A_MOVE * self.size as u64, |meter| {
+            self.search_sample(path, is_wanted, meter)
+        });
         (self.size, self.interval) = (2 * self.size, 8 * self.interval);
         self.due = meter.spent() + self.interval;
         // The search of all may still have the room that this had not.

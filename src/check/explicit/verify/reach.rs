@@ -44,7 +44,9 @@ impl Reach {
                 return Ok(None);
             }
             while meter
-                .within(allowance, |meter| product.mark_successors(&batch, &mut frontier, meter))?
+                .within(allowance + 1024 * batch.len() as u64, |meter| {
+                    product.mark_successors(&batch, &mut frontier, meter)
+                })?
                 .is_none()
             {
                 allowance *= 8;

@@ -3,7 +3,7 @@
 use super::search::shortest_trace;
 use super::{Blocks, Ceiling, Explorer, Graph, Monitor, Ranks, Roots, SafetyCheck, Scope};
 use crate::budget::{List, Meter, Stop};
-use crate::check::explicit::product::{Product, StateSet};
+use crate::check::explicit::product::{LARGE_BATCH, Product, StateSet};
 use crate::check::verdict::{SanityChecks, Unmet};
 use crate::model::buchi::automaton_for;
 use crate::model::{
@@ -21,7 +21,8 @@ impl SanityChecks {
         })
     }
 
-    /// The reach of `scope` holds exactly the states that are reachable from its roots.
+    /// The reach of `scope` holds exactly the states that are reachable from its roots, and
+    /// `product` has swept it.
     pub fn new(
         premises: &[&Premise],
         product: &mut impl Product,
@@ -97,7 +98,7 @@ fn finds_any<P: Product>(
     meter: &mut Meter,
 ) -> Result<bool, Stop> {
     let (mut batch, mut found) = (Vec::new(), List::default());
-    while found.is_empty() && reach.next_batch(&mut batch) {
+    while found.is_empty() && reach.next_batch_of(LARGE_BATCH, &mut batch) {
         meter.work(batch.len())?;
         check.select(product, &batch, &mut found, meter)?;
     }
@@ -111,7 +112,7 @@ fn deadlock(
     meter: &mut Meter,
 ) -> Result<Option<Trace>, Stop> {
     let check = SafetyCheck::for_dead_ends(product);
-    let has_one = finds_any(&check, product, reach, meter)?;
+    let has_one = product.may_have_met_dead_end() && finds_any(&check, product, reach, meter)?;
     has_one.then(|| shortest_trace(product, roots, &check, meter)).transpose()
 }
 

@@ -1,6 +1,7 @@
 //! The general product, for any number of joint actions and any width of joint state. States are
 //! numbered through a hash table, and their moves come from compiled rows.
 
+mod batch;
 mod density;
 mod gain;
 mod sample;
@@ -21,16 +22,16 @@ use crate::budget::{Budget, List, Meter, Stop};
 use crate::model::learn::RowId;
 use crate::model::{AgentId, Condition, JointAction, JointState, Plan};
 
-/// Enough words of successors to keep the memory busy, if they are looked up together.
-const WORDS_AT_ONCE: usize = 256;
-
 #[derive(Clone, Debug)]
 pub struct HashedProduct {
     moves: Moves,
+    /// The same for each other thread, once a batch has been shared out.
+    other_lanes: Vec<Moves>,
     store: Store,
     sources: Sources,
     /// The only states that each state may lead to, if this is a [sample](Self::sample).
     sample: Option<Buckets>,
+    has_met_dead_end: bool,
     /// Room to work in.
     ids: Vec<Id>,
 }
@@ -78,7 +79,15 @@ impl HashedProduct {
     pub(super) fn with_numbering(plan: &Plan, layout: Layout, low_bits: u32) -> Self {
         let layout = Arc::new(layout);
         let (moves, store) = (Moves::new(plan, Arc::clone(&layout)), Store::new(layout, low_bits));
-        Self { moves, store, sources: Sources::default(), sample: None, ids: Vec::new() }
+        Self {
+            moves,
+            other_lanes: Vec::new(),
+            store,
+            sources: Sources::default(),
+            sample: None,
+            has_met_dead_end: false,
+            ids: Vec::new(),
+        }
     }
 
     /// Shows `visit` the successors of `from` under all of `guards`, some at a time.
@@ -90,7 +99,7 @@ impl HashedProduct {
         meter: &mut Meter,
         mut visit: impl FnMut(&[Id], &mut Sources) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        let Self { moves, store, sources, sample, ids } = self;
+        let Self { moves, store, sources, sample, ids, .. } = self;
         if let Some(sample) = sample {
             let targets = sample.get(from as usize);
             let keys: Vec<_> = targets.iter().map(|&to| store.key(to.into())).collect();
@@ -168,15 +177,14 @@ impl Product for HashedProduct {
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         let mut unmarked = marks.iter().filter(|&&is_marked| !is_marked).count();
-        for id in set.iter() {
-            meter.work(1)?;
-            let state = self.store.layout.read(&self.store.key(id), agent);
-            unmarked -= usize::from(!std::mem::replace(&mut marks[state.index()], true));
-            if unmarked == 0 {
-                break;
-            }
-        }
-        Ok(())
+        self.store.project(agent, set, meter, |state| {
+            unmarked -= usize::from(!std::mem::replace(&mut marks[state], true));
+            unmarked > 0
+        })
+    }
+
+    fn may_have_met_dead_end(&self) -> bool {
+        self.has_met_dead_end || self.sample.is_some()
     }
 
     fn shrink(&mut self, end: Id) {
@@ -213,6 +221,7 @@ impl Product for HashedProduct {
             }
         };
         self.moves.update(plan, place);
+        self.other_lanes.iter_mut().for_each(|moves| moves.update(plan, place));
         Gain(rows)
     }
 
@@ -256,22 +265,18 @@ impl Product for HashedProduct {
                 self.successors(from, &Guard::ANYTHING, meter, |to| frontier.mark(to, budget))
             });
         }
-        let Self { moves, store, sources, ids, .. } = self;
-        let mut mark = |keys: &mut Vec<u64>, store: &mut Store| {
-            ids.clear();
-            store.intern_all(keys, ids, budget)?;
-            keys.clear();
-            ids.iter().try_for_each(|&to| frontier.mark(to, budget))
-        };
-        let mut waiting = Vec::new();
-        for &from in batch {
-            sources.note_expanded(from, budget)?;
-            moves.successors(&store.key(from), &[], meter, |keys, _| {
-                waiting.extend_from_slice(keys);
-                if waiting.len() < WORDS_AT_ONCE { Ok(()) } else { mark(&mut waiting, store) }
-            })?;
-        }
-        mark(&mut waiting, store)
+        self.mark_successors_of(batch, frontier, meter)
+    }
+
+    fn sift(
+        &mut self,
+        batch: &[Id],
+        guard: &Guard,
+        wanted: bool,
+        out: &mut List<Id>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        self.sift_batch(batch, guard, wanted, out, meter)
     }
 
     fn predecessors(

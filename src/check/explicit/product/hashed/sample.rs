@@ -20,6 +20,9 @@ use crate::check::explicit::product::moves::Moves;
 /// How many successors of each state the search for novelty draws at random.
 const DRAWS: usize = 24;
 
+/// Where a draw takes more work than this, the sample is smaller.
+const WORK_OF_A_DRAW: u64 = 512;
+
 /// How to choose among some classes of joint actions.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Policy {
@@ -53,14 +56,12 @@ impl<'a> Sampler<'a> {
     ) -> Result<Buckets, Stop> {
         path.windows(2).try_for_each(|pair| self.add(pair[0], pair[1], meter))?;
         let starts = path.last().map_or(roots, std::slice::from_ref);
-        self.search_for_novelty(starts, size / 2, meter)?;
+        let work = WORK_OF_A_DRAW * size as u64;
+        meter.within(work / 4, |meter| self.search_for_novelty(starts, size / 2, meter))?;
         for policy in [Policy::First, Policy::Last] {
-            self.walk(starts[0], size / 16, policy, meter)?;
+            meter.within(work / 8, |meter| self.walk(starts[0], size / 16, policy, meter))?;
         }
-        for (round, &start) in starts.iter().cycle().enumerate() {
-            let Some(left) = size.checked_sub(self.draws + 1) else { break };
-            self.walk(start, (16 << (2 * round).min(20)).min(left + 1), Policy::Random, meter)?;
-        }
+        meter.within(work / 2, |meter| self.walk_at_random(starts, size, meter))?;
         (0..self.store.len() as Id).try_for_each(|state| self.add(state, state, meter))?;
         Ok(self.targets)
     }
@@ -90,6 +91,20 @@ impl<'a> Sampler<'a> {
                     self.add(to, from, meter)?;
                 }
             }
+        }
+        Ok(())
+    }
+
+    /// The walks grow longer, until there have been `draws` in all.
+    fn walk_at_random(
+        &mut self,
+        starts: &[Id],
+        draws: usize,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        for (round, &start) in starts.iter().cycle().enumerate() {
+            let Some(left) = draws.checked_sub(self.draws + 1) else { break };
+            self.walk(start, (16 << (2 * round).min(20)).min(left + 1), Policy::Random, meter)?;
         }
         Ok(())
     }

@@ -52,14 +52,49 @@ impl Store {
         self.blocks.len() / self.layout.words()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn key(&self, id: Id) -> Key {
-        let mut key = match self.block((id >> self.low_bits) as usize) {
-            &[word] => smallvec::smallvec![word],
-            words => Key::from_slice(words),
-        };
+        let block = (id >> self.low_bits) as usize;
+        if self.layout.words() == 1 {
+            return Key::from_buf_and_len(
+                [self.blocks[block] | id & self.low_mask(), 0, 0, 0, 0, 0],
+                1,
+            );
+        }
+        let mut key = Key::from_slice(self.block(block));
         key[0] |= id & self.low_mask();
         key
+    }
+
+    /// The words of each of `ids`, one after the other.
+    pub fn keys(&self, ids: &[Id]) -> Vec<u64> {
+        let mut keys = Vec::with_capacity(ids.len() * self.layout.words());
+        ids.iter().for_each(|&id| keys.extend(self.key(id).iter().copied()));
+        keys
+    }
+
+    /// Calls `visit` with each state that `agent` has in some member of `set`, until it says false.
+    pub fn project(
+        &self,
+        agent: AgentId,
+        set: &StateSet,
+        meter: &mut Meter,
+        mut visit: impl FnMut(usize) -> bool,
+    ) -> Result<(), Stop> {
+        let field = self.layout.field(agent);
+        if field.word == 0 && field.shift < self.low_bits {
+            set.project(field.mask << field.shift, |id| _ = visit(field.read(id)));
+            return meter.work(set.len() / 64);
+        }
+        let mut batch = Vec::new();
+        while set.next_batch(&mut batch) {
+            meter.work(batch.len() / 4)?;
+            let mut blocks = batch.chunk_by(|a, b| a ^ b <= self.low_mask());
+            if !blocks.all(|ids| visit(field.get(self.block((ids[0] >> self.low_bits) as usize)))) {
+                break;
+            }
+        }
+        Ok(())
     }
 
     #[inline]
@@ -81,26 +116,44 @@ impl Store {
         ids: &mut Vec<Id>,
         budget: &Budget,
     ) -> Result<(), Stop> {
-        if self.layout.words() > 1 {
-            for key in keys.chunks_exact(self.layout.words()) {
-                ids.push(self.intern(key, budget)?);
+        let (start, mut all_are_known) = (ids.len(), true);
+        self.find_all(keys, |_, id| {
+            all_are_known &= id.is_some();
+            ids.push(id.unwrap_or(Id::MAX));
+            Ok(())
+        })?;
+        if !all_are_known {
+            let each = ids[start..].iter_mut().zip(keys.chunks_exact(self.layout.words()));
+            for (id, key) in each.filter(|(id, _)| **id == Id::MAX) {
+                *id = self.intern(key, budget)?;
             }
-            return Ok(());
-        }
-        let low = self.low_mask();
-        if self.low_bits == self.layout.bits && !self.blocks.is_empty() {
-            ids.extend_from_slice(keys);
-            return Ok(());
-        }
-        // No branch waits for these loads, so their cache misses overlap.
-        if size_of_val(&self.slots[..]) > 1 << 18 {
-            let slots = keys.iter().map(|key| self.slots[self.home(key & !low)].tag);
-            std::hint::black_box(slots.fold(0, |all, tag| all ^ tag));
-        }
-        for &key in keys {
-            ids.push(self.intern(&[key], budget)?);
         }
         Ok(())
+    }
+
+    /// Shows `visit` each of `keys`, with its number if it has one.
+    #[inline(always)]
+    pub fn find_all(
+        &self,
+        keys: &[u64],
+        mut visit: impl FnMut(&[u64], Option<Id>) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let (low, words) = (self.low_mask(), self.layout.words());
+        // No branch waits for these loads, so their cache misses overlap.
+        if size_of_val(&self.slots[..]) > 1 << 19 {
+            let slots =
+                keys.chunks_exact(words).map(|key| self.slots[self.home(self.tag(key))].tag);
+            std::hint::black_box(slots.fold(0, |all, tag| all ^ tag));
+        }
+        if words > 1 {
+            return keys.chunks_exact(words).try_for_each(|key| visit(key, self.find(key)));
+        } else if self.low_bits == self.layout.bits && !self.blocks.is_empty() {
+            return keys.iter().try_for_each(|&key| visit(&[key], Some(key)));
+        }
+        keys.iter().try_for_each(|&key| {
+            let block = self.probe(&[key], key & !low).ok().map(|place| self.slots[place].block);
+            visit(&[key], block.map(|block| Id::from(block) << self.low_bits | key & low))
+        })
     }
 
     /// Forgets the blocks past the state before `end`, if there are many, and returns their start.
@@ -172,7 +225,7 @@ impl Store {
     }
 
     /// The slot that has the block of `key`, or else the one where it belongs.
-    #[inline]
+    #[inline(always)]
     fn probe(&self, key: &[u64], tag: u64) -> Result<usize, usize> {
         let mut place = self.home(tag);
         while let Some(slot) = self.slots.get(place).filter(|slot| slot.block != EMPTY.block) {

@@ -11,7 +11,7 @@ use super::sets::{solve, tested, too_large};
 use crate::budget::{Meter, Stop};
 use crate::check::explicit::product::layout::{Field, Layout, Span};
 use crate::model::expression::{Expression, Expressions, Op};
-use crate::model::{AgentId, Condition, Plan, Rule, StateId, Updates, Variable};
+use crate::model::{AgentId, Condition, Plan, Row, Rule, StateId, Updates, Variable};
 
 /// Updates that tell at most this many kinds of joint action apart get code for each kind. Others
 /// are worked out for each signature.
@@ -44,6 +44,18 @@ struct Write {
     low: i64,
     /// The word that it changes, among those of all classes.
     place: usize,
+}
+
+/// Rules of which the first that applies gives the entry of `row`. The largest guard, which is often
+/// that of an `else`, need then only be what the rest leave.
+pub fn in_order_of_choice(row: &Row) -> Vec<Rule> {
+    let (mut rules, enabled) = (row.rules().into_owned(), row.enabled());
+    let largest = (0..rules.len()).max_by_key(|&at| rules[at].on.size());
+    if let Some(at) = largest.filter(|&at| enabled.size() < rules[at].on.size()) {
+        let rule = rules.remove(at);
+        rules.push(Rule { on: enabled, ..rule });
+    }
+    rules
 }
 
 pub fn reads_actions(value: &Expression) -> bool {

@@ -4,12 +4,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::explicit::product::layout::{Field, Layout};
 use crate::model::Variable;
-use crate::model::expression::{Arithmetic, Expressions, Op, TermId};
+use crate::model::expression::{Arithmetic, Bounds, Expressions, Op, TermId};
 
 /// A term of one variable with at most this many values is looked up in a table.
 const LONGEST_TABLE: usize = 256;
 
 pub type Register = u32;
+
+/// How many states [`Code::run_many`] takes.
+pub const MANY: usize = 64;
+
+/// A register's value in each of those states.
+pub type Vector = [i32; MANY];
 
 /// What a term depends on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,10 +54,40 @@ pub struct Code {
 impl Code {
     /// The code that computes `roots`, which read no action, and the register of each.
     pub fn new(terms: &Expressions, roots: &[TermId], layout: &Layout) -> (Self, Vec<Register>) {
+        Self::with_tables(terms, roots, layout, |_| true)
+    }
+
+    /// As [`new`](Self::new), for [`run_many`](Self::run_many), unless some value needs 64 bits.
+    pub fn for_many(
+        terms: &Expressions,
+        roots: &[TermId],
+        layout: &Layout,
+    ) -> Option<(Self, Vec<Register>)> {
+        let is_narrow = |term: TermId| {
+            let Bounds { low, high } = terms.bounds(term);
+            i32::try_from(low).is_ok() && i32::try_from(high).is_ok()
+        };
+        // A lookup takes as long as several operations on vectors.
+        let is_dear = |term| {
+            let expression = terms.extract(term);
+            let mut ops = expression.nodes().iter().map(|node| node.op);
+            ops.len() > 8 || ops.any(|op| matches!(op, Op::Arithmetic(_) | Op::Select))
+        };
+        let fits = subterms(terms, roots, |_| true).into_iter().all(is_narrow);
+        fits.then(|| Self::with_tables(terms, roots, layout, is_dear))
+    }
+
+    fn with_tables(
+        terms: &Expressions,
+        roots: &[TermId],
+        layout: &Layout,
+        is_worth_a_table: impl Fn(TermId) -> bool,
+    ) -> (Self, Vec<Register>) {
         let reads = classify(terms, roots);
         let tabulated = |term: TermId| match reads[&term] {
             Reads::One(variable) if !terms[term].operands.is_empty() => {
-                layout.field_of(variable).filter(|field| field.values() <= LONGEST_TABLE)
+                let field = layout.field_of(variable);
+                field.filter(|field| field.values() <= LONGEST_TABLE && is_worth_a_table(term))
             }
             _ => None,
         };
@@ -114,9 +150,100 @@ impl Code {
         }
         registers
     }
+
+    /// About how many operations on vectors [`run_many`](Self::run_many) takes.
+    pub fn cost(&self) -> usize {
+        let cost = |instruction: &Instruction| match instruction {
+            Instruction::Read { .. } | Instruction::Within { .. } => 2,
+            Instruction::Lookup { .. } => 6,
+            Instruction::All(operands) | Instruction::Any(operands) => operands.len(),
+            Instruction::Other(Op::Sum | Op::Select | Op::Min | Op::Max, all) => 2 * all.len(),
+            Instruction::Other(..) => 30,
+            _ => 1,
+        };
+        self.instructions.iter().map(cost).sum()
+    }
+
+    /// Registers for [`run_many`](Self::run_many).
+    pub fn vectors(&self) -> impl ExactSizeIterator<Item = Vector> {
+        self.registers.iter().map(|&value| [value as i32; MANY])
+    }
+
+    /// As [`run`](Self::run), for joint states of one word. Each loop here becomes a few vector
+    /// instructions, and what it costs to choose the loop is shared.
+    pub fn run_many(&self, keys: &[u64; MANY], registers: &mut [Vector]) {
+        let first = registers.len() - self.instructions.len();
+        for (place, instruction) in (first..).zip(&self.instructions) {
+            let (earlier, later) = registers.split_at_mut(place);
+            instruction.run_many(keys, earlier, &mut later[0]);
+        }
+    }
+}
+
+#[inline(always)]
+fn fill(out: &mut Vector, value: impl Fn(usize) -> i32) {
+    out.iter_mut().enumerate().for_each(|(nth, out)| *out = value(nth));
+}
+
+#[inline(always)]
+fn zip(out: &mut Vector, a: &Vector, b: &Vector, op: impl Fn(i32, i32) -> i32) {
+    fill(out, |nth| op(a[nth], b[nth]));
+}
+
+#[inline(always)]
+fn fold(out: &mut Vector, operands: &[Register], earlier: &[Vector], op: impl Fn(i32, i32) -> i32) {
+    *out = earlier[operands[0] as usize];
+    for &operand in &operands[1..] {
+        out.iter_mut().zip(&earlier[operand as usize]).for_each(|(out, &it)| *out = op(*out, it));
+    }
 }
 
 impl Instruction {
+    #[inline]
+    fn run_many(&self, keys: &[u64; MANY], earlier: &[Vector], out: &mut Vector) {
+        let at = |register: &Register| &earlier[*register as usize];
+        let number = |field: &Field, nth: usize| (keys[nth] >> field.shift & field.mask) as u32;
+        match self {
+            Self::Read { field, low } => {
+                fill(out, |nth| (*low as i32).wrapping_add(number(field, nth) as i32))
+            }
+            Self::Within { field, start, end } => {
+                fill(out, |nth| (number(field, nth).wrapping_sub(*start) < end - start).into())
+            }
+            Self::Lookup { field, table } => {
+                fill(out, |nth| table[number(field, nth) as usize] as i32)
+            }
+            Self::Not(a) => zip(out, at(a), at(a), |a, _| a ^ 1),
+            Self::And(a, b) => zip(out, at(a), at(b), |a, b| a & b),
+            Self::Or(a, b) => zip(out, at(a), at(b), |a, b| a | b),
+            Self::Add(a, b) => zip(out, at(a), at(b), i32::wrapping_add),
+            Self::Subtract(a, b) => zip(out, at(a), at(b), i32::wrapping_sub),
+            Self::Equal(a, b) => zip(out, at(a), at(b), |a, b| (a == b).into()),
+            Self::Less(a, b) => zip(out, at(a), at(b), |a, b| (a < b).into()),
+            Self::If(test, yes, no) => {
+                let (test, yes, no) = (at(test), at(yes), at(no));
+                fill(out, |nth| no[nth] ^ (yes[nth] ^ no[nth]) & test[nth].wrapping_neg());
+            }
+            Self::All(operands) => fold(out, operands, earlier, |a, b| a & b),
+            Self::Any(operands) => fold(out, operands, earlier, |a, b| a | b),
+            Self::Other(Op::Sum, operands) => fold(out, operands, earlier, i32::wrapping_add),
+            Self::Other(Op::Min, operands) => fold(out, operands, earlier, i32::min),
+            Self::Other(Op::Max, operands) => fold(out, operands, earlier, i32::max),
+            Self::Other(Op::Select, operands) => {
+                *out = *at(&operands[1]);
+                for (place, option) in (1..).zip(&operands[2..]) {
+                    let each = out.iter_mut().zip(at(&operands[0])).zip(at(option));
+                    each.for_each(|((out, &index), &it)| {
+                        *out = if index >= place { it } else { *out }
+                    });
+                }
+            }
+            Self::Other(op, operands) => fill(out, |nth| {
+                op.apply(operands.len(), |operand| at(&operands[operand])[nth].into()) as i32
+            }),
+        }
+    }
+
     fn new(op: Op, operands: Box<[Register]>, layout: &Layout) -> Self {
         let field = |variable| layout.field_of(variable).expect("code reads no action");
         match (op, &*operands) {
@@ -174,7 +301,7 @@ fn subterms(terms: &Expressions, roots: &[TermId], opens: impl Fn(TermId) -> boo
     while let Some(term) = waiting.pop() {
         if seen.insert(term) {
             found.push(term);
-            waiting.extend(terms[term].operands.iter().filter(|_| opens(term)));
+            waiting.extend(if opens(term) { &terms[term].operands[..] } else { &[] });
         }
     }
     found.sort_unstable();

@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::cases::{Cases, Rules, has_many_kinds, reads_actions};
+use super::cases::{Cases, Rules, has_many_kinds, in_order_of_choice, reads_actions};
 use super::partition::{Partition, Partitions};
 use super::signature::{Signature, Signer};
 use crate::budget::{Meter, Stop};
@@ -92,13 +92,7 @@ impl Factor {
             let span = Span::of_word(field.word);
             return Ok(vec![Self::of_table(table, span, flips, partitions, meter)?]);
         }
-        // The largest guard, which is often that of an `else`, need only be what the rest leave.
-        let (mut rules, enabled) = (row.rules().into_owned(), row.enabled());
-        let largest = (0..rules.len()).max_by_key(|&at| rules[at].on.size());
-        if let Some(at) = largest.filter(|&at| enabled.size() < rules[at].on.size()) {
-            let rule = rules.remove(at);
-            rules.push(Rule { on: enabled, ..rule });
-        }
+        let rules = in_order_of_choice(row);
         let (owner, span) = (Some((agent, state)), layout.span(plan, agent));
         let share = |var: Option<VarId>| {
             let share = rules.iter().map(|Rule { on, target, updates }| {

@@ -3,12 +3,15 @@
 //! In a joint state, each row and each guard is a partition of the joint actions (`factor`). Which
 //! of their classes go together depends on the partitions alone (`join`), and a plan has few of
 //! those, so most states cost a few lookups and then one operation for each successor (`paths`).
+//! Large batches have a faster way, where there are few joint actions (`columns`).
 
 mod cache;
 mod cases;
 mod code;
+mod columns;
 mod factor;
 mod join;
+mod kernel;
 mod partition;
 mod paths;
 mod sets;
@@ -19,13 +22,20 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use self::cache::{Cache, Detail};
+pub use self::code::MANY;
+use self::columns::Columns;
+pub use self::kernel::Kernel;
 use super::layout::{Key, Layout};
 use crate::budget::{Meter, Stop};
 use crate::model::learn::RowId;
 use crate::model::{AgentId, Condition, JointAction, JointRow, Plan};
 
 /// What is remembered is dropped once it takes this much, or an eighth of the budget.
-const MOST_BYTES: usize = if cfg!(test) { 1 << 19 } else { 128 << 20 };
+const MOST_BYTES: usize = if cfg!(test) { 1 << 22 } else { 128 << 20 };
+
+/// A smaller batch gets no kernel compiled for it.
+const STATES_WORTH_A_KERNEL: usize = if cfg!(test) { 16 } else { 256 };
+const MOST_KERNELS: usize = 8;
 
 /// A condition, which is compiled when it is first used.
 #[derive(Clone, Debug)]
@@ -47,6 +57,19 @@ pub struct Moves {
     /// The agents that have states, each with the number of its first row among all rows.
     first_rows: Arc<[(AgentId, usize)]>,
     cache: Box<Cache>,
+    /// For successors, and for the guards that large batches were last tested with.
+    kernels: Vec<(Option<Guard>, Compilation)>,
+}
+
+/// Code is compiled once the states that it would have served have taken about as long.
+#[derive(Clone, Debug)]
+enum Compilation {
+    /// For this many more.
+    Waiting {
+        states: usize,
+    },
+    Done(Arc<Kernel>),
+    Unsuited,
 }
 
 impl Moves {
@@ -61,6 +84,7 @@ impl Moves {
             plan: Plan { vars: Arc::clone(&plan.vars), ..Plan::new(plan.agents.clone()) },
             layout,
             cache: Box::default(),
+            kernels: Vec::new(),
         }
     }
 
@@ -71,6 +95,7 @@ impl Moves {
 
     /// Reads the row at `place` from `plan` again.
     pub fn update(&mut self, plan: &Plan, place: RowId<'_>) {
+        self.kernels.clear();
         match place {
             RowId::Agent(agent, state) => {
                 self.plan.agents[agent.index()].rows[state.index()] =
@@ -88,6 +113,50 @@ impl Moves {
                 };
             }
         }
+    }
+
+    /// The code for a batch of `states` states, if that is the faster way. It tests `guard` if that
+    /// is given, and lists successors if not.
+    pub fn kernel(
+        &mut self,
+        guard: Option<&Guard>,
+        states: usize,
+        meter: &mut Meter,
+    ) -> Result<Option<Arc<Kernel>>, Stop> {
+        let address = |guard: &Guard| guard.0.as_ref().map(Arc::as_ptr);
+        let place =
+            self.kernels.iter().position(|it| it.0.as_ref().map(address) == guard.map(address));
+        let waited = match place.map(|place| &self.kernels[place].1) {
+            Some(Compilation::Done(kernel)) => return Ok(Some(Arc::clone(kernel))),
+            Some(Compilation::Unsuited) => return Ok(None),
+            _ if states < STATES_WORTH_A_KERNEL || !self.overlay.is_empty() => return Ok(None),
+            Some(&Compilation::Waiting { states }) => Some(states),
+            None => None,
+        };
+        let (condition, anything) = (guard.and_then(|guard| guard.0.as_deref()), Condition::TRUE);
+        let columns = || Columns::new(&self.plan, &self.layout, condition.unwrap_or(&anything));
+        let needed =
+            waited.or_else(|| columns().map(|it| if cfg!(test) { 0 } else { it.terms / 8 }));
+        let (compilation, kernel) = match needed {
+            Some(needed) if needed > states => {
+                (Compilation::Waiting { states: needed - states }, None)
+            }
+            _ => {
+                match needed.and_then(|_| columns()).map(|it| it.compile(guard.is_none(), meter)) {
+                    Some(Ok(Some(kernel))) => {
+                        let kernel = Arc::new(kernel);
+                        (Compilation::Done(Arc::clone(&kernel)), Some(kernel))
+                    }
+                    None | Some(Ok(None) | Err(Stop::Memory)) => (Compilation::Unsuited, None),
+                    Some(Err(stop)) => return Err(stop),
+                }
+            }
+        };
+        if let Some(place) = place.or((self.kernels.len() == MOST_KERNELS).then_some(0)) {
+            self.kernels.remove(place);
+        }
+        self.kernels.push((guard.cloned(), compilation));
+        Ok(kernel)
     }
 
     /// Whether `from` enables a joint action that satisfies all of `guards`.
@@ -123,7 +192,7 @@ impl Moves {
         meter: &mut Meter,
     ) -> Result<impl Iterator<Item = usize>, Stop> {
         let join = self.join(from, guards, Detail::Targets, meter)?;
-        meter.work(targets.len() * self.first_rows.len())?;
+        meter.work(targets.len() * self.first_rows.len().div_ceil(2))?;
         let is_reached = move |&at: &usize| {
             join.and_then(|join| self.cache.classes_between(join, from, &targets[at])).is_some()
         };

@@ -72,7 +72,7 @@ impl Partitions {
     pub fn charge(&mut self, bytes: usize, meter: &mut Meter) -> Result<(), Stop> {
         self.bytes += Self::BYTES_PER_ENTRY + bytes;
         self.reservation.cover(self.bytes, meter.budget())?;
-        meter.work(8 + bytes / 8)
+        meter.work(8 + bytes / 32)
     }
 
     #[inline]

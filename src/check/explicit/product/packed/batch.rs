@@ -7,14 +7,16 @@ use super::columns;
 use super::table::{BLOCKED, Column, Table};
 use super::{PackedGuard, PackedProduct, join_targets, meet_enabled};
 use crate::budget::{Budget, List, Stop};
+use crate::check::explicit::product::frontier::Share;
 use crate::check::explicit::product::state_set::{Bits, PAGE_SIZE, word_of};
-use crate::check::explicit::product::{Frontier, Id, Move};
+use crate::check::explicit::product::{Id, Move};
 
 impl PackedProduct {
+    /// Marks those successors of `batch` that lie in `share`.
     pub(super) fn mark_successors_of(
         &self,
         batch: &[Id],
-        frontier: &mut Frontier,
+        mut share: Share,
         budget: &Budget,
     ) -> Result<(), Stop> {
         let (lowest, others) = self.split_tables();
@@ -30,7 +32,11 @@ impl PackedProduct {
             if lowest.field.values() > PAGE_SIZE || self.is_edited(run) {
                 for &from in run {
                     self.each_column(from, &self.anything, |column| {
-                        frontier.mark(self.next(from, column), budget)
+                        let to = self.next(from, column);
+                        if let Some(page) = share.page_of(to, budget)? {
+                            page[word_of(to)] |= 1 << (to % 64);
+                        }
+                        Ok(())
                     })?;
                 }
                 continue;
@@ -38,9 +44,10 @@ impl PackedProduct {
             for word in 0..self.anything.columns.len() {
                 let own = run.iter().fold(0, |any, &from| any | lowest.enabled(from, word));
                 for column in columns::in_word(word, own & meet_enabled(others, run[0], word)) {
-                    let (rest, cells) =
-                        (join_targets(others, run[0], column), lowest.column(column));
-                    mark_image(run, cells, rest, frontier.page_of(rest, budget)?);
+                    let rest = join_targets(others, run[0], column);
+                    if let Some(page) = share.page_of(rest, budget)? {
+                        mark_image(run, lowest.column(column), rest, page);
+                    }
                 }
             }
         }

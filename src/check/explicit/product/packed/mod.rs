@@ -12,6 +12,7 @@ use std::sync::Arc;
 use self::columns::Columns;
 use self::overlay::Overlay;
 use self::table::{BLOCKED, Table};
+use super::lanes::{STATES_WORTH_LANES, lanes, side_by_side};
 use super::layout::Layout;
 use super::state_set::PAGE_BITS;
 use super::{Frontier, Id, Move, Product, StateSet};
@@ -271,7 +272,13 @@ impl Product for PackedProduct {
         frontier: &mut Frontier,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
-        self.mark_successors_of(batch, frontier, meter.budget())
+        let budget = meter.budget();
+        meter.work(batch.len() * (self.actions.len() / 16))?;
+        let mark = |share| self.mark_successors_of(batch, share, budget);
+        if batch.len() < STATES_WORTH_LANES {
+            return frontier.shares(1).try_for_each(mark);
+        }
+        side_by_side(frontier.shares(lanes()).collect(), mark).into_iter().collect()
     }
 
     fn predecessors(
