@@ -1,4 +1,4 @@
-"""Builds and runs the checkers that asimovian is measured against on the phased workload."""
+"""Builds and runs the checkers that asimovian is measured against."""
 
 import re
 import subprocess
@@ -63,16 +63,19 @@ def spin(workload: Workload, folder: Path) -> tuple[int, Cost]:
         for agent, table in enumerate(workload.tables)
     ]
     (folder / "tables.h").write_text("".join(arrays))
-    (folder / "phased.pml").write_text(promela(workload))
+    return run_spin(promela(workload), len(workload.tables[0]) ** 3 // 16, 1, folder)
+
+
+def run_spin(model: str, states: int, depth: int, folder: Path) -> tuple[int, Cost]:
+    """As `spin`, for any model with about `states` states, which each take `depth` of the stack."""
+    (folder / "model.pml").write_text(model)
     for command in (
-        ["spin", "-a", "phased.pml"],
+        ["spin", "-a", "model.pml"],
         ["gcc", *SPIN_FLAGS.split(), "-o", "pan", "pan.c"],
     ):
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    bound = len(workload.tables[0]) ** 3 // 16
-    output, cost = measure(
-        [folder / "pan", "-n", f"-m{bound + 1000}", f"-w{bound.bit_length() + 1}"], folder
-    )
+    sizes = f"-m{depth * states + 1000}", f"-w{states.bit_length() + 1}"
+    output, cost = measure([folder / "pan", "-n", *sizes], folder)
     stored = re.search(r"(\d+) states, stored", output)
     if not stored or "errors: 0" not in output or "depth too small" in output:
         raise SystemExit(f"Spin did not verify the workload:\n{output}")

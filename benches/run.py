@@ -14,6 +14,7 @@ from pathlib import Path
 from statistics import mean, median
 
 import classes
+import ordinary
 import phased
 import plot
 import ring
@@ -169,6 +170,7 @@ def script(name: str) -> Callable[[Bench, argparse.Namespace], None]:
 
 PARTS = {
     "spin": against_spin,
+    "ordinary": lambda bench, _: ordinary.run(bench),
     "steps": against_yardstick,
     "constant": constant_steps,
     "scale": scale,
@@ -204,7 +206,7 @@ def main() -> None:
     parts = options.parts or list(PARTS)
     if unknown := [part for part in parts if part not in PARTS]:
         parser.error(f"no such part: {', '.join(unknown)}")
-    tools = ["cargo", "gcc", "time", *["spin"] * ("spin" in parts)]
+    tools = ["cargo", "gcc", "time", *["spin"] * ("spin" in parts or "ordinary" in parts)]
     missing = ", ".join(tool for tool in tools if not shutil.which(tool))
     require(not missing, f"not on the path: {missing}")
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=HERE.parent, check=True)

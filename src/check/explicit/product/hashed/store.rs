@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
-use crate::budget::{Budget, List, Stop};
+use crate::budget::{Budget, List, Meter, Stop};
 use crate::check::explicit::product::buckets::Buckets;
 use crate::check::explicit::product::layout::{Key, Layout};
 use crate::check::explicit::product::{Id, StateSet};
