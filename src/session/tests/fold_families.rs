@@ -62,11 +62,8 @@ fn fold(session: &Session) -> String {
 #[test]
 fn a_member_that_differs_gets_a_rule_in_the_words_of_its_step() {
     let step = "learn Cart[1]: change ROLLING on go[1] & x == TOP - 1 goto PARKED[0];\n";
-    let expected = CARTS.replace(
-        "        on go[1] & x < TOP & is_free(x + 1) do x := x + 1; // forwards\n",
-        "        on go[1] & x < TOP & is_free(x + 1) & !(i == 1 & go[1] & x == TOP - 1)\n            \
-        do x := x + 1; // forwards\n",
-    );
+    let exception = "is_free(x + 1) & !(i == 1 & go[1] & x == TOP - 1) do";
+    let expected = CARTS.replace("is_free(x + 1) do", exception);
     let expected = expected.replace(
         "        else goto ROLLING;\n",
         "        on i == 1 & go[1] & x == TOP - 1 goto PARKED[0];\n        else goto ROLLING;\n",
