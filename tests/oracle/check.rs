@@ -250,3 +250,10 @@ fn checks_from_scratch_agree_with_the_naive_checker() {
         coverage.assert_met(event, &CLASSES);
     }
 }
+
+#[test]
+fn symbolic_checks_agree_with_the_naive_checker_and_pass_their_audit() {
+    let options = ["--engine", "symbolic", "--audit"];
+    let coverage = compare_on_random_files(&options, seeds(USUAL_SEEDS).step_by(3));
+    coverage.assert_met("broken", &CLASSES);
+}

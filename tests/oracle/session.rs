@@ -1,7 +1,8 @@
 //! The library against the naive checker: `try_step`, `undo`, forks, spent budgets and live runs.
 
 use asimovian::{
-    Budget, Counterexample, Error, Joint, Judgement, Loader, Mode, Outcome, Session, Verdict,
+    Budget, Counterexample, EngineKind, Error, Joint, Judgement, Loader, Mode, Outcome, Session,
+    Verdict,
 };
 use serde_json::{Value, json};
 
@@ -37,6 +38,7 @@ struct Setting {
     /// With the implied ones.
     properties: Vec<Property>,
     mode: Mode,
+    engine: EngineKind,
 }
 
 /// A session, with what the naive checker takes it to be.
@@ -62,7 +64,11 @@ impl<'a> Trial<'a> {
     fn new(setting: &'a Setting, coverage: &'a mut Coverage) -> Self {
         let mut writer = Writer::new(&setting.plan, setting.padding, 0);
         let transcript = writer.file(&setting.declared, &[]);
-        let session = Loader::new().mode(setting.mode).load(&transcript).expect(&transcript);
+        let session = Loader::new()
+            .mode(setting.mode)
+            .engine(setting.engine)
+            .load(&transcript)
+            .expect(&transcript);
         let now = Twins { session, plan: setting.plan.clone(), earlier: Vec::new(), run: None };
         Self { setting, writer, fork: now.clone(), now, coverage, transcript }
     }
@@ -305,6 +311,8 @@ fn sessions_agree_with_the_naive_checker() {
             declared,
             padding: generator.padding(),
             mode: if generator.chance(0.9) { Mode::Incremental } else { Mode::Total },
+            engine: [EngineKind::Auto, EngineKind::Symbolic, EngineKind::Explicit]
+                [seed as usize % 3],
             plan,
         };
         let (mut trial, mut calls) = (Trial::new(&setting, &mut coverage), Vec::new());
@@ -314,7 +322,7 @@ fn sessions_agree_with_the_naive_checker() {
                 let fewer = shrink(&calls, |calls| failure(&setting, calls).is_some());
                 panic!(
                     "seed {seed}, {:?}: {}",
-                    setting.mode,
+                    (setting.mode, setting.engine),
                     failure(&setting, &fewer).unwrap_or(fault)
                 );
             }
