@@ -173,3 +173,26 @@ fn a_fixed_agent_is_left_alone_and_a_veto_is_mended() {
     assert_eq!(failure.stdout, "");
     repair(plan, &["--agent", "Sky"]).exits(2);
 }
+
+#[test]
+fn a_restriction_keeps_whatever_a_finite_run_can_break() {
+    let bot = "fixed agent Owner { actions approve, ignore; }
+        agent Bot {
+            actions wait, erase, quit;
+            initial state ON { on quit goto OFF; else goto ON; }
+            state OFF { allow wait; else goto OFF; }
+        }
+        property Alive: never deadlock;\n";
+    for (claim, given_up) in [
+        ("!erase unless Owner.approve", "erase"),
+        ("quit ~> erase within 3", "quit"),
+        ("always possibly erase", "quit"),
+    ] {
+        let steps = mended(&format!("{bot}property P: {claim};\n"), &["--restrict"]);
+        assert!(steps.contains(&format!("learn Bot: delete action {given_up} in ON;")), "{steps}");
+    }
+    let both =
+        format!("{bot}property Asks: !erase unless Owner.approve; property Ends: eventually quit;");
+    let failure = repair(&both, &["--restrict"]).exits(1).stderr;
+    assert!(failure.contains("for `Ends`") && !failure.contains("`Asks`"), "{failure}");
+}

@@ -25,26 +25,31 @@ enum Source {
 
 /// The joint actions that satisfy `condition` if `agent` acts as it needs to.
 pub fn exists(agent: AgentId, condition: &Condition) -> Result<Condition, TooLarge> {
-    let variable = Variable::action(agent);
-    // Actions at which no test changes do as the one before.
-    let mut actions = vec![0];
+    forget(Variable::action(agent), condition)
+}
+
+/// The situations that satisfy `condition` for some number of `variable`.
+pub fn forget(variable: Variable, condition: &Condition) -> Result<Condition, TooLarge> {
+    // Numbers at which no test changes do as the one before.
+    let mut numbers = vec![0];
     match condition.as_diagram() {
         Some(diagram) => {
             let tests = diagram.nodes().filter(|&(_, tested, _)| tested == variable);
-            actions.extend(tests.flat_map(|(.., branches)| branches).map(|branch| branch.first));
+            numbers.extend(tests.flat_map(|(.., branches)| branches).map(|branch| branch.first));
         }
-        None => condition.to_expression().nodes().iter().for_each(|node| {
-            if let Op::Within { variable: tested, start, end } = node.op
-                && tested == variable
-            {
-                actions.extend([start, end].into_iter().filter(|&action| action != u32::MAX));
+        None => condition.to_expression().nodes().iter().for_each(|node| match node.op {
+            _ if node.op.variable() != Some(variable) => {}
+            Op::Within { start, end, .. } => {
+                numbers.extend([start, end].into_iter().filter(|&number| number != u32::MAX));
             }
+            Op::Var { count, .. } => numbers.extend(0..count),
+            _ => {}
         }),
     }
-    actions.sort_unstable();
-    actions.dedup();
-    let given = |action| condition.restrict(|tested| (tested == variable).then_some(action));
-    Condition::any(actions.into_iter().map(given).collect())
+    numbers.sort_unstable();
+    numbers.dedup();
+    let given = |number| condition.restrict(|tested| (tested == variable).then_some(number));
+    Condition::any(numbers.into_iter().map(given).collect())
 }
 
 /// Who may be edited, and how.

@@ -6,7 +6,7 @@ mod graph;
 mod observation;
 mod shares;
 
-pub use agent_row::{AgentRow, Editable, exists};
+pub use agent_row::{AgentRow, Editable, exists, forget};
 pub use difference::{blocks_no_more, changed_entries, difference, in_one_row};
 pub use graph::{Behaviour, Successors, Unexplored};
 pub use observation::{observed, thresholds};

@@ -39,7 +39,7 @@ pub fn repair(
     proposal::in_order(&judge, &Search::new(&judge, map, editable).run()?)
 }
 
-/// As [`repair`], but only by giving up the actions from which an Invariance can be broken.
+/// As [`repair`], but only by giving up the actions from which a finite run can break a property.
 pub fn restrict(
     engine: &Engine,
     map: &SourceMap,
