@@ -109,6 +109,9 @@ impl File {
         for (number, property) in properties.iter().enumerate() {
             let what = format!("the final verdict on {}", property_name(number, property));
             agree(&what, &report["properties"][number]["final"], &verdict(property, &plan))?;
+            if property.class() == "possibly" && property.holds(&plan) {
+                replay_witness(&plan, property, &report["properties"][number]["witness"])?;
+            }
             ok &= property.holds(&plan);
         }
         coverage.note("ok", &ok.to_string());
@@ -187,9 +190,6 @@ fn compare_initial(
     agree("the initial verdict", &record["initial"], &verdict(property, plan))?;
     if property.holds(plan) {
         coverage.note("holds at first", property.class());
-        if property.class() == "possibly" {
-            replay_witness(plan, property, &record["witness"])?;
-        }
         return agree("the counterexample", &record["counterexample"], &Value::Null);
     }
     coverage.note("violated at first", property.class());

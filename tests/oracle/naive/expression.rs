@@ -62,7 +62,12 @@ impl Scope<'_> {
             }
             Formula::In(term, set) => {
                 let value = self.number(term)?;
-                self.members(set)?.contains(&value)
+                match set {
+                    Set::Range(low, high) => {
+                        (self.number(low)?..=self.number(high)?).contains(&value)
+                    }
+                    Set::List(list) => list.contains(&value),
+                }
             }
             Formula::Quantified { is_universal, over, body } => {
                 for index in self.members(over)? {

@@ -147,12 +147,12 @@ impl Writer<'_> {
 
     fn set(&mut self, set: &Set) -> String {
         match set {
-            Set::Range(low, high) if self.random.random() => {
-                format!("{}..{}", self.term(low, SUM), self.term(high, SUM))
-            }
-            Set::Range(low, high) => {
-                format!("{}..<{} + 1", self.term(low, SUM), self.term(high, SUM))
-            }
+            Set::Range(low, high) => match **high {
+                Term::Number(last @ ..9) if self.random.random() => {
+                    format!("{}..<{last} + 1", self.term(low, SUM))
+                }
+                _ => format!("{}..{}", self.term(low, SUM), self.term(high, SUM)),
+            },
             Set::List(list) if self.moves_out(0.3) => self.constant(format!("{list:?}")),
             Set::List(list) => format!("{list:?}"),
         }
