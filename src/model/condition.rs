@@ -98,6 +98,14 @@ impl Condition {
         })
     }
 
+    /// This, with `written`, an expression that means the same.
+    pub fn written_as(self, written: Expression) -> Self {
+        match self.0 {
+            Form::Diagram(diagram, _) => Self(Form::Diagram(diagram, Some(written))),
+            Form::Expression(_) => self,
+        }
+    }
+
     /// The expression that it was made from, unless it was made from diagrams.
     pub fn as_expression(&self) -> Option<&Expression> {
         match &self.0 {

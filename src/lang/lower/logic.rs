@@ -15,7 +15,8 @@ use crate::model::{
     AgentId, Condition, Diagram, MAX_DIAGRAM_SIZE, StateId, Variable, VariableKind,
 };
 
-/// The limit on a diagram once one has passed the model's, since each failure costs that much.
+/// A larger diagram keeps the expression that it was made from. This is also the limit on diagrams
+/// once one has passed the model's, since each failure costs that much.
 const MODEST_DIAGRAM: usize = 1 << 12;
 
 /// What a term takes in the arena and its tables, roughly.
@@ -179,10 +180,14 @@ impl<'a> Logic<'a> {
 
     /// The condition of a truth value.
     pub fn condition(&mut self, term: TermId) -> Result<Condition, Limit> {
-        if let Some(known) = self.known(term) {
-            return Ok(known);
-        }
-        let condition = Condition::from(self.expression(term)?);
+        let condition = match self.known(term) {
+            Some(it) if it.as_expression().is_some() || it.size() <= MODEST_DIAGRAM => {
+                return Ok(it);
+            }
+            // What is written makes a smaller circuit, and a shorter export.
+            Some(large) => large.written_as(self.expression(term)?),
+            None => Condition::from(self.expression(term)?),
+        };
         self.conditions.insert(term, condition.clone());
         Ok(condition)
     }

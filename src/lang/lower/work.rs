@@ -21,6 +21,9 @@ const GATES_PER_NODE: usize = 64;
 
 const WORK_BETWEEN_CHECKS: usize = 1 << 12;
 
+/// A small plan is read whatever the time, so that a report can list what has no verdict.
+const UNTIMED_WORK: usize = 1 << 19;
+
 #[derive(Clone, Copy, Debug, thiserror::Error)]
 pub enum Limit {
     #[error(transparent)]
@@ -169,7 +172,8 @@ impl<'a> Work<'a> {
             None if self.cases.get() > cases => self.pass(Limit::Cases(cases)),
             None => {
                 self.next_check.set(done + WORK_BETWEEN_CHECKS);
-                self.budget.check().or_else(|stop| self.pass(Limit::Stopped(stop)))
+                let in_time = if done < UNTIMED_WORK { Ok(()) } else { self.budget.check() };
+                in_time.or_else(|stop| self.pass(Limit::Stopped(stop)))
             }
         }
     }

@@ -7,7 +7,8 @@ use super::TooComplex;
 use crate::budget::Budget;
 use crate::model::{Condition, MAX_DIAGRAM_SIZE, StateId, Transition};
 
-const WORK_BETWEEN_CHECKS: usize = 1 << 14;
+/// Some milliseconds' worth, so that a small formula is translated whatever the time.
+const WORK_BETWEEN_CHECKS: usize = 1 << 20;
 
 /// A condition in [`Labels`]. Equal diagrams have equal labels, and only `FALSE` is known to be empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

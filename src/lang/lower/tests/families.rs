@@ -144,6 +144,8 @@ fn lowering_answers_to_its_budget() {
         format!("{AGENTS} property P: possibly always (rain <-> {} rain);", "X ".repeat(20));
     let fold = format!("{AGENTS} const N = sum(i in 0..999: sum(j in 0..999: i * j));");
     let family = format!("{fold} agent C[i in 0..N] {{ actions a; }}");
+    let small = format!("{WAREHOUSE} property P: always (Robot[0].wait until next Robot[1].east);");
+    clean(lower_given(&small, &[], &budget).0);
     for text in [formula, fold, family] {
         let (outcome, stop) = lower_given(&text, &[], &budget);
         assert_eq!(stop, Some(Stop::Interrupted));
