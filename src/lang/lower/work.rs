@@ -12,8 +12,8 @@ use crate::model::{Condition, Diagram, MAX_DIAGRAM_SIZE, TooLarge};
 
 /// Each of these three is a few seconds' worth, and a longer text is allowed more.
 const BASE_CASES: usize = 1 << 24;
-const BASE_OPERATIONS: usize = 1 << 25;
-const BASE_GATES: usize = 1 << 23;
+const BASE_OPERATIONS: usize = 1 << 24;
+const BASE_GATES: usize = 1 << 21;
 
 const PER_BYTE: usize = 16;
 const CASES_PER_OPERATION: usize = 16;
