@@ -4,10 +4,13 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::limits::{Budget, Stop};
 
+/// Hears now and then of the work so far, and may stop it.
+type Watcher<'a> = &'a dyn Fn(u64) -> Result<(), Stop>;
+
 /// Counts the work of one search, and looks at the clock only now and then.
-#[derive(Debug)]
 pub struct Meter<'a> {
     budget: &'a Budget,
+    watcher: Option<Watcher<'a>>,
     visited: u64,
     reported: u64,
     until_check: usize,
@@ -28,6 +31,7 @@ impl<'a> Meter<'a> {
         let (spent_at_check, allowance, is_past_allowance) = (until_check as u64, u64::MAX, false);
         Self {
             budget,
+            watcher: None,
             visited: 0,
             reported: 0,
             until_check,
@@ -35,6 +39,10 @@ impl<'a> Meter<'a> {
             allowance,
             is_past_allowance,
         }
+    }
+
+    pub fn watched(budget: &'a Budget, watcher: Watcher<'a>) -> Self {
+        Self { watcher: Some(watcher), ..Self::new(budget) }
     }
 
     pub fn budget(&self) -> &'a Budget {
@@ -105,6 +113,7 @@ impl<'a> Meter<'a> {
         self.budget.shared.visited.fetch_add(self.visited - self.reported, Relaxed);
         self.reported = self.visited;
         self.budget.check()?;
+        self.watcher.map_or(Ok(()), |watcher| watcher(self.spent()))?;
         self.is_past_allowance = self.spent() > self.allowance;
         if self.is_past_allowance { Err(Stop::Interrupted) } else { Ok(()) }
     }

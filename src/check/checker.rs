@@ -4,6 +4,8 @@ use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::verdict::{Attempt, Flaw, Method, Ruling, SanityChecks, Verdict, Violation};
 use crate::budget::{Budget, Meter, Stop};
 use crate::model::learn::Change;
@@ -105,13 +107,17 @@ pub fn compare(
     properties: usize,
     guard: bool,
 ) -> Ruling {
-    let is_broken =
-        |&at: &usize| before.verdict(at) == Verdict::Holds && after.verdict(at) != Verdict::Holds;
-    let violation = (0..properties).find(is_broken).filter(|_| guard).map(|property| Violation {
+    afresh(&Request { mend: false, guard }.guarded(before, properties), after)
+}
+
+/// As [`compare`], where the properties that are `guarded` must still hold.
+pub fn afresh(guarded: &[bool], after: &dyn Checker) -> Ruling {
+    let broken = (0..guarded.len()).find(|&at| guarded[at] && after.verdict(at) != Verdict::Holds);
+    let violation = broken.map(|property| Violation {
         property,
         counterexample: after.counterexample(property).cloned(),
     });
-    Ruling { methods: (0..properties).map(|_| Some(Method::Total)).collect(), violation }
+    Ruling { methods: guarded.iter().map(|_| Some(Method::Total)).collect(), violation }
 }
 
 /// What is asked of a checker after a change.
@@ -121,6 +127,13 @@ pub struct Request {
     pub mend: bool,
     /// Report a violation rather than accept it.
     pub guard: bool,
+}
+
+impl Request {
+    /// For each of the `count` properties of `checker`, whether the change must not break it.
+    pub fn guarded(self, checker: &dyn Checker, count: usize) -> SmallVec<[bool; 16]> {
+        (0..count).map(|it| self.guard && checker.verdict(it) == Verdict::Holds).collect()
+    }
 }
 
 /// Where a live run stands.

@@ -24,8 +24,10 @@ fn verdicts(report: &Value) -> Value {
     json!(["initial", "final"].map(|when| each(&report["properties"], when)))
 }
 
-const LIMITS: [(&[&str], &str); 2] =
-    [(&["--timeout", "1"], "out-of-time"), (&["--max-memory", "300K"], "out-of-memory")];
+const LIMITS: [(&[&str], &str); 2] = [
+    (&["--engine=explicit", "--timeout", "1"], "out-of-time"),
+    (&["--engine=explicit", "--max-memory", "300K"], "out-of-memory"),
+];
 
 #[test]
 fn a_verdict_that_was_reached_is_kept() {
@@ -45,7 +47,9 @@ fn nothing_is_said_of_a_final_plan_that_was_not_reached() {
     let [a, b, c, d] = ["A", "B", "C", "D"].map(start);
     let plan =
         counters(false) + &format!("learn {a}\nlearn {{ {b} {c} {d} }}\nlearn A: delete s0 -> s1;");
-    let report = check_json(&plan, &["--max-memory", "300K", "--stats"]).exits(3).json();
+    let report = check_json(&plan, &["--engine=explicit", "--max-memory", "300K", "--stats"])
+        .exits(3)
+        .json();
     assert_eq!(verdicts(&report), json!([["holds"], ["unknown"]]));
     assert_eq!(each(&report["steps"], "outcome"), ["admitted", "unknown", "unknown"]);
     let unjudged = &report["steps"][1];
@@ -69,7 +73,8 @@ mod unix {
     #[test]
     fn ctrl_c_still_gives_a_report() {
         let folder = Folder::with("huge.plan", counters(true));
-        let mut check = command(&["check", "--format", "json", "examples/rovers.plan"]);
+        let mut check =
+            command(&["check", "--engine=explicit", "--format", "json", "examples/rovers.plan"]);
         let mut child = check.arg(folder.path("huge.plan")).stdout(Stdio::piped()).spawn().unwrap();
         let mut reports = BufReader::new(child.stdout.take().unwrap()).lines();
         let mut next = || serde_json::from_str::<Value>(&reports.next().unwrap().unwrap()).unwrap();

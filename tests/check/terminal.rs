@@ -27,7 +27,10 @@ fn colour_follows_the_terminal_and_no_color() {
 #[test]
 fn long_work_shows_progress_until_ctrl_c() {
     let folder = Folder::with("huge.plan", counters(true));
-    let mut terminal = on_terminal(&["check", folder.path("huge.plan").to_str().unwrap()], &[]);
+    let mut terminal = on_terminal(
+        &["check", "--engine=explicit", folder.path("huge.plan").to_str().unwrap()],
+        &[],
+    );
     terminal.exp_string("states visited").unwrap();
     terminal.send_control('c').unwrap();
     terminal.exp_string("no verdict, interrupted").unwrap();

@@ -217,7 +217,12 @@ fn a_plan_is_exported_without_being_verified() {
         export(&huge_plan(), &["--to", format, "--max-memory", "1"]).exits(0);
     }
     let with_step = huge_plan() + "learn A0: stay S -> T;";
-    assert_eq!(export(&with_step, &["--to", "smv", "--max-memory", "1"]).exits(3).stdout, "");
+    assert_eq!(
+        export(&with_step, &["--to", "smv", "--engine=explicit", "--max-memory", "1"])
+            .exits(3)
+            .stdout,
+        ""
+    );
     export(&with_step, &["--to", "smv", "--max-memory", "1", "--before-steps"]).exits(0);
 }
 

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use crate::budget::{Meter, Stop};
+use crate::check::auto::AutoChecker;
 use crate::check::checker::{Checker, Position};
 use crate::check::explicit::ExplicitChecker;
+use crate::check::symbolic::SymbolicChecker;
 use crate::model::{Plan, Property};
 
 /// How steps are judged. Both ways give the same outcomes.
@@ -52,7 +54,17 @@ impl EngineKind {
         position: Option<Position>,
         meter: &mut Meter,
     ) -> (Arc<dyn Checker>, Result<(), Stop>) {
-        let (checker, result) = ExplicitChecker::new(plan, properties, position, meter);
-        (Arc::new(checker), result)
+        fn shared<T>((checker, result): (impl Checker + 'static, T)) -> (Arc<dyn Checker>, T) {
+            (Arc::new(checker), result)
+        }
+        match self {
+            Self::Auto => shared(AutoChecker::new(plan, properties, position, meter)),
+            Self::Explicit => shared(ExplicitChecker::new(plan, properties, position, meter)),
+            Self::Symbolic => {
+                let mut checker = SymbolicChecker::new(plan, properties, position);
+                let result = checker.verify(plan, meter.budget());
+                shared((checker, result))
+            }
+        }
     }
 }

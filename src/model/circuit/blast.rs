@@ -5,6 +5,9 @@ use super::word::Word;
 use crate::model::Variable;
 use crate::model::expression::{Arithmetic, Bounds, Expression, Node, Op};
 
+/// The highest constant that a count is compared with in unary.
+const SMALL_COUNT: usize = 16;
+
 /// How the variables are encoded. The gates mean nothing where a number is out of its range.
 pub trait Inputs {
     fn number(&mut self, circuit: &mut Circuit, variable: Variable) -> Word;
@@ -27,10 +30,61 @@ impl Circuit {
     pub fn blast(&mut self, expression: &Expression, inputs: &mut impl Inputs) -> Word {
         let mut words = Vec::with_capacity(expression.nodes().len());
         for (term, node) in expression.nodes().iter().enumerate() {
-            let word = self.blast_node(node, &words, inputs);
+            let word = match self.compare_count(expression, node, &words) {
+                Some(bit) => Word::unsigned([bit]),
+                None => self.blast_node(node, &words, inputs),
+            };
             words.push(word.within(expression.bounds(term.into())));
         }
         words.swap_remove(expression.root().index())
+    }
+
+    /// `node`, if it compares a count of many truth values with a small constant. It counts in unary
+    /// and no further than it must, which keeps both proofs and decision diagrams small.
+    fn compare_count(
+        &mut self,
+        expression: &Expression,
+        node: &Node,
+        words: &[Word],
+    ) -> Option<Bit> {
+        let (Op::Less | Op::Equal, &[left, right]) = (node.op, &node.operands[..]) else {
+            return None;
+        };
+        let is_count_first = expression[left].op == Op::Sum;
+        let (count, limit) = if is_count_first { (left, right) } else { (right, left) };
+        let limit = usize::try_from(expression.bounds(limit).as_constant()?).ok()?;
+        let Node { op: Op::Sum, operands } = &expression[count] else { return None };
+        let is_count = operands.iter().all(|&term| expression.bounds(term).is_truth_value());
+        if !is_count || limit > SMALL_COUNT || operands.len() <= limit.max(4) {
+            return None;
+        }
+        let at_least =
+            self.unary(operands.iter().map(|term| words[term.index()].bit(0)), limit + 1);
+        Some(match (node.op, is_count_first) {
+            (Op::Equal, _) => self.and(at_least[limit], !at_least[limit + 1]),
+            (_, true) => !at_least[limit],
+            (_, false) => at_least[limit + 1],
+        })
+    }
+
+    /// For each number from 0 to `most`, whether at least so many of `bits` are true.
+    fn unary(&mut self, bits: impl Iterator<Item = Bit>, most: usize) -> Vec<Bit> {
+        let mut round: Vec<_> = bits.map(|bit| vec![Bit::TRUE, bit]).collect();
+        while round.len() > 1 {
+            let add = |pair: &[Vec<Bit>]| {
+                let [a, b] = pair else { return pair[0].clone() };
+                let at_least = |total: usize| {
+                    let shares = a.iter().take(total + 1).enumerate();
+                    let ways =
+                        shares.filter_map(|(own, &bit)| Some(self.and(bit, *b.get(total - own)?)));
+                    let ways: Vec<_> = ways.collect();
+                    self.any(ways)
+                };
+                (0..=most.min(a.len() + b.len() - 2)).map(at_least).collect()
+            };
+            round = round.chunks(2).map(add).collect();
+        }
+        round.swap_remove(0)
     }
 
     /// `words` has the value of each earlier node.

@@ -88,15 +88,24 @@ impl Circuit {
 
     /// `yes` if `test`, else `no`.
     pub fn choose(&mut self, test: Bit, yes: Bit, no: Bit) -> Bit {
-        if yes == no {
-            return yes;
+        match (yes, no) {
+            _ if yes == no => yes,
+            (Bit::TRUE, _) => self.or(test, no),
+            (_, Bit::TRUE) => self.or(!test, yes),
+            _ => {
+                let (yes, no) = (self.and(test, yes), self.and(!test, no));
+                self.or(yes, no)
+            }
         }
-        let (yes, no) = (self.and(test, yes), self.and(!test, no));
-        self.or(yes, no)
     }
 
+    /// A balanced tree, since a decision diagram is copied at each gate of a chain.
     pub fn all(&mut self, bits: impl IntoIterator<Item = Bit>) -> Bit {
-        bits.into_iter().fold(Bit::TRUE, |all, bit| self.and(all, bit))
+        let mut round: Vec<_> = bits.into_iter().collect();
+        while round.len() > 1 {
+            round = round.chunks(2).map(|pair| self.and(pair[0], pair[pair.len() - 1])).collect();
+        }
+        round.pop().unwrap_or(Bit::TRUE)
     }
 
     pub fn any(&mut self, bits: impl IntoIterator<Item = Bit>) -> Bit {

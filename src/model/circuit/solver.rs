@@ -60,6 +60,11 @@ impl Solver {
         (answer != lbool::UNDEF).then(|| answer == lbool::TRUE)
     }
 
+    /// How many literals all calls have propagated, which measures the work that is no conflict.
+    pub fn propagations(&self) -> u64 {
+        self.sat.num_propagations()
+    }
+
     /// The value of `bit` in the last solution. An input that nothing has asked about is false.
     pub fn value(&self, bit: Bit) -> bool {
         let literal = self.literals.get(bit.gate()).copied().flatten();

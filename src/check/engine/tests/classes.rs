@@ -72,7 +72,7 @@ fn assumption(dice: &mut Dice, plan: &Plan) -> Assumption {
     Assumption { name: "F".into(), form }
 }
 
-fn trial(seed: u64) -> Trial {
+pub fn trial(seed: u64) -> Trial {
     let mut dice = Dice::new(seed);
     let shapes: [(&[_], _, _); 6] = [
         (&[(24, 4)], 0, 0.45),

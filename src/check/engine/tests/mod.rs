@@ -1,6 +1,7 @@
 mod classes;
 mod naive;
 mod proofs;
+mod symbolic;
 mod trial;
 mod work;
 
@@ -15,9 +16,9 @@ fn property(claim: Claim, plan: &Plan) -> Property {
     property
 }
 
-fn verify(plan: &Plan, claims: Vec<Claim>, mode: Mode) -> Engine {
+fn verify(plan: &Plan, claims: Vec<Claim>, strategy: impl Into<Strategy>) -> Engine {
     let properties: Vec<_> = claims.into_iter().map(|claim| property(claim, plan)).collect();
-    Engine::verify(plan.clone(), properties, mode, Budget::unlimited())
+    Engine::verify(plan.clone(), properties, strategy, Budget::unlimited())
 }
 
 /// A few of `claims`, mostly ones that hold, since they have proofs to mend.

@@ -24,6 +24,14 @@ impl Trial {
         Self { dice, narrow, actions, mended, total }
     }
 
+    /// Has the symbolic engine do the mending.
+    pub fn symbolic(mut self) -> Self {
+        let (plan, properties) = (self.total.plan().clone(), self.total.properties().to_vec());
+        let strategy = Strategy { mode: Mode::Incremental, engine: EngineKind::Symbolic };
+        self.mended = Engine::verify(plan, properties, strategy, Budget::unlimited());
+        self
+    }
+
     fn edit(&mut self, is_joint: bool) -> Vec<Edit> {
         let Self { dice, narrow, total, .. } = self;
         if !narrow.vars.is_empty() {

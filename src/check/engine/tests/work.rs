@@ -127,7 +127,8 @@ fn a_stop_keeps_the_verdicts_already_reached() {
     let claims = [Claim::Invariance { forbidden: plan.does(AgentId(0), REST) }, never_boom(&plan)];
     let budget = Budget::unlimited().with_max_memory(200_000);
     let properties = claims.map(|claim| property(claim, &plan));
-    let mut engine = Engine::verify(plan, properties, Mode::Incremental, budget);
+    let strategy = Strategy { mode: Mode::Incremental, engine: EngineKind::Explicit };
+    let mut engine = Engine::verify(plan, properties, strategy, budget);
     assert_eq!(
         (engine.stopped(), verdicts(&engine)),
         (Some(Stop::Memory), vec![Verdict::Violated, Verdict::Unknown])
