@@ -185,6 +185,7 @@ PARTS = {
             "lowering",
             "patterns",
             "industrial",
+            "revisions",
             "serve",
             "faults",
             "evolve",

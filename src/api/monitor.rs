@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use super::{Error, Session};
+use crate::budget::Budget;
 use crate::check::monitor::{self, Observation, Standing, Unfollowed};
 use crate::log::{Keys, LogError, Reader, Section};
 use crate::report::log::explanation;
@@ -103,6 +104,11 @@ impl Monitor {
     /// Whether the steps so far are known to fit the plan and to violate no property.
     pub fn is_ok(&self) -> bool {
         self.inner.is_ok()
+    }
+
+    /// Limits the calls from now on.
+    pub fn set_budget(&mut self, budget: Budget) {
+        self.inner.set_budget(budget);
     }
 
     /// How many steps have been taken.

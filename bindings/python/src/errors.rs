@@ -14,12 +14,13 @@ pub fn exception(py: Python<'_>, error: &Error) -> PyErr {
     let class = match error {
         Error::Invalid(_) => "InvalidError",
         Error::Mismatch(_) => "MismatchError",
-        Error::TooLarge | Error::NoShield(_) => "TooLargeError",
+        Error::TooLarge | Error::TooManyRuns | Error::NoShield(_) => "TooLargeError",
         Error::Stopped(Stop::Timeout) => "OutOfTimeError",
         Error::Stopped(Stop::Memory) => "OutOfMemoryError",
         Error::Stopped(_) => "StoppedError",
         Error::Losing(_) => "LosingError",
         Error::Departure(_) | Error::NotEnabled => "DepartureError",
+        Error::Log { .. } => "LogError",
         _ => "Error",
     };
     let made = py.import("asimovian.errors").and_then(|errors| match error {

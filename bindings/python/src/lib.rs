@@ -6,6 +6,7 @@ mod episode;
 mod errors;
 mod interrupt;
 mod lock;
+mod revisions;
 mod session;
 mod values;
 
@@ -17,6 +18,8 @@ mod _native {
 
     #[pymodule_export]
     use crate::episode::Episode;
+    #[pymodule_export]
+    use crate::revisions::Monitor;
     #[pymodule_export]
     use crate::session::Session;
     #[pymodule_export]

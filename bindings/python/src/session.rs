@@ -1,18 +1,20 @@
 //! A session that threads can share, with the limits on each of its calls.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use asimovian::{
-    Budget, EngineKind, Error, Evolution, Joint, Judgement, Loader, Mode, Repair, Stop,
+    Budget, EngineKind, Error, Evolution, Joint, Judgement, Loader, Mode, Operator, Outcome,
+    Repair, Stop,
 };
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 
 use crate::errors::{Fields, fields};
 use crate::lock::Lock;
+use crate::revisions::{self, Diff, Monitor};
 use crate::values::{self, Dict, Judged, Pairs, Run};
 use crate::{edits, interrupt};
 
@@ -75,7 +77,22 @@ impl Session {
         py: Python<'_>,
         judge: impl FnOnce(&mut asimovian::Session) -> Result<Judgement, Error> + Send,
     ) -> PyResult<Judged> {
-        self.call(py, |session| Ok(values::judged(judge(session)?, session.variables().len())))
+        self.call(py, |session| {
+            let judgement = judge(session)?;
+            // The run against a revision, or against undoing one, may have other variables.
+            let variables = match &judgement.outcome {
+                Outcome::Refused { counterexample: Some(run), .. }
+                    if judgement.operator == Some(Operator::Revision) =>
+                {
+                    let agents: BTreeSet<_> = session.agents().map(|agent| agent.name).collect();
+                    let keys =
+                        run.prefix.iter().chain(&run.cycle).take(1).flat_map(|it| it.state.iter());
+                    keys.filter(|(key, _)| !agents.contains(*key)).count()
+                }
+                _ => session.variables().len(),
+            };
+            Ok(values::judged(judgement, variables))
+        })
     }
 
     fn state_after<'py>(
@@ -194,6 +211,21 @@ impl Session {
     fn try_step(&self, py: Python<'_>, step: &Bound<'_, PyAny>) -> PyResult<Judged> {
         let step = edits::step(step)?;
         self.judge(py, |session| session.try_step(step))
+    }
+
+    fn revise(&self, py: Python<'_>, text: &str, keep: bool) -> PyResult<Judged> {
+        self.judge(py, |it| if keep { it.revise(text) } else { it.try_revision(text) })
+    }
+
+    /// Under the limits of `new`.
+    fn diff<'py>(&self, py: Python<'py>, new: &Self) -> PyResult<Diff<'py>> {
+        let old = self.read(py, Clone::clone)?;
+        let (found, variables) = new.call(py, |new| Ok((old.diff(new)?, new.variables().len())))?;
+        revisions::diff(py, found, [old.variables().len(), variables])
+    }
+
+    fn monitor(&self, py: Python<'_>) -> PyResult<Monitor> {
+        self.call(py, |session| Ok(Monitor::new(session.monitor())))
     }
 
     fn undo(&self, py: Python<'_>) -> PyResult<Judged> {

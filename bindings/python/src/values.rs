@@ -120,7 +120,9 @@ pub type Judged = (&'static str, Option<&'static str>, Option<String>, bool, u64
 pub fn judged(judgement: Judgement, variables: usize) -> Judged {
     let (outcome, violated, live) = match &judgement.outcome {
         Outcome::Admitted => ("admitted", None, false),
-        Outcome::Refused { property, live, .. } => ("refused", Some(property.clone()), *live),
+        Outcome::Refused { property, live, .. } => {
+            ("refused", Some(property.clone()).filter(|name| !name.is_empty()), *live)
+        }
         _ => ("inapplicable", None, false),
     };
     let operator = judgement.operator.map(|operator| operator.name());

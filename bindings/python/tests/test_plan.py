@@ -210,7 +210,7 @@ def test_every_call_of_the_rust_session_is_here_and_documented() -> None:
     blocks = "".join(re.findall(r"^impl Session \{$.*?^\}$", sources, re.DOTALL | re.MULTILINE))
     calls = set(re.findall(r"(?<!hidden\)\]\n)    pub fn (\w+)", blocks))
     # `loads`, `set_limits`, `act` with a state, and the wrappers.
-    elsewhere = {"load", "set_budget", "observe", "episode", "monitor"}
+    elsewhere = {"load", "set_budget", "observe", "episode"}
     assert len(calls) > 20
     documented = {name for name, member in vars(Plan).items() if member.__doc__}
     assert calls - elsewhere - documented == set()

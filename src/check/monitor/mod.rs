@@ -76,8 +76,13 @@ impl Monitor {
         Self { system, runs, budget, steps: 0, departure: None, findings }
     }
 
+    #[cfg(test)]
     pub fn plan(&self) -> &Plan {
         &self.system.plan
+    }
+
+    pub fn set_budget(&mut self, budget: Budget) {
+        self.budget = budget;
     }
 
     pub fn steps(&self) -> u64 {

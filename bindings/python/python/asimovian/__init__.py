@@ -18,6 +18,7 @@ from asimovian.errors import (
     Diagnostic,
     Error,
     InvalidError,
+    LogError,
     LosingError,
     MismatchError,
     OutOfMemoryError,
@@ -29,20 +30,27 @@ from asimovian.errors import (
 from asimovian.loading import load, loads
 from asimovian.plan import Plan
 from asimovian.results import Agent, Judgement, Moment, Property, Shield, Trace, Variable, WaysOut
+from asimovian.revisions import Comparison, Departure, Diff, Finding, Monitor
 
 __version__ = _VERSION
 __all__ = [
     "Agent",
+    "Comparison",
+    "Departure",
     "DepartureError",
     "Diagnostic",
+    "Diff",
     "Edit",
     "Error",
+    "Finding",
     "Guard",
     "InvalidError",
     "Judgement",
+    "LogError",
     "LosingError",
     "MismatchError",
     "Moment",
+    "Monitor",
     "OutOfMemoryError",
     "OutOfTimeError",
     "Plan",

@@ -43,6 +43,10 @@ class MismatchError(Error, ValueError):
     """A name, a value, an edit or an action space does not fit the plan."""
 
 
+class LogError(Error, ValueError):
+    """A log cannot be read, or has a value that the plan lacks. The message names the line."""
+
+
 class TooLargeError(Error):
     """A guard, a table, a list or a shield would pass the limit on its size."""
 

@@ -22,6 +22,7 @@ from asimovian.results import (
     Variable,
     WaysOut,
 )
+from asimovian.revisions import Diff, Monitor
 
 if TYPE_CHECKING:
     from asimovian._native import Session, _Limits
@@ -100,6 +101,26 @@ class Plan:
     def try_step(self, step: Step) -> Judgement:
         """Judge a step, and do not keep it."""
         return Judgement(*self._session.try_step(step if isinstance(step, str) else _parts(step)))
+
+    def revise(self, text: str) -> Judgement:
+        """Judge the agents in `text` in place of their namesakes, and keep them if admitted.
+
+        They may have other states, actions and variables, but must keep each name that the rest
+        of the plan reads. It is a step like any other, and can be undone.
+        """
+        return Judgement(*self._session.revise(text, True))
+
+    def try_revision(self, text: str) -> Judgement:
+        """Judge a revision, and do not keep it."""
+        return Judgement(*self._session.revise(text, False))
+
+    def diff(self, new: Plan) -> Diff:
+        """Judge the agents of `new` by this plan's properties, as this plan states them."""
+        return Diff._of(self._session.diff(new._session))
+
+    def monitor(self) -> Monitor:
+        """A monitor of the plan as it is now, for checking what really ran."""
+        return Monitor(self._session.monitor(), frozenset(agent.name for agent in self.agents))
 
     def undo(self) -> Judgement:
         """Take back the last kept step, be it one of the file's. A live run can refuse that."""
@@ -269,7 +290,7 @@ class Plan:
         for _ in own[shared:]:
             plan.undo()
         for step in steps[shared:]:
-            if not plan.learn(step):
+            if not (plan.learn if step.startswith("learn") else plan.revise)(step):
                 raise Error(f"the pickled plan does not admit its own step: {step}")
         if run is not None:
             plan._session.resume_run(run)

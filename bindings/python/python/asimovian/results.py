@@ -95,7 +95,7 @@ class Judgement:
     operator: str | None
     """The paper's name for the step's effect. An inapplicable step has none."""
     violated: str | None
-    """The name of a property that a refused step would break."""
+    """The name of a property that a refused step would break, unless it would end the live run."""
     live: bool
     """Whether only the live run would break it. The counterexample starts where that stands."""
     visited: int = field(compare=False, repr=False)
