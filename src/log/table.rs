@@ -114,14 +114,16 @@ impl Table {
         let (count, wanted) = (self.cells.filled.1, self.columns.len());
         let has_more =
             count > wanted && self.cells.iter().skip(wanted).any(|it| !it.trim().is_empty());
-        if has_more || count < wanted && !is_whole {
+        let cells = || self.columns.iter().zip(self.cells.iter());
+        // A short row that says nothing of the plan is a footer, and must not count as a step.
+        let speaks = || cells().any(|(column, cell)| column.is_some() && !cell.trim().is_empty());
+        if has_more || count < wanted && !(is_whole && speaks()) {
             return Err(format!(
                 "the header has {}, and this row has {count}",
                 counted(wanted, "cell")
             ));
         }
-        let cells = self.columns.iter().zip(self.cells.iter());
-        cells
+        cells()
             .filter_map(|(column, cell)| column.zip(Some(cell)))
             .try_for_each(|(variable, cell)| keys.set(said, variable, cell))
     }

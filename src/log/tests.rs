@@ -98,6 +98,7 @@ fn a_fault_is_told_with_its_line_and_cause() {
         ("L\npause\npasue\n", "line 3: `L` has no action `pasue`; did you mean `pause`?"),
         ("L\npau", "line 2: `L` has no action `pau` (the log ends in this line, so it may be cut"),
         ("L,L is\npause", "line 2: the header has 2 cells, and this row has 1 (the log ends"),
+        ("t,L\n1,pause\n```\n", "line 3: the header has 2 cells, and this row has 1"),
         ("L\npause,x\n", "line 2: the header has 1 cell, and this row has 2"),
         ("L\n\"pause\n\n", "line 2: a quote opens here"),
         ("L.n\n2000\n", "line 2: `L.n` is in 0..1999, and cannot be `2000`"),

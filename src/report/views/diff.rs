@@ -96,6 +96,10 @@ pub fn diagnostics(diff: &Diff) -> Vec<Diagnostic> {
         if let Some(trace) = &found.counterexample {
             for (agent, state) in changed_states_on(diff, trace) {
                 let span = new.lowered().map.state(agent, state).name;
+                // The members of a family share their text.
+                if error.labels.iter().any(|label| label.span == span) {
+                    continue;
+                }
                 error = if error.labels.is_empty() {
                     error.primary(span, "has changed")
                 } else {
