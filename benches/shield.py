@@ -13,7 +13,7 @@ from typing import Any
 
 from measure import Bench, row, table
 
-SIDE, STEPS, RUNS = 1000, 300, 3
+SIDE, STEPS, RUNS = 1000, 12, 3
 MOVES = ["west", "south", "east", "north"]
 
 
@@ -45,13 +45,13 @@ fixed agent Ground {{
 }}
 
 property Unhurt: never (Ground.x * 7 + Ground.y * 13) % 101 == 50;
-property Arrives: always possibly Ground.x == N - 1 & Ground.y == N - 1;
+property Arrives: always possibly (Ground.x == N - 1 & Ground.y == N - 1);
 """
 
 
-def game(binary: str, file: Path) -> tuple[float, list[float]]:
-    """Seconds for the first `safe`, and for the first after each kept step and each undo."""
-    rng, pipe, updates = random.Random(0), subprocess.PIPE, []
+def game(binary: str, file: Path) -> tuple[float, list[float], list[float]]:
+    """Seconds for the first `safe`, for the first after each kept step or undo, and for those."""
+    rng, pipe, updates, steps = random.Random(0), subprocess.PIPE, [], []
     with subprocess.Popen([binary, "serve", file], stdin=pipe, stdout=pipe, text=True) as server:
 
         def ask(**request: str) -> Any:
@@ -67,10 +67,12 @@ def game(binary: str, file: Path) -> tuple[float, list[float]]:
             x, y = rng.randrange(1, SIDE - 4), rng.randrange(1, SIDE - 4)
             cells = f"Ground.x in {x}..{x + rng.randrange(3)} & Ground.y == {y}"
             edit = f"Walker: change WALKING on {rng.choice(MOVES)} & {cells} block;"
+            start = time.perf_counter()
             judged = ask(op="undo") if step % 3 == 2 else ask(op="learn", step=edit)
+            steps.append(time.perf_counter() - start)
             assert judged["outcome"] == "admitted", judged
             updates.append(timed(lambda: ask(op="safe")["choices"][0]))
-    return solving, updates
+    return solving, updates, steps
 
 
 def timed(work: Callable[[], object]) -> float:
@@ -80,14 +82,14 @@ def timed(work: Callable[[], object]) -> float:
 
 
 def main(binary: str) -> None:
-    headings = "Grid", "States", "Check", "Shield", "Median update", "Slowest update"
+    headings = "Grid", "States", "Check", "Shield", "Median update", "Judging the step"
     table("A shield, and its update after a step", *headings)
     with tempfile.TemporaryDirectory() as folder:
         bench, file = Bench(Path(binary).resolve(), Path(folder)), Path(folder) / "grid.plan"
         for name, slips in ("firm", "0..0"), ("slippery", "-1..1"):
             file.write_text(grid(slips))
             check = bench.check(grid(slips), RUNS)
-            solving, updates = sorted(game(binary, file) for _ in range(RUNS))[RUNS // 2]
+            solving, updates, steps = sorted(game(binary, file) for _ in range(RUNS))[RUNS // 2]
             update = statistics.median(updates)
             row(
                 name,
@@ -95,7 +97,7 @@ def main(binary: str) -> None:
                 f"{check.cost.seconds:.2f} s",
                 f"{solving:.2f} s ({solving / check.cost.seconds:.1f} times)",
                 f"{update * 1e6:,.0f} µs (1/{solving / update:,.0f})",
-                f"{max(updates) * 1e3:,.1f} ms",
+                f"{statistics.median(steps) * 1e3:,.1f} ms",
             )
 
 

@@ -29,20 +29,7 @@ impl Episode {
             return work(episode, &mut state.session).map_err(|error| exception(py, &error));
         }
         drop(state);
-        session.get().call(py, |session| work(episode, session))
-    }
-
-    fn step<'py>(
-        &mut self,
-        py: Python<'py>,
-        choice: &[usize],
-        observed: &Pairs,
-    ) -> PyResult<Bound<'py, PyBytes>> {
-        let mask = self.call(py, |episode, session| {
-            episode.advance(session, choice, observed.observed())?;
-            mask_of(episode, session)
-        });
-        Ok(PyBytes::new(py, &mask?))
+        session.get().ask(py, |session| work(episode, session))
     }
 }
 
@@ -56,7 +43,7 @@ impl Episode {
         observed: Pairs,
     ) -> PyResult<Self> {
         let episode =
-            session.get().call(py, |it| it.episode(&names(&players), observed.observed()))?;
+            session.get().ask(py, |it| it.episode(&names(&players), observed.observed()))?;
         Ok(Self { session, episode })
     }
 
@@ -67,9 +54,12 @@ impl Episode {
         players: Vec<PyBackedStr>,
         snapshot: Vec<u64>,
     ) -> PyResult<Self> {
-        let episode =
-            session.get().call(py, |it| it.resume_episode(&names(&players), &snapshot))?;
+        let episode = session.get().ask(py, |it| it.resume_episode(&names(&players), &snapshot))?;
         Ok(Self { session, episode })
+    }
+
+    fn copy(&self, py: Python<'_>) -> Self {
+        Self { session: self.session.clone_ref(py), episode: self.episode.clone() }
     }
 
     fn snapshot(&self) -> Vec<u64> {
@@ -92,12 +82,6 @@ impl Episode {
         self.call(py, |episode, session| episode.correct(session, &mut choice).map(|_| choice))
     }
 
-    /// As `correct`, for one player.
-    fn correct_one(&mut self, py: Python<'_>, action: usize) -> PyResult<usize> {
-        let mut choice = [action];
-        self.call(py, |episode, session| episode.correct(session, &mut choice).map(|_| choice[0]))
-    }
-
     /// Returns the next mask.
     fn advance<'py>(
         &mut self,
@@ -105,17 +89,11 @@ impl Episode {
         choice: Vec<usize>,
         observed: Pairs,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        self.step(py, &choice, &observed)
-    }
-
-    /// As `advance`, for one player.
-    fn advance_one<'py>(
-        &mut self,
-        py: Python<'py>,
-        action: usize,
-        observed: Pairs,
-    ) -> PyResult<Bound<'py, PyBytes>> {
-        self.step(py, &[action], &observed)
+        let mask = self.call(py, |episode, session| {
+            episode.advance(session, &choice, observed.observed())?;
+            mask_of(episode, session)
+        });
+        Ok(PyBytes::new(py, &mask?))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -28,6 +29,8 @@ pub struct Session {
     pub state: Lock<State>,
     /// It has no limits. Cancelling it stops the call in hand.
     budget: Budget,
+    /// How many calls may have changed the plan.
+    version: AtomicU64,
 }
 
 pub struct State {
@@ -53,11 +56,24 @@ impl Limits {
 
 impl Session {
     fn new(session: asimovian::Session, budget: Budget, limits: Limits) -> Self {
-        Self { state: Lock::new(State { session, limits }), budget }
+        Self { state: Lock::new(State { session, limits }), budget, version: AtomicU64::new(0) }
     }
 
     /// Does `work` without the interpreter, under the limits, until it ends or Ctrl-C stops it.
     pub fn call<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&mut asimovian::Session) -> Result<T, Error> + Send,
+    ) -> PyResult<T> {
+        // It is counted under the lock, so whoever sees the count waits for the change.
+        self.ask(py, |session| {
+            self.version.fetch_add(1, Relaxed);
+            work(session)
+        })
+    }
+
+    /// As [`call`](Self::call), for work that leaves the plan as it is.
+    pub fn ask<T: Send>(
         &self,
         py: Python<'_>,
         work: impl FnOnce(&mut asimovian::Session) -> Result<T, Error> + Send,
@@ -158,6 +174,10 @@ impl Session {
         self.state.hold(py).map(|mut state| state.limits = limits)
     }
 
+    fn version(&self) -> u64 {
+        self.version.load(Relaxed)
+    }
+
     fn cancel(&self) {
         self.budget.cancel();
     }
@@ -210,7 +230,7 @@ impl Session {
 
     fn try_step(&self, py: Python<'_>, step: &Bound<'_, PyAny>) -> PyResult<Judged> {
         let step = edits::step(step)?;
-        self.judge(py, |session| session.try_step(step))
+        self.ask(py, |it| Ok(values::judged(it.try_step(step)?, it.variables().len())))
     }
 
     fn revise(&self, py: Python<'_>, text: &str, keep: bool) -> PyResult<Judged> {

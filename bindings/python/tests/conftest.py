@@ -23,7 +23,7 @@ agent Door {
     state AJAR { allow close; else goto SHUT; }
 }
 agent Key { actions turn, rest; }
-property Locked: never Door.open & Key.rest;
+property Locked: never (Door.open & Key.rest);
 property Closes: Door.open ~> Door.close within 2;
 reward Door.open: 1;
 """

@@ -103,6 +103,7 @@ def test_the_shield_follows_the_steps_that_the_plan_keeps() -> None:
     env.step(UP)
     env.step(UP)
     assert env.action_masks().all()
+    assert [env.step(move)[4]["action"] for move in (UP, DOWN)] == [UP, DOWN]
     assert plan.learn("Walker: change GO on up & Ground.y == 1 block;")
     assert env.action_masks().tolist() == [False, True, True, True]
     assert env.step(UP)[4]["action"] == RIGHT
@@ -113,9 +114,10 @@ def test_a_world_that_leaves_the_model_is_named(cliff: Plan) -> None:
     env = on_cliff(cliff)
     env.reset()
     env.step(UP)
+    env.step(LEFT)
     env.unwrapped.s = 5  # type: ignore[attr-defined]
     with pytest.raises(
-        asimovian.DepartureError, match=r"step 2, .*`Ground.x` is 6, but .* only be 1"
+        asimovian.DepartureError, match=r"step 3, .*`Ground.x` is 6, but .* only be 1"
     ):
         env.step(RIGHT)
     with pytest.raises(asimovian.Error, match="lost track .* call `reset`"):

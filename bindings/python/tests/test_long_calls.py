@@ -14,8 +14,8 @@ import asimovian
 
 COMMAND = Path(sys.executable).with_name("asimovian")
 # It is violated at the first step, so the plan loads at once and only its shield is endless.
-SHIELDED = ENDLESS + "property Right: never left & x == 0 & y == 0;"
-LOADED = ENDLESS + "property Returns: always possibly x == 0 & y == 0;"
+SHIELDED = ENDLESS + "property Right: never (left & x == 0 & y == 0);"
+LOADED = ENDLESS + "property Returns: always possibly (x == 0 & y == 0);"
 START = {"Counter": "ON"}
 
 

@@ -108,18 +108,13 @@ class Shielding:
         self.plan, self._observe, self._raises = plan, observe, on_unsafe == "raise"
         self._episode = NoEpisode()
 
-    def _begin(self, observation: Any) -> bytes:
-        self._episode = NoEpisode("the last episode could not begin")
-        self._episode = Episode(self.plan._session, self._names, self._observe(observation))
-        return self._episode.mask()
-
     def _lose_track(self) -> None:
         self._episode = NoEpisode("the shield has lost track of the environment")
 
     def __getstate__(self) -> dict[str, Any]:
         state = dict(vars(self))
-        if isinstance(self._episode, Episode):
-            state["_episode"] = self._episode.snapshot()
+        episode = self._episode
+        state["_episode"] = episode.snapshot() if isinstance(episode, Episode) else episode
         # Gymnasium records the arguments of a wrapper, to make it again from a spec.
         for name in ("_observe", "_saved_kwargs"):
             if name in state:
@@ -127,11 +122,13 @@ class Shielding:
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        episode = state.pop("_episode")
         vars(self).update(
             (name, it.value if isinstance(it, _ByValue) else it) for name, it in state.items()
         )
-        if isinstance(state["_episode"], list):
-            self._episode = Episode.resume(self.plan._session, self._names, state["_episode"])
+        if isinstance(episode, list):
+            episode = Episode.resume(self.plan._session, self._names, episode)
+        self._episode = episode
 
 
 class _ByValue:

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from pettingzoo import ParallelEnv
 from pettingzoo.utils.wrappers import BaseParallelWrapper
 
-from asimovian._wrapping import OnUnsafe, Player, Shielding
+from asimovian._native import Episode
+from asimovian._wrapping import NoEpisode, OnUnsafe, Player, Shielding
 from asimovian.edits import Given
 from asimovian.errors import MismatchError, UnsafeActionError
 from asimovian.plan import Plan
@@ -79,7 +80,9 @@ class Shielded(Shielding, BaseParallelWrapper[Any, Any, Any]):
             DepartureError: A value is outside its variable's range.
         """
         observations, infos = self.env.reset(seed=seed, options=options)
-        masks = self._masks(self._begin(observations))
+        self._episode = NoEpisode("the last episode could not begin")
+        self._episode = Episode(self.plan._session, self._names, self._observe(observations))
+        masks = self._masks(self._episode.mask())
         more = {it: {**infos.get(it, {}), "action_mask": mask} for it, mask in masks.items()}
         return observations, {**infos, **more}
 
