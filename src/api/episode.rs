@@ -49,13 +49,14 @@ impl Episode {
     /// For each action of each player in turn, whether some safe choice has it. Actions of several
     /// players can each be marked, and be unsafe together.
     pub fn mask(&mut self, session: &mut Session) -> Result<&[bool], Error> {
+        self.inner.follow(&session.inner)?;
         self.inner.mask(&mut session.shields, &session.inner, &mut self.mask)?;
         Ok(&self.mask)
     }
 
     /// Makes `choice` safe by changing the actions of as few players as can be, and says whether
     /// any had to change. It is an [`Error::Losing`] if no choice is safe.
-    pub fn correct(&self, session: &mut Session, choice: &mut [usize]) -> Result<bool, Error> {
+    pub fn correct(&mut self, session: &mut Session, choice: &mut [usize]) -> Result<bool, Error> {
         let mut actions = self.actions(session, choice)?;
         let has_changed = self.inner.correct(&mut session.shields, &session.inner, &mut actions)?;
         choice.iter_mut().zip(actions).for_each(|(number, action)| *number = action.index());
@@ -75,8 +76,8 @@ impl Episode {
     }
 
     /// Where it stands.
-    pub fn state(&self, session: &Session) -> Result<Joint, Error> {
-        self.inner.belongs_to(&session.inner)?;
+    pub fn state(&mut self, session: &Session) -> Result<Joint, Error> {
+        self.inner.follow(&session.inner)?;
         Ok(Joint::of_state(session.inner.plan(), self.inner.position()))
     }
 
@@ -87,16 +88,17 @@ impl Episode {
 
     /// What [`Session::resume_episode`] of the same release takes.
     #[doc(hidden)]
-    pub fn snapshot(&self) -> Vec<u64> {
-        self.inner.snapshot()
+    pub fn snapshot(&mut self, session: &Session) -> Result<Vec<u64>, Error> {
+        self.inner.follow(&session.inner)?;
+        Ok(self.inner.snapshot())
     }
 
     fn actions(
-        &self,
+        &mut self,
         session: &Session,
         choice: &[usize],
     ) -> Result<SmallVec<[ActionId; 8]>, Error> {
-        self.inner.belongs_to(&session.inner)?;
+        self.inner.follow(&session.inner)?;
         let (plan, players) = (session.inner.plan(), self.inner.players());
         if choice.len() != players.len() {
             let message =

@@ -159,6 +159,23 @@ fn an_episode_follows_what_the_live_run_does() {
 }
 
 #[test]
+fn an_episode_goes_on_when_a_step_declares_a_state() {
+    let text = CLIFF.replace("left;\n}", "left; initial state GO { else goto GO; } }");
+    let mut session = Session::load(&text).unwrap();
+    let mut episode = session.episode(&[], []).unwrap();
+    episode.advance(&mut session, &[0], []).unwrap();
+    let step = "learn { Walker: new state WARY { allow up, right, down; else goto WARY; }
+        Walker: change GO on up goto WARY; }";
+    assert!(session.learn(step).unwrap().is_admitted());
+    episode.advance(&mut session, &[0], [("Walker", Observed::State("WARY"))]).unwrap();
+    assert_eq!(episode.mask(&mut session).unwrap(), [true, true, true, false]);
+    session.undo().unwrap();
+    assert!(
+        matches!(episode.mask(&mut session), Err(Error::Mismatch(it)) if it.contains("no place"))
+    );
+}
+
+#[test]
 fn many_players_choose_in_classes() {
     let mut session = Session::load(
         "agent S[i in 0..<80] { actions rest, work; initial state A { else goto A; } }

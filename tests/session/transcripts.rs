@@ -54,6 +54,16 @@ fn the_tutorial_goes_from_an_empty_file_to_a_saved_plan() {
 }
 
 #[test]
+fn the_page_on_shields_shows_what_is_said() {
+    let folder = Folder::with("lake.plan", include_str!("../../examples/lake.plan"));
+    let (typed, answered) = dialogue("shields.md", ["> ", "> "]);
+    assert_eq!(screen(&folder, &["serve", "lake.plan"], &typed, 0), answered);
+    folder.write("cliff.plan", include_str!("../../examples/cliff.plan"));
+    let shown = screen(&folder, &["shield", "cliff.plan"], "", 0);
+    assert!(include_str!("../../docs/shields.md").contains(&shown), "{shown}");
+}
+
+#[test]
 fn the_readme_shows_what_check_says() {
     let readme = include_str!("../../README.md");
     let block = |opening| readme.split_once(opening).unwrap().1.split("```").next().unwrap();

@@ -62,8 +62,8 @@ impl Episode {
         Self { session: self.session.clone_ref(py), episode: self.episode.clone() }
     }
 
-    fn snapshot(&self) -> Vec<u64> {
-        self.episode.snapshot()
+    fn snapshot(&mut self, py: Python<'_>) -> PyResult<Vec<u64>> {
+        self.call(py, |episode, session| episode.snapshot(session))
     }
 
     fn state<'py>(&mut self, py: Python<'py>) -> PyResult<Dict<'py>> {

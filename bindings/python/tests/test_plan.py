@@ -25,7 +25,7 @@ LINGER = "Door: stay AJAR -> SHUT on Key.turn & opened == 0;"
 def test_steps_are_judged_kept_and_undone(door: Plan) -> None:
     refused = door.learn(FORCE)
     assert (refused.outcome, refused.violated, bool(refused)) == ("refused", "Locked", False)
-    start = {"Door": "SHUT", "Door.opened": 0, "Door.creaks": False}
+    start: dict[str, str | int | bool] = {"Door": "SHUT", "Door.opened": 0, "Door.creaks": False}
     assert refused.counterexample == asimovian.Trace(
         [asimovian.Moment(start, {"Door": "open", "Key": "rest"})], []
     )
@@ -156,7 +156,7 @@ def test_errors_carry_their_rendered_diagnostics(door: Plan) -> None:
 def test_no_argument_gets_past_an_exception(door: Plan, junk: Any) -> None:
     door.start()
     before = door.position, door.to_text()
-    for call in [
+    calls: list[Any] = [
         door.learn,
         door.act,
         door.ways_out,
@@ -169,9 +169,10 @@ def test_no_argument_gets_past_an_exception(door: Plan, junk: Any) -> None:
         lambda it: door.learn(Edit.block("Door", it).on(Guard.does(it, it))),
         lambda it: door.learn(Edit(it)),
         lambda it: door._session.resume_run([it]),
-    ]:
+    ]
+    for call in calls:
         with pytest.raises((asimovian.Error, TypeError, ValueError, OverflowError)):
-            call(junk)  # type: ignore[no-untyped-call, unused-ignore]
+            call(junk)
     assert (door.position, door.to_text()) == before
 
 

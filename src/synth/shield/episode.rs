@@ -11,11 +11,14 @@ use smallvec::SmallVec;
 use super::arena::Shield;
 use super::error::ShieldError;
 use super::game::NodeId;
-use super::objective::Objective;
+use super::objective::{Objective, with_monitor};
 use super::shields::Shields;
 use crate::lang::lower::Lowered;
 use crate::lang::print;
-use crate::model::{ActionId, AgentId, JointState, Plan, Progress, Variable, VariableKind};
+use crate::model::{
+    ActionId, AgentId, Automaton, Claim, JointState, Plan, Progress, Property, Translation,
+    Variable, VariableKind,
+};
 use crate::session::{self, NameError, Session, cannot_be, may_be};
 
 /// What is seen of one variable, or of one agent's state.
@@ -123,19 +126,45 @@ impl Episode {
         Ok(Self { players, position, document, keys, steps })
     }
 
-    /// An undo can take away the state that the run is in, and a revision anything.
+    /// Catches up with a revision, a new state, or the undoing of one. The other calls need that.
     #[inline]
-    pub fn belongs_to(&self, session: &Session) -> Result<(), EpisodeError> {
-        let mut agents = session.plan().stateful();
-        let belongs = Arc::ptr_eq(&self.document, session.lowered())
-            && agents.all(|(id, agent)| self.position[id].index() < agent.states.len());
-        if belongs { Ok(()) } else { Err(another_plan()) }
+    pub fn follow(&mut self, session: &Session) -> Result<(), EpisodeError> {
+        if !Arc::ptr_eq(&self.document, session.lowered()) {
+            *self = self.translated(session.lowered()).ok_or_else(another_plan)?;
+        }
+        Ok(())
+    }
+
+    /// `None` unless `document` has this position, and numbers the players' actions alike.
+    #[cold]
+    fn translated(&self, document: &Arc<Lowered>) -> Option<Self> {
+        let (old, new) = (&self.document.plan, &document.plan);
+        let (onward, back) = (Translation::by_names(old, new), Translation::by_names(new, old));
+        let number = |variable| {
+            let earlier = back.variable(variable)?;
+            Some((variable, onward.number(earlier, earlier.in_state(&self.position)?)?))
+        };
+        let numbers: FxHashMap<_, _> = new.state_variables().map(number).collect::<Option<_>>()?;
+        let state = new.situation(|variable| numbers.get(&variable).copied().unwrap_or(0)).state;
+        let player = |&id: &AgentId| {
+            new.find_agent(&old[id].name).filter(|&own| new[own].actions == old[id].actions)
+        };
+        let players: Vec<_> = self.players.iter().map(player).collect::<Option<_>>()?;
+        let remembered = self.document.properties.iter().filter_map(memory_of);
+        let is_alike = remembered.eq(document.properties.iter().filter_map(memory_of));
+        (is_alike && players.is_sorted()).then(|| Self {
+            position: with_monitor(&state, self.position.numbers[old.vars.len()..].iter().copied()),
+            document: Arc::clone(document),
+            keys: FxHashMap::default(),
+            steps: self.steps,
+            players,
+        })
     }
 
     pub fn is_solved(&self, shields: &Shields, session: &Session) -> bool {
-        let current =
-            shields.current(session, &self.players).filter(|_| self.belongs_to(session).is_ok());
-        current.is_some_and(|shield| shield.find(&self.position).is_some())
+        let current = shields.current(session, &self.players);
+        Arc::ptr_eq(&self.document, session.lowered())
+            && current.is_some_and(|shield| shield.find(&self.position).is_some())
     }
 
     /// Says how the world can force a violation, if it can.
@@ -215,7 +244,6 @@ impl Episode {
         shields: &'s mut Shields,
         session: &Session,
     ) -> Result<(&'s Shield, NodeId), EpisodeError> {
-        self.belongs_to(session)?;
         let find = |shield: &Shield| shield.find(&self.position);
         Ok(shields.at(session, &self.players, find, |_| self.position.clone())?)
     }
@@ -281,8 +309,16 @@ impl Episode {
     }
 }
 
+/// What gives its meaning to the number that a position has for `property`, if it has one.
+fn memory_of(property: &Property) -> Option<(&str, u64, Option<&Automaton>)> {
+    match (&property.claim, property.prefixes.monitor()) {
+        (Claim::Deadline { within, .. }, _) => Some((&property.name, *within, None)),
+        (_, monitor) => Some((&property.name, 0, Some(&monitor?.automaton))),
+    }
+}
+
 fn another_plan() -> EpisodeError {
-    NameError("the plan is not the one that this episode began with".into()).into()
+    NameError("the plan has been rewritten, and has no place for this episode".into()).into()
 }
 
 fn read<'a>(
