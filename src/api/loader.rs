@@ -11,7 +11,7 @@ use crate::check::engine::{EngineKind, Mode, Strategy};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::lower::WrittenStep;
 use crate::lang::source::{Source, Sources};
-use crate::session::{self, Document, ReadOptions};
+use crate::session::{self, Document, HistoryBound, ReadOptions};
 
 /// How to load a plan.
 ///
@@ -30,6 +30,7 @@ pub struct Loader {
     name: Option<String>,
     strategy: Strategy,
     reading: ReadOptions,
+    max_history: Option<usize>,
 }
 
 impl Loader {
@@ -56,6 +57,12 @@ impl Loader {
     /// Limits the load, and later calls until [`Session::set_budget`].
     pub fn budget(self, budget: Budget) -> Self {
         Self { reading: ReadOptions { budget, ..self.reading }, ..self }
+    }
+
+    /// Lets the steps before the last `steps` be summed up into one, which cannot be undone, so that
+    /// memory does not grow with them. The plan, and the text that it is saved as, lose nothing.
+    pub fn max_history(self, steps: usize) -> Self {
+        Self { max_history: Some(steps), ..self }
     }
 
     /// Gives an integer constant another value, as `--const` does.
@@ -108,6 +115,9 @@ impl Loader {
         let mut inner =
             session::Session::verify(document, self.strategy, self.reading.budget.clone());
         inner.judge_file(observe)?;
-        Ok(Session::new(inner))
+        Ok(Session {
+            history_bound: self.max_history.map(HistoryBound::new),
+            ..Session::new(inner)
+        })
     }
 }

@@ -36,7 +36,7 @@ pub use shield::Shield;
 use crate::budget::Budget;
 use crate::lang::lower::WrittenStep;
 use crate::lang::source::Source;
-use crate::session::{self, Options};
+use crate::session::{self, HistoryBound, Options};
 use crate::synth::shield::Shields;
 use edit::Form;
 
@@ -48,6 +48,7 @@ use edit::Form;
 pub struct Session {
     inner: session::Session,
     shields: Shields,
+    history_bound: Option<HistoryBound>,
 }
 
 impl Session {
@@ -114,6 +115,7 @@ impl Session {
 
     /// Takes back the last kept step, be it one of the file's. A live run can refuse that.
     pub fn undo(&mut self) -> Result<Judgement, Error> {
+        self.inner.can_undo().then_some(()).ok_or(Error::NothingToUndo)?;
         let judgement = self.inner.undo()?.ok_or(Error::NothingToUndo)?;
         Ok(Judgement::new(self.inner.engine(), judgement))
     }
@@ -171,10 +173,13 @@ impl Session {
     }
 
     fn new(inner: session::Session) -> Self {
-        Self { inner, shields: Shields::default() }
+        Self { inner, shields: Shields::default(), history_bound: None }
     }
 
     fn judge(&mut self, step: Step, keep: bool) -> Result<Judgement, Error> {
+        if let Some(bound) = self.history_bound.as_mut().filter(|_| keep) {
+            bound.enforce(&mut self.inner);
+        }
         let judgement = match step.0 {
             Form::Text(text) => {
                 let written = self.read(text)?;

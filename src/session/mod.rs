@@ -15,6 +15,7 @@ mod options;
 mod replay;
 mod revise;
 mod snapshot;
+mod summary;
 #[cfg(test)]
 mod tests;
 
@@ -32,6 +33,7 @@ pub use observe::{ActError, cannot_be, may_be};
 pub use options::{Draws, Options};
 pub use revise::{NO_WAYS_OUT, ReviseError, Revised};
 pub use snapshot::{read_state, state_snapshot};
+pub use summary::HistoryBound;
 
 use crate::budget::{Budget, Stop};
 use crate::check::engine::{
@@ -71,6 +73,8 @@ pub struct KeptStep {
     /// No step so far points into this source or a later one.
     unused_sources: SourceId,
     operator: Operator,
+    /// Whether it stands for many steps that a [`HistoryBound`] has dropped.
+    is_summary: bool,
     text: Option<Arc<StepText>>,
     new_states: Box<[NewState]>,
     /// The document as it was lowered before the step, and the session's count of rebuilds then.
@@ -262,13 +266,18 @@ impl Session {
 
     /// The record of an admitted step, before the document has anything that it adds.
     fn to_keep(&self, step: &Step, span: Option<Span>, judgement: &Judgement) -> KeptStep {
+        self.record(step.clone(), span, judgement.operator.unwrap_or(Operator::None))
+    }
+
+    fn record(&self, step: Step, span: Option<Span>, operator: Operator) -> KeptStep {
         let own_joint = step.edits.iter().any(is_joint).then(|| span.unwrap_or_default());
         KeptStep {
-            step: step.clone(),
+            step,
             span,
             first_joint: self.first_joint().or(own_joint),
             unused_sources: self.sources().next_id(),
-            operator: judgement.operator.unwrap_or(Operator::None),
+            operator,
+            is_summary: false,
             text: None,
             new_states: Box::default(),
             lowered: Arc::clone(self.lowered()),

@@ -19,6 +19,9 @@ pub struct Args {
     /// Add to each step's record the microseconds that it took
     #[arg(long)]
     stats: bool,
+    /// Let `undo` go back only this many steps for certain, so that memory does not grow with them
+    #[arg(long, value_name = "STEPS")]
+    max_history: Option<usize>,
     #[command(flatten)]
     loading: Loading,
 }
@@ -29,8 +32,8 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
             "the plan must be a file, since requests come on standard input",
         ));
     }
-    let mut server =
-        Server::new(args.loading.load(&args.file, &args.loading.budget())?, args.stats);
+    let session = args.loading.load(&args.file, &args.loading.budget())?;
+    let mut server = Server::new(session, args.stats).with_max_history(args.max_history);
     let (mut input, mut line) = (std::io::stdin().lock(), Vec::new());
     let mut ending = Ok(Exit::Success);
     io::stream(|out| {

@@ -19,7 +19,7 @@ use crate::check::engine::{Judgement, Verdict};
 use crate::lang::lower::WrittenStep;
 use crate::lang::source::Source;
 use crate::report::json::{self, Named};
-use crate::session::{self, Folded, Options, ReviseError, Session};
+use crate::session::{self, Folded, HistoryBound, Options, ReviseError, Session};
 use crate::synth::repair::{self, Editable, Proposal};
 use crate::synth::shield::Shields;
 use reply::{Fault, Reply};
@@ -38,6 +38,7 @@ pub struct Server {
     initial: Vec<Verdict>,
     /// Whether a step's record has its time.
     stats: bool,
+    history_bound: Option<HistoryBound>,
 }
 
 /// Reads the next line into `line`, and says whether there was one. Of a line that is too long it
@@ -56,7 +57,12 @@ impl Server {
         let engine = session.engine();
         let initial =
             (0..engine.properties().len()).map(|property| engine.verdict(property)).collect();
-        Self { session, shields: Shields::default(), initial, stats }
+        Self { session, shields: Shields::default(), initial, stats, history_bound: None }
+    }
+
+    /// Lets the steps before the last `steps` be summed up into one.
+    pub fn with_max_history(self, steps: Option<usize>) -> Self {
+        Self { history_bound: steps.map(HistoryBound::new), ..self }
     }
 
     /// Limits the next requests.
@@ -82,6 +88,7 @@ impl Server {
     ) -> Result<io::Result<()>, Fault> {
         Ok(match request {
             Request::Learn { step } => {
+                self.history_bound.iter_mut().for_each(|bound| bound.enforce(&mut self.session));
                 let (written, start) = (self.read(step)?, Instant::now());
                 let judgement = self.session.judge(&written)?;
                 reply.send(self.record(&judgement, start))
@@ -100,6 +107,9 @@ impl Server {
                     },
                 )?;
                 reply.send(self.record(&revised.judgement, start))
+            }
+            Request::Undo {} if !self.session.can_undo() => {
+                return Err(crate::api::Error::NothingToUndo.into());
             }
             Request::Undo {} => {
                 let start = Instant::now();

@@ -78,6 +78,12 @@ impl Engine {
         self
     }
 
+    /// Puts `changes`, the oldest first, in place of the `count` latest, which did the same.
+    pub fn replace_history(&mut self, count: usize, changes: impl Iterator<Item = Change>) {
+        (0..count).for_each(|_| self.history.pop());
+        changes.for_each(|change| self.history.push(change));
+    }
+
     pub fn forget_history(&mut self) {
         self.history = History::default();
     }

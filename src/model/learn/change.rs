@@ -39,6 +39,15 @@ impl RowChange {
         }
     }
 
+    /// Has this end as `later` does, which changes the same row.
+    pub fn extend_by(&mut self, later: &Self) {
+        match (self, later) {
+            (Self::Agent { after, .. }, Self::Agent { after: last, .. }) => after.clone_from(last),
+            (Self::Joint { after, .. }, Self::Joint { after: last, .. }) => after.clone_from(last),
+            _ => unreachable!("the row is the same"),
+        }
+    }
+
     pub(super) fn write(&self, plan: &mut Plan) {
         match self {
             Self::Agent { agent, state, after, .. } => {

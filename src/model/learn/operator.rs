@@ -102,7 +102,7 @@ impl Effect {
         Ok(Self { clears, fills, redirects })
     }
 
-    pub(super) fn union(self, other: Self) -> Self {
+    pub fn union(self, other: Self) -> Self {
         Self {
             clears: self.clears || other.clears,
             fills: self.fills || other.fills,

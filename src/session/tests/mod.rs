@@ -5,6 +5,7 @@ mod fold_families;
 mod observe;
 mod options;
 mod revise;
+mod summary;
 
 use super::*;
 use crate::check::engine::Mode;
