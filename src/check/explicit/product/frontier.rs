@@ -41,16 +41,22 @@ fn locate(id: Id) -> (usize, Id) {
 }
 
 impl Shard {
-    #[inline]
+    #[inline(always)]
     fn page_of(&mut self, id: Id, budget: &Budget) -> Result<&mut Bits, Stop> {
         let there = locate(id).1;
         let page = (there >> PAGE_BITS) as usize;
         if self.is_queued.get(page) != Some(&true) {
-            self.is_queued.pad_to(page + 1, false, budget)?;
-            self.next_pass.push(id & !(PAGE_SIZE as Id - 1), budget)?;
-            self.is_queued[page] = true;
+            self.enqueue(page, id, budget)?;
         }
         self.marked.get_or_make(there, budget)
+    }
+
+    #[cold]
+    fn enqueue(&mut self, page: usize, id: Id, budget: &Budget) -> Result<(), Stop> {
+        self.is_queued.pad_to(page + 1, false, budget)?;
+        self.next_pass.push(id & !(PAGE_SIZE as Id - 1), budget)?;
+        self.is_queued[page] = true;
+        Ok(())
     }
 }
 

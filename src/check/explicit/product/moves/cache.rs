@@ -48,7 +48,7 @@ impl Clone for Cache {
 
 impl Cache {
     /// False if the factor blocks every joint action.
-    #[inline]
+    #[inline(always)]
     pub fn add_level(
         &mut self,
         factor: u32,
@@ -151,36 +151,48 @@ impl Cache {
     }
 
     /// The class of each level on the way from `from`, which is the state in hand, to `to`.
-    pub fn classes_between(
-        &self,
-        join: usize,
-        from: &[u64],
-        to: &[u64],
-    ) -> Option<Vec<(Partition, u32)>> {
-        let (join, mut key) = (&self.joins[join], Key::from_slice(from));
-        let (mut classes, mut choices) = (Vec::new(), Vec::new());
-        let ends =
-            self.levels.iter().skip(1).map(|next| next.flips as usize).chain([self.flips.len()]);
-        for (level, end) in self.levels.iter().zip(ends) {
-            let (own, width) = (&self.flips[level.flips as usize..end], level.span.width());
-            if width == 0 {
-                classes.push((level.partition, 0));
-                continue;
-            }
-            // The bits that some class flips are this level's alone.
-            let wanted = |at: usize| {
-                let own_bits = own[at..].iter().step_by(width).fold(0, |bits, flip| bits | flip);
-                (from[level.span.first() + at] ^ to[level.span.first() + at]) & own_bits
+    pub fn classes_between(&self, join: usize, from: &[u64], to: &[u64]) -> Option<Vec<u32>> {
+        let (mut left, mut classes) =
+            (Key::from_slice(from), Vec::with_capacity(self.levels.len()));
+        let (left, mut is_taken) = (&mut left[..], vec![false; self.flips.len()]);
+        left.iter_mut().zip(to).for_each(|(left, to)| *left ^= to);
+        let mut choices = 0;
+        for (place, level) in self.levels.iter().enumerate() {
+            let end =
+                self.levels.get(place + 1).map_or(self.flips.len(), |next| next.flips as usize);
+            let own = &self.flips[level.flips as usize..end];
+            let class = match &left[level.span.first()..][..level.span.width()] {
+                [] => {
+                    classes.push(0);
+                    continue;
+                }
+                wanted => class_with(own, wanted)?,
             };
-            let wanted: Key = (0..width).map(wanted).collect();
-            let class = own.chunks_exact(width).position(|flips| *flips == *wanted)? as u32;
-            classes.push((level.partition, class));
-            choices.push(level.choice(class));
+            let choice = level.choice(class);
+            choice.apply(&self.flips, left);
+            is_taken[choice.flips as usize] = true;
+            classes.push(class);
+            choices += 1;
         }
-        choices.iter().for_each(|choice| choice.apply(&self.flips, &mut key));
-        let is_taken =
-            |choice: &Choice| choices.binary_search_by_key(&choice.flips, |it| it.flips).is_ok();
-        let path = join.path(|edges| edges.iter().find(|edge| is_taken(&edge.choice)));
-        (*key == *to && path.filter(is_taken).count() == choices.len()).then_some(classes)
+        let is_taken = |choice: &Choice| is_taken[choice.flips as usize];
+        let path = self.joins[join].path(|edges| edges.iter().find(|edge| is_taken(&edge.choice)));
+        (left.iter().all(|&word| word == 0) && path.filter(is_taken).count() == choices)
+            .then_some(classes)
     }
+}
+
+/// The class whose `flips` agree with `wanted` on the bits that any class flips. No other level
+/// flips those.
+#[inline]
+fn class_with(flips: &[u64], wanted: &[u64]) -> Option<u32> {
+    let class = if let [wanted] = wanted {
+        let wanted = wanted & flips.iter().fold(0, |bits, flip| bits | flip);
+        flips.iter().position(|&flip| flip == wanted)
+    } else {
+        let classes = || flips.chunks_exact(wanted.len());
+        let own = |(at, word): (usize, &u64)| word & classes().fold(0, |bits, it| bits | it[at]);
+        let wanted: Key = wanted.iter().enumerate().map(own).collect();
+        classes().position(|flips| *flips == *wanted)
+    };
+    class.map(|class| class as u32)
 }

@@ -142,7 +142,7 @@ impl Factor {
     }
 
     /// The partition in the state `key`. Each class's words within the span are added to `flips`.
-    #[inline]
+    #[inline(always)]
     pub fn evaluate(
         &mut self,
         key: &[u64],
@@ -151,34 +151,45 @@ impl Factor {
         partitions: &mut Partitions,
         meter: &mut Meter,
     ) -> Result<Partition, Stop> {
-        let varying = match &mut self.form {
-            Form::Constant(outcome) => return Ok(outcome.append_to(flips)),
-            Form::Varying(varying) => varying,
-        };
-        let Some(inputs) = &varying.inputs else {
-            return varying.compute(key, model, flips, partitions, meter);
-        };
-        let input = inputs.iter().fold(0, |bits, it| bits * (it.mask + 1) + it.get(key) as u64);
-        if let Some(outcome) = varying.by_input.get(&input) {
-            return Ok(outcome.append_to(flips));
+        match &mut self.form {
+            Form::Constant(outcome) => Ok(outcome.append_to(flips)),
+            Form::Varying(varying) => varying.look_up(key, model, flips, partitions, meter),
         }
-        let start = flips.len();
-        let partition = varying.compute(key, model, flips, partitions, meter)?;
-        partitions.charge(size_of_val(&flips[start..]), meter)?;
-        varying.by_input.insert(input, Outcome { partition, flips: flips[start..].into() });
-        Ok(partition)
     }
 }
 
 impl Outcome {
-    #[inline]
+    #[inline(always)]
     fn append_to(&self, flips: &mut Vec<u64>) -> Partition {
-        flips.extend_from_slice(&self.flips);
+        // There are too few to be worth a call that copies them.
+        self.flips.iter().for_each(|&flip| flips.push(flip));
         self.partition
     }
 }
 
 impl Varying {
+    fn look_up(
+        &mut self,
+        key: &[u64],
+        model: (&Plan, &Layout),
+        flips: &mut Vec<u64>,
+        partitions: &mut Partitions,
+        meter: &mut Meter,
+    ) -> Result<Partition, Stop> {
+        let Some(inputs) = &self.inputs else {
+            return self.compute(key, model, flips, partitions, meter);
+        };
+        let input = inputs.iter().fold(0, |bits, it| bits * (it.mask + 1) + it.get(key) as u64);
+        if let Some(outcome) = self.by_input.get(&input) {
+            return Ok(outcome.append_to(flips));
+        }
+        let start = flips.len();
+        let partition = self.compute(key, model, flips, partitions, meter)?;
+        partitions.charge(size_of_val(&flips[start..]), meter)?;
+        self.by_input.insert(input, Outcome { partition, flips: flips[start..].into() });
+        Ok(partition)
+    }
+
     fn compute(
         &mut self,
         key: &[u64],

@@ -225,10 +225,12 @@ impl Moves {
         let Some(join) = self.join(from, &[guard], detail, meter)? else { return Ok(None) };
         let classes = match to {
             Some(to) => self.cache.classes_between(join, from, to),
-            None => Some(self.cache.levels.iter().map(|level| (level.partition, 0)).collect()),
+            None => Some(vec![0; self.cache.levels.len()]),
         };
-        let agents = self.plan.agents.len();
-        classes.map(|it| self.cache.partitions.common_action(&it, agents, meter)).transpose()
+        let Some(classes) = classes else { return Ok(None) };
+        let classes: Vec<_> =
+            self.cache.levels.iter().map(|level| level.partition).zip(classes).collect();
+        self.cache.partitions.common_action(&classes, self.plan.agents.len(), meter).map(Some)
     }
 
     /// Evaluates the factors in `from`, and returns the place of their join unless it has no path.
