@@ -4,6 +4,6 @@ mod limits;
 mod memory;
 mod meter;
 
-pub use limits::{Budget, Clock, Stop};
+pub use limits::{Budget, Stop};
 pub use memory::{List, Reservation};
 pub use meter::Meter;
