@@ -22,7 +22,7 @@ START = {"Counter": "ON"}
 def test_a_limit_ends_a_call_and_the_plan_goes_on() -> None:
     with pytest.raises(asimovian.OutOfTimeError):
         asimovian.loads(LOADED, engine="explicit", timeout=0.1)
-    plan = asimovian.loads(SHIELDED, max_memory=1 << 20)
+    plan = asimovian.loads(SHIELDED, engine="explicit", max_memory=1 << 20)
     with pytest.raises(asimovian.OutOfMemoryError):
         plan.safe(state=START)
     plan.set_limits(timeout=0.1)
@@ -33,7 +33,7 @@ def test_a_limit_ends_a_call_and_the_plan_goes_on() -> None:
 
 
 def test_another_thread_runs_meanwhile_and_can_cancel() -> None:
-    plan = asimovian.loads(SHIELDED, timeout=60)
+    plan = asimovian.loads(SHIELDED, engine="explicit", timeout=60)
     before = plan.progress
     with ThreadPoolExecutor() as pool:
         asked = pool.submit(plan.safe, state=START)
@@ -61,7 +61,7 @@ def test_ctrl_c_ends_a_long_call(call: str) -> None:
     script = f"""
 import asimovian, os, signal, threading
 signal.signal(signal.SIGINT, signal.default_int_handler)
-plan = asimovian.loads({SHIELDED!r})
+plan = asimovian.loads({SHIELDED!r}, engine='explicit')
 threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
 try:
     {call}
