@@ -20,7 +20,7 @@ FALL = -100
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="MaskablePPO under a shield.")
-    parser.add_argument("--steps", type=int, default=40_000)
+    parser.add_argument("--steps", type=int, default=8_000)
     steps = parser.parse_args().steps
     rewards: list[float] = []
 
