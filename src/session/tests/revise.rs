@@ -138,7 +138,7 @@ impl Draft {
 #[test]
 fn every_step_is_judged_as_its_text_would_be_and_is_saved_and_undone() {
     let mut seen = BTreeSet::new();
-    for seed in 0..12 {
+    for seed in 0..40 {
         let dice = &mut Dice::new(seed);
         let may_test = seed % 2 == 0;
         let mut claims = "property Calm: never (A.a1 & B.a1); property Answers: A.a0 ~> B.a0;
