@@ -10,6 +10,7 @@ mod cases;
 mod commands;
 mod fairness;
 mod files;
+mod fleets;
 mod json;
 mod limits;
 mod messages;

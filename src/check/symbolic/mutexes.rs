@@ -94,6 +94,7 @@ impl Mutexes {
         effort: &mut Effort,
     ) -> Result<Option<Certificate>, Halt> {
         loop {
+            effort.spend(self.guesses.len())?;
             let holding: Vec<_> = self.guesses.iter().map(|guess| guess.is_kept).collect();
             let assumed = [&holding[..], &[self.enabled, self.is_refuted]].concat();
             if self.sat.solve(&self.circuit, &assumed, effort)? {
