@@ -1,5 +1,7 @@
 //! Names, numbers and truth values, as people and spreadsheets spell them.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
@@ -20,12 +22,14 @@ pub struct Ambiguous;
 impl<T: Copy> Spellings<T> {
     /// Of two equal names the first counts.
     pub fn new(names: impl Iterator<Item = (impl Into<Box<str>>, T)>) -> Self {
-        let (mut exact, mut folded) = (FxHashMap::default(), FxHashMap::default());
+        let (mut exact, mut folded) = (FxHashMap::<Box<str>, T>::default(), FxHashMap::default());
         for (name, meaning) in names {
-            let name = name.into();
-            if !exact.contains_key(&name) {
-                folded.entry(fold(&name)).and_modify(|it| *it = None).or_insert(Some(meaning));
-                exact.insert(name, meaning);
+            if let Entry::Vacant(place) = exact.entry(name.into()) {
+                folded
+                    .entry(fold(place.key()))
+                    .and_modify(|it| *it = None)
+                    .or_insert(Some(meaning));
+                place.insert(meaning);
             }
         }
         Self { exact, folded }

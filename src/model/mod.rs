@@ -36,7 +36,6 @@ pub use fairness::{Assumption, Fairness};
 pub use formula::{Formula, FormulaId, FormulaNode};
 pub use ids::{ActionId, AgentId, JointAction, JointState, Situation, StateId, VarId};
 pub use minterms::{Letter, minterms};
-pub use moves::{LocalRow, LocalState};
 pub use plan::{Agent, Names, Plan};
 pub use progress::Progress;
 pub use property::{Claim, Class, Prefixes, Premise, Property, Reward};

@@ -14,12 +14,12 @@ const MAX_HEADER_BYTES: usize = 1024;
 /// The answer to something that is no message, and so may have no id that can be told.
 pub struct Rejection {
     id: Value,
-    error: ResponseError,
+    error: Box<ResponseError>,
 }
 
 impl Rejection {
     fn new(id: Value, code: ErrorCode, why: impl ToString) -> Self {
-        Self { id, error: error(code, why) }
+        Self { id, error: Box::new(error(code, why)) }
     }
 
     pub fn write(&self, output: &mut impl Write) -> io::Result<()> {

@@ -54,7 +54,8 @@ impl Context<'_> {
         let name = &agent.name;
         if own.actions.is_broken() || own.states.is_broken() {
             return;
-        } else if let Some(var) = written.vars.first().filter(|_| agent.is_environment()) {
+        }
+        if let Some(var) = written.vars.first().filter(|_| agent.is_environment()) {
             let error = Diagnostic::error(
                 &codes::NO_INITIAL_STATE,
                 format!("`{name}` has variables, but no states"),

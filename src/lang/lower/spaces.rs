@@ -76,12 +76,12 @@ impl<Id: From<usize> + Into<usize> + Clone> Space<Id> {
             family.members = start..start + moved.len();
             moved.iter().all(|place| family.members.contains(place)).then_some(())?;
         }
-        let is_kept = |(name, family): (&Box<str>, &Family)| {
+        let is_kept = |name: &str, family: &Family| {
             let members =
                 |it: &Family| (it.arity, Some(it.members.clone()).filter(|it| !it.is_empty()));
             arranged.family(name).map(members) == Some(members(family))
         };
-        old.families.iter().all(is_kept).then_some(())?;
+        old.families.iter().all(|(name, family)| is_kept(name, family)).then_some(())?;
         arranged.names = order.iter().map(|&place| &self.names[place.into()]).collect();
         arranged.members = order.iter().map(|&place| self.members[place].clone()).collect();
         Some(arranged)

@@ -9,4 +9,3 @@ mod tabulate;
 
 pub use builder::{Expression, Expressions};
 pub use node::{Arithmetic, Bounds, Node, Op, TermId};
-pub use tabulate::Tabulated;

@@ -25,7 +25,7 @@ impl RepairError {
         let names: Vec<_> = agents.iter().map(|&agent| format!("`{}`", plan[agent].name)).collect();
         let names = match names.len() {
             0 => "no agent".to_owned(),
-            ..=MOST_NAMED => names.join(", "),
+            1..=MOST_NAMED => names.join(", "),
             count => counted(count, "agent"),
         };
         if let Some(trace) = &fault.trace {

@@ -100,10 +100,9 @@ impl<P: Product> Reverifier<'_, '_, P> {
             for &state in &batch {
                 if check.is_at(&mut self.proofs.product, state, self.meter)?
                     && reach_of(&mut self.proofs.reach).states.contains(state)
+                    && let Some(path) = self.path_or_forget(state)?
                 {
-                    if let Some(path) = self.path_or_forget(state)? {
-                        return self.blindly(|graph| check.trace(graph, &path)).map(Some);
-                    }
+                    return self.blindly(|graph| check.trace(graph, &path)).map(Some);
                 }
             }
         }

@@ -84,6 +84,13 @@ fn cut_where_hopeless<P: Product>(
             progress.advance(task.property, &step.state, action);
         }
         if progress.is_hopeless(task.property) {
+            // A run that was hopeless from its start lacks an action only at a dead end.
+            if let Some(last) = prefix.last_mut().filter(|last| last.action.is_none()) {
+                let plan = task.scope.plan;
+                let some =
+                    plan.enabled(&last.state).and_then(|it| it.some_action(plan.agents.len()));
+                last.action = some.map_err(|_| Stop::Memory)?;
+            }
             return Ok(Trace { prefix, cycle: Vec::new() });
         }
     }
