@@ -125,7 +125,7 @@ mod tests {
         while let Some(path) = paths.pop() {
             if path.is_dir() {
                 paths.extend(fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()));
-            } else if path.ends_with("codes.rs") {
+            } else if path.ends_with("codes.rs") || path.with_file_name("").ends_with("codes") {
                 let text = fs::read_to_string(path).unwrap();
                 let names = text.lines().filter_map(|line| line.strip_prefix("    name: \""));
                 defined.extend(names.map(|name| name.trim_end_matches("\",").to_owned()));

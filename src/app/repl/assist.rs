@@ -239,7 +239,7 @@ mod tests {
     #[test]
     fn completion_follows_the_context() {
         for (earlier, line, expected) in [
-            ("", ":re", ":redo :repair"),
+            ("", ":re", ":redo :repair :revise"),
             ("", ":table ", "F I L"),
             ("", ":act F.collect & L.t", "L.transmit"),
             ("", ":start L.P", "L.PAUSING"),
