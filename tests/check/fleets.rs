@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::common::{run, run_with_input};
 use crate::{check_json, each};
 
 const RING: &str = "
@@ -70,4 +71,29 @@ fn past_its_budget_it_names_the_property_and_what_it_had_tried() {
     assert_eq!(each(&report["properties"], "final"), ["unknown"]);
     let said = report["diagnostics"][0].to_string();
     assert!(said.contains("Late") && said.contains("a proof from 1 of 1 agents"), "{said}");
+}
+
+#[test]
+fn a_goal_that_needs_an_agent_which_was_left_out_is_not_taken_for_reached() {
+    let plan = "agent Boss {
+            actions nod, frown;
+            initial state NEW { allow nod; else goto OLD; }
+            state OLD { allow frown; else goto OLD; }
+        }
+        agent Worker {
+            actions work, rest;
+            initial state BUSY { allow work; else goto TIRED; }
+            state TIRED { allow rest; else goto BUSY; }
+        }
+        property Rests: always possibly rest;
+        refuse Worker: specialize TIRED -> BUSY without Boss.frown;
+        learn Worker: specialize TIRED -> BUSY without Boss.nod;";
+    run_with_input(&["check", "-", "--engine=symbolic", "--audit"], plan).exits(0);
+}
+
+#[test]
+fn the_example_fleet_passes_with_no_flag() {
+    let report = run(&["check", "examples/fleet.plan", "--format=json"]).exits(0).json();
+    assert_eq!(report["steps"][1]["violated"], "NoneDropped");
+    assert_eq!(report["steps"][2]["violated"], "Flows");
 }

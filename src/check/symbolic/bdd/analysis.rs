@@ -25,6 +25,8 @@ pub struct Analysis {
     pub cone: Cone,
     grain: Grain,
     target: Target,
+    /// For a trap, the states that are at a goal if the others help.
+    may_meet_goal: Option<Set>,
     forward: Layers,
     /// From the bad states, once they are known.
     backward: Option<Layers>,
@@ -68,19 +70,27 @@ impl Analysis {
         let signals = [question.signals(system), signals_of(system, &pairs)].concat();
         let cone = Cone::new(system, relations, (modules, grain), &signals, effort)?;
         let (space, everything) = (&cone.space, &cone.everything);
+        let mut may_meet_goal = None;
         let target = match question {
             Question::Reach(goals) | Question::Trap(goals) => {
                 let bits = either(system, goals);
                 let [steps, states] =
                     bits.map(|bit| relations.condition(system, bit, space, effort));
-                let steps = steps?;
-                let met = cone.before(everything, &steps, effort)?.or(&states?, effort)?;
+                let (steps, states) = (steps?, states?);
+                let met = cone.before(everything, &steps, effort)?.or(&states, effort)?;
                 match question {
                     Question::Reach(_) => Target::Goals { steps, bad: met },
-                    _ => Target::Trap(
-                        None,
-                        Some(Layers::new(met, Direction::Forced, everything, everything)),
-                    ),
+                    _ => {
+                        // The last step, too, must be there whatever the others do.
+                        let choices =
+                            cone.choices(everything, &steps, effort)?.or(&states, effort)?;
+                        let sure = cone.for_all(&choices, effort)?;
+                        may_meet_goal = Some(met);
+                        Target::Trap(
+                            None,
+                            Some(Layers::new(sure, Direction::Forced, everything, everything)),
+                        )
+                    }
                 }
             }
             Question::Cycle(_) => {
@@ -97,6 +107,7 @@ impl Analysis {
             cone,
             grain: grain.clone(),
             target,
+            may_meet_goal,
             forward,
             backward: None,
             avoided: None,
@@ -222,11 +233,13 @@ impl Analysis {
 
     /// For a question about a trap, the states that lead to no goal even with the others' help.
     pub fn hopeless(&self, system: &mut System, effort: &mut Effort) -> Result<Option<Bit>, Halt> {
-        let (Target::Trap(None, Some(good)), cone) = (&self.target, &self.cone) else {
+        let (Target::Trap(None, Some(good)), Some(met), cone) =
+            (&self.target, &self.may_meet_goal, &self.cone)
+        else {
             return Ok(None);
         };
         let hopeful = Layers::new(
-            good.all().clone(),
+            good.all().or(met, effort)?,
             Direction::Backward,
             &cone.everything,
             &cone.everything,
