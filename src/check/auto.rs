@@ -33,6 +33,7 @@ pub struct AutoChecker {
 }
 
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "an engine has one or two")]
 enum Chosen {
     Explicit(ExplicitChecker),
     Symbolic(SymbolicChecker),

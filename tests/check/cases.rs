@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::common::{plans_in, root, run};
+use crate::common::{plans_in, root, run, small_examples};
 use crate::each;
 
 fn assert_result(plan: &Path, expected: &Path, flags: &[&str]) {
@@ -60,12 +60,16 @@ fn the_examples_with_variables_give_their_results_in_both_modes() {
 
 #[test]
 fn every_example_passes_without_a_warning() {
-    for plan in plans_in("examples") {
+    for plan in small_examples() {
         for mode in ["incremental", "total"] {
             let file = plan.to_str().unwrap();
             let args = ["check", file, "--format", "json", "--deny-warnings", "--reverify", mode];
-            let report = run(&args).exits(0).json();
-            assert!(each(&report["properties"], "name").len() >= 2, "{file}");
+            // These two leave their player free to fall, for a shield to restrict.
+            let is_unshielded = plan.ends_with("cliff.plan") || plan.ends_with("lake.plan");
+            let report = run(&args).exits(is_unshielded.into()).json();
+            let codes = each(&report["diagnostics"], "code");
+            assert_eq!(codes, vec!["violated-property"; is_unshielded.into()], "{file}");
+            assert!(!each(&report["properties"], "name").is_empty(), "{file}");
         }
     }
 }

@@ -73,7 +73,7 @@ fn a_trace_of_80_agents_shows_those_that_matter_and_what_changes() {
 
 #[test]
 fn long_lists_fold_and_keep_their_surprises() {
-    let properties: String = (0..40).map(|at| format!("property P{at}: bake ~> bake;\n")).collect();
+    let properties: String = (0..40).map(|at| format!("property P{at}: true ~> bake;\n")).collect();
     let harmless = "learn Oven: change HOT on burn block;\n".repeat(600);
     let plan =
         format!("{OVEN}{properties}{harmless}learn Oven: add HOT -> HOT on burn;\n{harmless}");

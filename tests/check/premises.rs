@@ -31,6 +31,7 @@ fn an_unmet_premise_is_pointed_at() {
         "`P` holds vacuously: its trigger never fires",
         "`P` holds vacuously: its assumption is never met",
     );
+    let first_step = "this has no temporal operator, so only the first step counts";
     for (property, expected) in [
         ("c ~> b", format!("{silent} at c ~> b;")),
         ("always (c -> b)", format!("{silent} at c -> b);")),
@@ -44,7 +45,8 @@ fn an_unmet_premise_is_pointed_at() {
         ("(always eventually a) -> (c ~> b)", format!("{silent} at c ~> b);")),
         ("(a ~> b) & (c ~> b)", format!("part of {silent} at c ~> b);")),
         ("false ~> b", format!("{silent} at false ~> b;")),
-        ("c -> a", format!("{assumed} at c -> a;")),
+        ("c -> next a", format!("{assumed} at c -> next a;")),
+        ("c -> a", format!("{first_step} at c -> a;{assumed} at c -> a;")),
         ("always (a -> c -> b)", format!("{silent} at c -> b);")),
         ("always (!c & (c -> b))", format!("part of {silent} at c -> b));")),
         ("always !c & always (c -> b)", format!("part of {silent} at c -> b);")),
@@ -65,7 +67,7 @@ fn a_premise_that_is_met_gets_no_warning() {
         "always (b & next a -> A is T)",
         "a -> next b",
         "(always eventually a) -> (a ~> b)",
-        "!always (c -> next b) | true",
+        "!always (c -> next b) | next b",
         "always (a | (c -> b))",
         "always ((a -> c) -> b)",
         "never !(c -> b)",

@@ -53,7 +53,7 @@ fn only_a_check_that_came_to_its_end_is_successful() {
         assert_eq!(run_on(&folder, file)["invocations"][0]["executionSuccessful"], expected);
     }
     let results = run_on(&folder, "broken.plan")["results"].to_string();
-    assert!(results.contains("`{{`") && !results.contains("`{`"), "{results}");
+    assert!(results.contains("`}}`") && !results.contains("`}`"), "{results}");
 }
 
 #[test]

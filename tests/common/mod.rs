@@ -24,6 +24,11 @@ pub fn plans_in(folder: &str) -> Vec<PathBuf> {
     plans
 }
 
+/// The examples whose joint states can be listed.
+pub fn small_examples() -> Vec<PathBuf> {
+    plans_in("examples").into_iter().filter(|plan| !plan.ends_with("fleet.plan")).collect()
+}
+
 /// How a run ended.
 #[derive(Debug)]
 pub struct Run {

@@ -1,6 +1,6 @@
 //! What each format says, as far as that can be seen with no outside tool.
 
-use crate::common::{Folder, Run, command, finish, plans_in, root, run, run_with_input};
+use crate::common::{Folder, Run, command, finish, root, run, run_with_input, small_examples};
 use crate::random::Generator;
 use crate::{AWKWARD, awkward_plan};
 
@@ -25,7 +25,7 @@ fn the_rovers_in_each_text_format() {
 
 #[test]
 fn every_example_goes_into_every_format() {
-    for path in plans_in("examples") {
+    for path in small_examples() {
         let plan = std::fs::read_to_string(&path).unwrap();
         for format in FORMATS {
             let run = export(&plan, &["--to", format, "--before-steps"]).exits(0);

@@ -10,6 +10,7 @@ use crate::text::{Padding, Writer, property_name};
 use crate::{Mismatch, agree, catching, common, require, seeds, shrink};
 
 const USUAL_SEEDS: u64 = 100;
+const SPARE_SEEDS: std::ops::Range<u64> = USUAL_SEEDS..2 * USUAL_SEEDS;
 
 const OPERATORS: [&str; 14] = [
     "delete",
@@ -210,9 +211,17 @@ fn run_check(text: &str, options: &[&str]) -> Result<(Value, i32), Mismatch> {
     Ok((report, run.code))
 }
 
-fn compare_on_random_files(options: &[&str], seeds: impl Iterator<Item = u64>) -> Coverage {
+/// Goes on past `seeds` until each of `events` has happened to every class.
+fn compare_on_random_files(
+    options: &[&str],
+    seeds: impl Iterator<Item = u64>,
+    events: &[&str],
+) -> Coverage {
     let mut coverage = Coverage::default();
-    for seed in seeds {
+    for (seed, is_spare) in seeds.map(|it| (it, false)).chain(SPARE_SEEDS.map(|it| (it, true))) {
+        if is_spare && events.iter().all(|event| coverage.has_met(event, &CLASSES)) {
+            break;
+        }
         let file = File::generate(seed);
         if file.compare(options, &mut coverage).is_err() {
             let file = file.shrunk(options);
@@ -221,12 +230,15 @@ fn compare_on_random_files(options: &[&str], seeds: impl Iterator<Item = u64>) -
         }
     }
     coverage.print();
+    events.iter().for_each(|event| coverage.assert_met(event, &CLASSES));
     coverage
 }
 
 #[test]
 fn incremental_checks_agree_with_the_naive_checker() {
-    let coverage = compare_on_random_files(&[], seeds(USUAL_SEEDS));
+    let events =
+        ["holds at first", "violated at first", "mended", "broken", "a-priori", "incremental"];
+    let coverage = compare_on_random_files(&[], seeds(USUAL_SEEDS), &events);
     coverage.assert_met("operator", &OPERATORS);
     coverage.assert_met("outcome", &["admitted", "refused", "inapplicable"]);
     coverage.assert_met("ok", &["true", "false"]);
@@ -236,24 +248,19 @@ fn incremental_checks_agree_with_the_naive_checker() {
     }
     coverage.assert_met("broken by a finite run", &["ltl"]);
     coverage.assert_met("broken under fairness", &["response", "ltl"]);
-    for event in
-        ["holds at first", "violated at first", "mended", "broken", "a-priori", "incremental"]
-    {
-        coverage.assert_met(event, &CLASSES);
-    }
 }
 
 #[test]
 fn checks_from_scratch_agree_with_the_naive_checker() {
-    let coverage = compare_on_random_files(&["--reverify", "total"], seeds(USUAL_SEEDS).step_by(3));
-    for event in ["broken", "total"] {
-        coverage.assert_met(event, &CLASSES);
-    }
+    compare_on_random_files(
+        &["--reverify", "total"],
+        seeds(USUAL_SEEDS).step_by(3),
+        &["broken", "total"],
+    );
 }
 
 #[test]
 fn symbolic_checks_agree_with_the_naive_checker_and_pass_their_audit() {
     let options = ["--engine", "symbolic", "--audit"];
-    let coverage = compare_on_random_files(&options, seeds(USUAL_SEEDS).step_by(3));
-    coverage.assert_met("broken", &CLASSES);
+    compare_on_random_files(&options, seeds(USUAL_SEEDS).step_by(3), &["broken"]);
 }

@@ -24,6 +24,10 @@ impl Coverage {
         *self.0.entry(format!("{event}: {subject}")).or_default() += 1;
     }
 
+    pub fn has_met(&self, event: &str, subjects: &[&str]) -> bool {
+        subjects.iter().all(|subject| self.0.contains_key(&format!("{event}: {subject}")))
+    }
+
     pub fn assert_met(&self, event: &str, subjects: &[&str]) {
         for subject in subjects {
             let wanted = format!("{event}: {subject}");

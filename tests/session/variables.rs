@@ -26,7 +26,7 @@ fn a_state_has_the_variables_and_an_action_no_watcher() {
         session.start(Some(&Joint::from(pairs)))
     };
     assert_eq!(start("Lamp.tint", "1").unwrap().integer("Lamp.tint"), Some(1));
-    assert!(matches!(start("Lamp.lit", "true"), Err(Error::NotInitial)));
+    assert_eq!(start("Lamp.lit", "true").unwrap().truth("Lamp.lit"), Some(true));
     assert_eq!(mismatch(start("Lamp.tint", "2")), "`Lamp.tint` is from -1 to 1, and cannot be `2`");
     assert!(mismatch(start("Lamp.tnit", "0")).ends_with("did you mean `Lamp.tint`?"));
 }

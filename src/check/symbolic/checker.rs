@@ -9,7 +9,7 @@ use super::evidence::{RunKind, Status};
 use super::prover::Prover;
 use super::simulation::is_vast;
 use super::system::Module;
-use crate::budget::{Budget, Meter, Stop};
+use crate::budget::{Budget, Meter, Reservation, Stop};
 use crate::check::checker::{self, Checker, Position, Request};
 use crate::check::verdict::{Attempt, Flaw, Method, Ruling, SanityChecks, Verdict, Violation};
 use crate::model::circuit::Bit;
@@ -49,6 +49,9 @@ impl SymbolicChecker {
 
     /// As [`verify`](Self::verify), but says whether `work` was enough.
     pub fn verify_within(&mut self, plan: &Plan, budget: &Budget, work: u64) -> Result<bool, Stop> {
+        // The circuit must fit before any search begins.
+        Reservation::default()
+            .cover(size_of_val(self.prover.context.system.net.circuit.gates()), budget)?;
         let result = Effort::new(budget).within(work, |effort| self.prover.prove(plan, effort));
         self.fresh_size = self.weight(plan);
         Ok(result.map_err(Halt::into_stop)?.is_some())

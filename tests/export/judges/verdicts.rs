@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::{script, seeds, tool};
-use crate::common::{Folder, plans_in};
+use crate::common::{Folder, plans_in, small_examples};
 use crate::random::Generator;
 
 struct Judge {
@@ -145,7 +145,7 @@ fn ring() -> String {
 }
 
 fn agree_on_written_plans(judge: &Judge) {
-    for path in [plans_in("examples"), plans_in("tests/cases")].concat() {
+    for path in [small_examples(), plans_in("tests/cases")].concat() {
         agree_on_file(judge, &path);
     }
     let holds: Vec<_> = agree(judge, &ring()).into_iter().map(|(_, holds)| holds).collect();

@@ -27,10 +27,13 @@ pub enum Grain {
 /// A module, its version, and whether it moves by classes.
 type Key = (usize, u64, bool);
 
+/// A relation, and the modules that it is of.
+type Keyed = (Vec<Key>, Arc<Relation>);
+
 #[derive(Clone, Debug, Default)]
 pub struct Relations {
     /// By the first module of each, whether that moves by classes, and whether it is of a group.
-    moves: FxHashMap<(usize, bool, bool), (Vec<Key>, Arc<Relation>)>,
+    moves: FxHashMap<(usize, bool, bool), Keyed>,
     /// The diagrams of the conditions that were asked about in wide cones.
     conditions: FxHashMap<Bit, Arc<Relation>>,
 }

@@ -52,7 +52,10 @@ fn situation(plan: &Plan, point: &Point) -> Situation {
 }
 
 /// A text, and its value at a point: `None` for a fault, and 0 or 1 for a truth value.
-struct Drawn(String, Rc<dyn Fn(&Point) -> Option<i64>>);
+struct Drawn(String, Rc<Meaning<i64>>);
+
+/// A value at each point, unless it is an error there.
+type Meaning<T> = dyn Fn(&Point) -> Option<T>;
 
 fn drawn(text: String, value: impl Fn(&Point) -> Option<i64> + 'static) -> Drawn {
     Drawn(text, Rc::new(value))
@@ -123,7 +126,7 @@ impl Dice {
         let is_connective = depth > 0 && self.rng.random_bool(0.6);
         let (Drawn(s, a), Drawn(t, b)) =
             (self.smaller(depth, is_connective), self.smaller(depth, is_connective));
-        let truth = |text: String, holds: Box<dyn Fn(&Point) -> Option<bool>>| {
+        let truth = |text: String, holds: Box<Meaning<bool>>| {
             drawn(text, move |at| holds(at).map(i64::from))
         };
         let agent = |at: &Point, index| item(&[Some(at.go[0]), None, Some(at.go[1])], index)?;
@@ -232,7 +235,7 @@ fn an_expression_has_its_value_everywhere_or_an_error() {
 type Entry = Option<[i64; 4]>;
 
 /// An effect's text, and its entry at a point unless it has a fault there.
-fn effect(dice: &mut Dice) -> (String, Box<dyn Fn(&Point) -> Option<Entry>>) {
+fn effect(dice: &mut Dice) -> (String, Box<Meaning<Entry>>) {
     let (Drawn(s, a), Drawn(t, b)) = (dice.smaller(2, false), dice.smaller(2, false));
     let within = |value: i64, low, high| Some(value).filter(|it| (low..=high).contains(it));
     match dice.rng.random_range(0..7) {
