@@ -1,0 +1,1 @@
+[(body) (list) (comment)] @fold
