@@ -1,7 +1,9 @@
 import js from "@eslint/js";
 
 // The tree-sitter command gives these to the grammar.
-const builders = "alias choice field grammar optional prec repeat repeat1 seq token".split(" ");
+const builders = "alias choice field grammar optional prec repeat repeat1 reserved seq token".split(
+  " ",
+);
 
 export default [
   js.configs.recommended,

@@ -41,7 +41,7 @@ export default grammar({
   name: "plan",
 
   word: ($) => $.name,
-  reserved: { global: () => ["is"] },
+  reserved: { global: () => ["is"], formula: () => ["is", ...FORMULA_WORDS] },
   extras: ($) => [/[\p{White_Space}\u200b\u2060\ufeff]/, $.comment],
 
   // `f(i in S` is a call or a fold, and only a `:` tells which.
@@ -262,7 +262,8 @@ export default grammar({
     index: ($) => seq("[", separated($._value), "]"),
 
     _name: ($) => choice($._bare_name, ...asNames($, FORMULA_WORDS)),
-    _bare_name: ($) => choice($.name, ...asNames($, [$.string, ...AMBIGUOUS_WORDS])),
+    _bare_name: ($) =>
+      choice(reserved("formula", $.name), ...asNames($, [$.string, ...AMBIGUOUS_WORDS])),
 
     name: () => /[_\p{XID_Start}]\p{XID_Continue}*/,
     string: () => /"([^"\\]|\\(.|\n))*"/,

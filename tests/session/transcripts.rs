@@ -67,9 +67,9 @@ fn the_page_on_shields_shows_what_is_said() {
 fn the_readme_shows_what_check_says() {
     let readme = include_str!("../../README.md");
     let block = |opening| readme.split_once(opening).unwrap().1.split("```").next().unwrap();
-    let folder = Folder::with("light.plan", block("```plan\n"));
-    let shown = block("$ asimovian check light.plan\n");
-    assert_eq!(timeless(&screen(&folder, &["check", "light.plan"], "", 1)), timeless(shown));
+    let folder = Folder::with("tank.plan", block("```plan\n"));
+    let shown = block("$ asimovian check tank.plan\n");
+    assert_eq!(timeless(&screen(&folder, &["check", "tank.plan"], "", 1)), timeless(shown));
 }
 
 #[test]
