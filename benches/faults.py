@@ -2,8 +2,9 @@
 
 Usage: python3 benches/faults.py BINARY
 
-Every `goto` of every agent in the examples is sent to each other state in turn. Each fault that
-breaks a property is repaired, and `check` judges the plan with the repair appended.
+Every `goto` of every agent in the examples, but for the fleet, is sent to each other state in turn.
+Each fault that breaks a property gets three seconds of `repair`, and `check` judges the plan with
+the repair appended.
 """
 
 import json
@@ -25,6 +26,12 @@ def run(binary: Path, plan: str, *arguments: str) -> subprocess.CompletedProcess
     return subprocess.run(command, input=plan, capture_output=True, text=True, check=False)
 
 
+def holds(binary: Path, plan: str) -> bool | None:
+    """None for a text with errors. Not the exit code, since a fault can also fail a `refuse`."""
+    claims = json.loads(run(binary, plan, "check", "--format=json").stdout)["properties"]
+    return all(claim["final"] == "holds" for claim in claims) if claims else None
+
+
 def faults(plan: str) -> Iterator[str]:
     """`plan` is formatted, so an agent ends with the first brace that begins a line."""
     for agent in re.finditer(r"^agent .*?^}", plan, re.MULTILINE | re.DOTALL):
@@ -38,18 +45,17 @@ def main() -> None:
     binary = Path(sys.argv[1]).resolve()
     headings = ["Plan", "Faults", "Mended", "In one edit", "In two", "Median time", "Longest"]
     table("Repairs of one wrong `goto`", *headings)
-    for example in sorted(EXAMPLES.glob("*.plan")):
+    for example in sorted(set(EXAMPLES.glob("*.plan")) - {EXAMPLES / "fleet.plan"}):
         right = run(binary, example.read_text(), "apply").stdout
         edits, seconds = [], []
         for broken in faults(right):
-            report = json.loads(run(binary, broken, "check", "--format=json").stdout)
-            if all(claim["final"] == "holds" for claim in report["properties"]):
+            if holds(binary, broken) is not False:
                 continue
             start = time.perf_counter()
-            repair = run(binary, broken, "repair")
+            repair = run(binary, broken, "repair", "--timeout=3")
             seconds.append(time.perf_counter() - start)
             if repair.returncode == 0:
-                if run(binary, broken + repair.stdout, "check").returncode != 0:
+                if not holds(binary, broken + repair.stdout):
                     raise SystemExit(f"this repair does not check:\n{broken}{repair.stdout}")
                 edits.append(len(re.findall(r"// (For .*: p|P)revents", repair.stdout)))
         if seconds:
