@@ -39,6 +39,7 @@ pub use api::{
     Counterexample, Diagnostic, Edit, Error, Evolution, Guard, Joint, Judgement, Loader, Moment,
     Outcome, Property, Repair, Session, State, Step, WaysOut,
 };
+pub use api::{Drawing, Figure, Location, Report};
 pub use budget::{Budget, Stop};
 pub use check::engine::{EngineKind, Method, Mode, Verdict};
 pub use check::monitor::Standing;

@@ -5,12 +5,13 @@ use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use super::includes::Reader;
-use super::{Error, Judgement, Session};
+use super::{Error, Judgement, Report, Session};
 use crate::budget::Budget;
 use crate::check::engine::{EngineKind, Mode, Strategy};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::lower::WrittenStep;
 use crate::lang::source::{Source, Sources};
+use crate::report;
 use crate::session::{self, Document, HistoryBound, ReadOptions};
 
 /// How to load a plan.
@@ -102,12 +103,32 @@ impl Loader {
         Ok((session, steps))
     }
 
+    /// All that `asimovian check` finds in a plan. Its errors, and a spent budget, are findings too.
+    ///
+    /// ```
+    /// let report = asimovian::Loader::new().report("agent A { actions a; } property P: never a;");
+    /// assert!(report.to_json().contains(r#""code":"violated-property""#));
+    /// assert!(report.session().is_some_and(|session| !session.holds()));
+    /// ```
+    pub fn report(&self, plan: impl AsRef<[u8]>) -> Report {
+        let options = report::Options { strategy: self.strategy, ..report::Options::default() };
+        let inner = match Source::decode(self.text_name(), plan.as_ref()) {
+            Ok(source) => report::check(source, options, &self.reading),
+            Err(fault) => report::Report::unread(self.text_name().into(), options, fault.into()),
+        };
+        Report { inner, max_history: self.max_history }
+    }
+
+    fn text_name(&self) -> &str {
+        self.name.as_deref().unwrap_or("<plan>")
+    }
+
     fn load_observed(
         &self,
         bytes: &[u8],
         observe: impl FnMut(&session::Session, &WrittenStep, crate::check::engine::Judgement),
     ) -> Result<Session, Error> {
-        let source = Source::decode(self.name.as_deref().unwrap_or("<plan>"), bytes)
+        let source = Source::decode(self.text_name(), bytes)
             .map_err(|fault| Error::invalid(vec![Diagnostic::from(fault)], &Sources::default()))?;
         let document = Document::read_with(source, [], &self.reading).map_err(|it| {
             it.stopped.map_or_else(|| Error::invalid(it.diagnostics, &it.sources), Error::Stopped)

@@ -4,6 +4,7 @@
 mod assignment;
 mod clock;
 mod diff;
+mod drawing;
 mod edit;
 mod episode;
 mod error;
@@ -14,12 +15,14 @@ mod loader;
 mod monitor;
 mod outline;
 mod repair;
+mod report;
 mod results;
 mod revise;
 mod search;
 mod shield;
 
 pub use diff::{Comparison, Diff};
+pub use drawing::{Drawing, Figure, Location};
 pub use edit::{Edit, State, Step};
 pub use episode::Episode;
 pub use error::{Diagnostic, Error};
@@ -29,6 +32,7 @@ pub use loader::Loader;
 pub use monitor::{Departure, Finding, Monitor};
 pub use outline::{Agent, Variable};
 pub use repair::{Repair, WaysOut};
+pub use report::Report;
 pub use results::{Counterexample, Judgement, Moment, Outcome, Property};
 pub use search::Evolution;
 pub use shield::Shield;
@@ -36,6 +40,7 @@ pub use shield::Shield;
 use crate::budget::Budget;
 use crate::lang::lower::WrittenStep;
 use crate::lang::source::Source;
+use crate::report::{Detail, step_diagnostic};
 use crate::session::{self, HistoryBound, Options};
 use crate::synth::shield::Shields;
 use edit::Form;
@@ -111,6 +116,21 @@ impl Session {
     /// Judges a step, and does not keep it.
     pub fn try_step(&mut self, step: impl Into<Step>) -> Result<Judgement, Error> {
         self.judge(step.into(), false)
+    }
+
+    /// Judges a step without keeping it, and gives the error that `asimovian check` would, if any.
+    ///
+    /// ```
+    /// # let mut session = asimovian::Session::load(include_str!("../../examples/rovers.plan"))?;
+    /// let error = session.explain("L: stay PAUSING -> RECEIVING;")?.expect("it is refused");
+    /// assert_eq!(error.message(), "this step would break `P2`");
+    /// # Ok::<(), asimovian::Error>(())
+    /// ```
+    pub fn explain(&mut self, step: &str) -> Result<Option<Diagnostic>, Error> {
+        let written = self.read(step.to_owned())?;
+        let judgement = self.inner.try_written(&written)?;
+        let error = step_diagnostic(&self.inner, &written, &judgement, Detail::Full);
+        Ok(Diagnostic::all(Vec::from_iter(error), self.inner.sources()).pop())
     }
 
     /// Takes back the last kept step, be it one of the file's. A live run can refuse that.

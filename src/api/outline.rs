@@ -6,7 +6,7 @@ use super::{Error, Session};
 use crate::formats::export::Picture;
 
 /// A larger graph is no picture to anyone.
-const MAX_PICTURE_SIZE: usize = 1000;
+pub(super) const MAX_PICTURE_SIZE: usize = 1000;
 
 /// An agent, or one member of a family.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -15,7 +15,9 @@ mod tone;
 mod views;
 
 pub use check::{Checked, Options, Report, Status, Verdicts, check};
-pub use findings::{Detail, listed, step_diagnostic, undo_diagnostic, violation, warnings};
+pub use findings::{
+    Detail, Preview, listed, step_diagnostic, undo_diagnostic, violation, warnings,
+};
 pub use flood::render_all;
 pub use render::render;
 pub use table::{Table, trace_table};

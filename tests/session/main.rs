@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod drawing;
 mod library;
 mod variables;
 

@@ -5,6 +5,7 @@ mod detail;
 mod fairness;
 mod inapplicable;
 mod list;
+mod preview;
 mod properties;
 mod scene;
 mod steps;
@@ -16,6 +17,7 @@ mod warnings;
 
 pub use detail::Detail;
 pub use list::listed;
+pub use preview::Preview;
 pub use properties::{mended_violation, violation};
 pub use steps::{step_diagnostic, undo_diagnostic, went_as_written};
 pub use warnings::warnings;

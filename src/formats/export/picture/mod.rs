@@ -58,19 +58,21 @@ impl Picture {
         let graphs = agents.iter().map(|&id| {
             let (mut graph, guards) = agent_graph(plan, id);
             if let Some(trace) = counterexample {
-                graph.highlight(plan, trace, |graph, TraceStep { state, action }| {
-                    let from = state[id].index();
-                    let edge = action.as_ref().and_then(|action| {
-                        let between = graph.edges_between(from, plan.next(state, action)?[id]);
-                        // After a `joint` edit no rule need apply.
-                        between.min_by_key(|&edge| !guards[edge].holds(state, action))
-                    });
-                    (from, edge)
-                });
+                graph.highlight(plan, trace, |graph, at| graph.place_of(plan, id, &guards, at));
             }
             graph
         });
         Self { graphs: graphs.collect() }
+    }
+
+    /// One agent, with its state and its edge at `moment` highlighted. That moves nothing.
+    pub fn of_agent_at(plan: &Plan, id: AgentId, moment: Option<&TraceStep>) -> Self {
+        let (mut graph, guards) = agent_graph(plan, id);
+        if let Some((node, edge)) = moment.map(|at| graph.place_of(plan, id, &guards, at)) {
+            graph.nodes[node].highlighted = true;
+            edge.into_iter().for_each(|edge| graph.edges[edge].highlighted = true);
+        }
+        Self { graphs: vec![graph] }
     }
 
     pub fn of_product(
@@ -215,6 +217,23 @@ impl Graph {
         let leaving =
             (first..self.edges.len()).take_while(move |&edge| self.edges[edge].from == from);
         leaving.filter(move |&edge| self.edges[edge].to == to.index())
+    }
+
+    /// In the graph of agent `id`, the node of a moment and the edge that it takes.
+    fn place_of(
+        &self,
+        plan: &Plan,
+        id: AgentId,
+        guards: &[Condition],
+        TraceStep { state, action }: &TraceStep,
+    ) -> (usize, Option<usize>) {
+        let from = state[id].index();
+        let edge = action.as_ref().and_then(|action| {
+            let between = self.edges_between(from, plan.next(state, action)?[id]);
+            // After a `joint` edit no rule need apply.
+            between.min_by_key(|&edge| !guards[edge].holds(state, action))
+        });
+        (from, edge)
     }
 
     /// Numbers the steps of `trace`. `place` gives a moment's node, and the edge that it takes.
