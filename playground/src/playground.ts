@@ -97,6 +97,7 @@ export class Playground {
     showVerdicts(answer.ok, this.editor, (replay) => {
       this.replay(replay);
       this.player.focus();
+      this.revealAgents();
     });
     this.form.suggestFrom(this.editor.text);
     this.findings.inert = false;
@@ -132,6 +133,12 @@ export class Playground {
     this.player.close();
     await this.live.open();
     this.live.focus();
+    this.revealAgents();
+  }
+
+  /** On a narrow screen they are below the verdicts. */
+  private revealAgents(): void {
+    byId("agents", HTMLElement).scrollIntoView();
   }
 
   private async showPlan(): Promise<void> {

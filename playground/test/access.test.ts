@@ -18,6 +18,9 @@ const SCREENS: Record<string, BrowserContextOptions> = {
 
 async function inspect(page: Page, name: string): Promise<void> {
   await drawn(page);
+  // The editor colours what has scrolled into view when it is next idle.
+  await shows(page, '.cm-line:not(:has(span)):has-text(";")', []);
+  await page.evaluate(() => scrollTo(0, 0));
   await page.screenshot({ path: join(PLAYGROUND, "screenshots", `${name}.png`), fullPage: true });
   await page.evaluate(axe.source);
   const { violations } = await page.evaluate<axe.AxeResults>("axe.run()");

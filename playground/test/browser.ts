@@ -55,7 +55,11 @@ export async function drawn(page: Page): Promise<void> {
 }
 
 /** Waits until the elements have these texts, and else fails with those that they have. */
-export async function shows(page: Page, selector: string, expected: string[] | RegExp): Promise<void> {
+export async function shows(
+  page: Page,
+  selector: string,
+  expected: string[] | RegExp,
+): Promise<void> {
   const deadline = Date.now() + 20_000;
   for (;;) {
     const texts = await page.locator(selector).allTextContents();

@@ -87,6 +87,26 @@ test("a long check can be stopped, started again, and overtaken by an edit", asy
   await shows(page, "#stop:visible", []);
 });
 
+test("a counterexample of 300,000 steps arrives and plays without holding up the page", async (t) => {
+  const page = await open(t, ERRAND);
+  const longest = await page.evaluateHandle(() => {
+    const longest = { milliseconds: 0 };
+    new PerformanceObserver((tasks) => {
+      const durations = tasks.getEntries().map((task) => task.duration);
+      longest.milliseconds = Math.max(longest.milliseconds, ...durations);
+    }).observe({ type: "longtask" });
+    return longest;
+  });
+  await page.getByRole("textbox", { name: "Plan" }).press("ControlOrMeta+a");
+  await page.keyboard.insertText(ENDLESS.replaceAll("2000000000", "299999"));
+  await press(page, "Play: A run that violates Early");
+  await page.keyboard.press("End");
+  await shows(page, ".doings", ["Clock ON, ticks = 299999"]);
+  const { milliseconds } = await longest.jsonValue();
+  assert.ok(milliseconds < 1000, `the page stood still for ${milliseconds} ms`);
+  t.diagnostic(`the longest task took ${milliseconds} ms`);
+});
+
 test("a checker that cannot be fetched is reported", async (t) => {
   const page = await newPage(t);
   await page.route("**/checker.wasm", (route) => route.fulfill({ body: "<!doctype html>" }));
@@ -114,7 +134,7 @@ test("a name is only ever text", async (t) => {
   await showsPlainly(".rule");
   await press(page, "Live run");
   await showsPlainly("#options");
-  await press(page, /__proto__$/);
+  await press(page, /__proto__/);
   await learn(page, `"${name}": stay "${name}s" -> constructor;`);
   await showsPlainly("#judgement");
   await checked(page);

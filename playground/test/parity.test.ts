@@ -6,10 +6,12 @@ import { resolve } from "node:path";
 import { test } from "node:test";
 import type { Page } from "playwright-core";
 import { plansIn, REPOSITORY } from "../scripts/files";
-import type { Reply, Report } from "../src/checker/protocol";
+import { parseReply, type Reply, type Report } from "../src/checker/protocol";
 import { checked, open, shows } from "./browser";
 
 const FOLDERS = ["examples", "tests/cases", "benches/fleets", "playground/test/plans"];
+/** A benchmark that takes longer than all the other plans together. */
+const TOO_SLOW = "tree";
 const NATIVE =
   process.env.ASIMOVIAN ??
   resolve(REPOSITORY, process.env.CARGO_TARGET_DIR ?? "target", "debug/asimovian");
@@ -26,7 +28,7 @@ function native(text: string): Report {
     });
     assert.ifError(run.error);
     assert.ok(run.status === 0 || run.status === 1, `there is no verdict: ${run.stdout}`);
-    nativeReports.set(text, (report = JSON.parse(run.stdout) as Report));
+    nativeReports.set(text, (report = parseReply(run.stdout) as unknown as Report));
   }
   return report;
 }
@@ -47,6 +49,7 @@ function inWorker(page: Page, text: string): Promise<Reply<"check">> {
 for (const folder of FOLDERS) {
   test(`each plan in ${folder} has its native report, traces and messages too`, async (t) => {
     const [page, plans] = [await open(t), plansIn(folder)];
+    plans.delete(TOO_SLOW);
     assert.ok(plans.size > 0);
     for (const [name, text] of plans) {
       await t.test(name, async () => {

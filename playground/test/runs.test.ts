@@ -79,7 +79,7 @@ test("a live run marks the unsafe choices, and can take one and go back", async 
 test("a choice is unsafe whatever the world does with it", async (t) => {
   const page = await open(
     t,
-    `agent Walker { actions stand, lean; }
+    `agent Walker { actions stand, lean; initial state UP { else goto UP; } }
     fixed agent Wind { actions calm, blow; }
     property Upright: never (lean & blow);`,
   );

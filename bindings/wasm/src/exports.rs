@@ -31,5 +31,6 @@ extern "C" fn buffer_length() -> usize {
 extern "C" fn answer() {
     std::panic::set_hook(Box::new(|panic| BUFFER.set(panic.to_string().into_bytes())));
     let request = BUFFER.take();
-    BUFFER.set(SERVER.with_borrow_mut(|server| server.answer(&request)).to_string().into_bytes());
+    let reply = SERVER.with_borrow_mut(|server| server.answer(&request));
+    BUFFER.set(serde_json::to_vec(&reply).expect("every key is a string"));
 }

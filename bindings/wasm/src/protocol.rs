@@ -1,7 +1,10 @@
 //! Requests, and the library's values as JSON.
 
+use std::collections::BTreeMap;
+
 use asimovian::{Counterexample, Figure, Joint, Location, Moment};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
 /// Each request has all that its answer depends on, so the host may drop an instance at any time.
@@ -35,6 +38,32 @@ pub enum Op {
     },
 }
 
+#[derive(Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Reply {
+    Ok(Box<RawValue>),
+    Error(String),
+}
+
+#[derive(Serialize)]
+pub struct CheckReply {
+    pub report: Box<RawValue>,
+    pub verified: bool,
+    /// Those of the final plan, which a report lacks.
+    pub counterexamples: Vec<Option<Box<RawValue>>>,
+}
+
+#[derive(Serialize)]
+pub struct JudgeReply {
+    pub outcome: &'static str,
+    pub methods: Value,
+    pub counterexample: Option<Box<RawValue>>,
+    pub message: Option<String>,
+    /// The step as a file would have it, if it is to be kept.
+    pub kept: Option<String>,
+    pub run: Option<Run>,
+}
+
 /// Which of a text's plans is meant.
 #[derive(Clone, Deserialize, PartialEq, Eq)]
 #[serde(tag = "kind", rename_all = "lowercase")]
@@ -65,13 +94,19 @@ pub fn pairs(joint: &Joint) -> Value {
     joint.iter().map(|(owner, name)| json!([owner, name])).collect()
 }
 
-/// In the form of a report's counterexample, but that each value is text.
-pub fn trace(run: &Counterexample) -> Value {
+/// In the form of a report's counterexample, but that each value is text. It may have millions of
+/// moments, so it is never a tree of values.
+pub fn trace(run: &Counterexample) -> Box<RawValue> {
     let object = |joint: &Joint| joint.iter().collect::<Value>();
-    let moment =
-        |it: &Moment| json!({"state": object(&it.state), "action": it.action.as_ref().map(object)});
-    let moments = |all: &[Moment]| all.iter().map(moment).collect::<Value>();
-    json!({"prefix": moments(&run.prefix), "cycle": moments(&run.cycle)})
+    let moment = |it: &Moment| {
+        raw(&json!({"state": object(&it.state), "action": it.action.as_ref().map(object)}))
+    };
+    let moments = |all: &[Moment]| all.iter().map(moment).collect::<Vec<_>>();
+    raw(&BTreeMap::from([("prefix", moments(&run.prefix)), ("cycle", moments(&run.cycle))]))
+}
+
+pub fn raw(value: &impl Serialize) -> Box<RawValue> {
+    serde_json::value::to_raw_value(value).expect("every key is a string")
 }
 
 pub fn figure(Figure { agent, svg, rule, .. }: Figure) -> Value {

@@ -1,10 +1,12 @@
 //! Answers requests, and keeps what it knows of the last text so that the next are quick.
 
 use asimovian::{Budget, Drawing, Error, Joint, Loader, Outcome, Report, Session};
+use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
 use crate::live;
-use crate::protocol::{self, Op, Request, Version, joint};
+use crate::protocol::{CheckReply, JudgeReply, Op, Reply, Request, Version};
+use crate::protocol::{figure, joint, raw, trace};
 
 const FILE_NAME: &str = "playground.plan";
 /// Well within the 4 GiB that a module can address, since not every allocation is budgeted.
@@ -25,18 +27,15 @@ struct Checked {
 }
 
 impl Server {
-    /// `{"ok": …}`, or `{"error": "…"}`.
-    pub fn answer(&mut self, request: &[u8]) -> Value {
+    pub fn answer(&mut self, request: &[u8]) -> Reply {
         let Request { text, op } = match serde_json::from_slice(request) {
             Ok(request) => request,
-            Err(error) => return json!({"error": error.to_string()}),
+            Err(error) => return Reply::Error(error.to_string()),
         };
         // The old proofs go before the new ones take their memory.
         self.checked.take_if(|it| it.text != text);
-        match self.checked.get_or_insert_with(|| Checked::new(text)).answer(op) {
-            Ok(reply) => Value::from_iter([("ok", reply)]),
-            Err(error) => json!({"error": error.to_string()}),
-        }
+        let answer = self.checked.get_or_insert_with(|| Checked::new(text)).answer(op);
+        answer.map_or_else(|error| Reply::Error(error.to_string()), Reply::Ok)
     }
 }
 
@@ -47,15 +46,15 @@ impl Checked {
         Self { text, session: report.session(), report, drawing: None }
     }
 
-    fn answer(&mut self, op: Op) -> Result<Value, Error> {
-        match op {
-            Op::Check => Ok(self.check()),
+    fn answer(&mut self, op: Op) -> Result<Box<RawValue>, Error> {
+        Ok(match op {
+            Op::Check => raw(&self.check()),
             Op::Draw { version, state, action } => {
-                self.draw(version, state.map(joint), action.map(joint))
+                raw(&self.draw(version, state.map(joint), action.map(joint))?)
             }
             Op::Judge { step, run } => {
                 live::resume(self.session()?, run)?;
-                judge(self.session()?.clone(), &step)
+                raw(&judge(self.session()?.clone(), &step)?)
             }
             Op::Run { run, action } => {
                 let session = self.session()?;
@@ -64,29 +63,26 @@ impl Checked {
                     None => drop(session.start(None)?),
                 }
                 action.map(|action| session.act(&joint(action))).transpose()?;
-                live::position(session)
+                raw(&live::position(session)?)
             }
             Op::Unsafe { run } => {
                 live::resume(self.session()?, Some(run))?;
-                live::unsafe_options(self.session()?)
+                raw(&live::unsafe_options(self.session()?)?)
             }
-        }
+        })
     }
 
     fn session(&mut self) -> Result<&mut Session, Error> {
         self.session.as_mut().ok_or_else(unverified)
     }
 
-    /// The report, and the counterexamples of the final plan, which a report lacks.
-    fn check(&self) -> Value {
+    fn check(&self) -> CheckReply {
         let properties = self.session.iter().flat_map(Session::properties);
-        let traces: Value =
-            properties.map(|it| it.counterexample.as_ref().map(protocol::trace)).collect();
-        json!({
-            "report": serde_json::from_str::<Value>(&self.report.to_json()).expect("it is JSON"),
-            "verified": self.session.is_some(),
-            "counterexamples": traces,
-        })
+        CheckReply {
+            report: RawValue::from_string(self.report.to_json()).expect("it is JSON"),
+            verified: self.session.is_some(),
+            counterexamples: properties.map(|it| it.counterexample.as_ref().map(trace)).collect(),
+        }
     }
 
     fn draw(
@@ -102,7 +98,7 @@ impl Checked {
         let (_, drawing) = self.drawing.insert((version, drawing));
         let figures = drawing.figures(state.as_ref(), action.as_ref())?;
         let agents = figures.len();
-        let figures: Value = figures.take(MOST_FIGURES).map(protocol::figure).collect();
+        let figures: Value = figures.take(MOST_FIGURES).map(figure).collect();
         Ok(json!({"figures": figures, "agents": agents}))
     }
 
@@ -124,7 +120,7 @@ impl Checked {
 }
 
 /// The host keeps a step by adding `kept` to its text, so `fork` is then dropped.
-fn judge(mut fork: Session, step: &str) -> Result<Value, Error> {
+fn judge(mut fork: Session, step: &str) -> Result<JudgeReply, Error> {
     let mut before = fork.clone();
     let judgement = fork.learn(step)?;
     let kept = fork.steps()?.into_iter().nth(before.steps()?.len());
@@ -135,14 +131,14 @@ fn judge(mut fork: Session, step: &str) -> Result<Value, Error> {
     };
     let message = if kept.is_some() { None } else { before.explain(step)? };
     let methods = judgement.methods.iter().map(|(name, method)| (name, method.name()));
-    Ok(json!({
-        "outcome": outcome,
-        "methods": methods.collect::<Value>(),
-        "counterexample": counterexample.map(protocol::trace),
-        "message": message.map(|it| it.to_string()),
-        "kept": kept,
-        "run": live::snapshot(&fork),
-    }))
+    Ok(JudgeReply {
+        outcome,
+        methods: methods.collect(),
+        counterexample: counterexample.map(trace),
+        message: message.map(|it| it.to_string()),
+        kept,
+        run: live::snapshot(&fork),
+    })
 }
 
 fn unverified() -> Error {

@@ -1,6 +1,6 @@
 // Calls the WebAssembly module, as bindings/wasm/src/exports.rs describes.
 
-import type { Ops, Reply, Request } from "./protocol";
+import { type Ops, parseReply, type Reply, type Request } from "./protocol";
 
 interface Exports {
   memory: WebAssembly.Memory;
@@ -21,7 +21,7 @@ export class Instance {
       const bytes = new TextEncoder().encode(JSON.stringify(request));
       buffer(exports, bytes.length).set(bytes);
       exports.answer();
-      return JSON.parse(read(exports)) as Reply<Op>;
+      return parseReply(read(exports));
     } catch (trap) {
       this.exports = undefined;
       // An allocation that fails is no panic, and leaves no message.

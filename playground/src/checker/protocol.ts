@@ -26,9 +26,12 @@ export interface Moment {
   action: Record<string, string> | null;
 }
 
+/** A run as `parseReply` packs it, since a million objects would hold up the page as they arrive. */
 export interface Trace {
-  prefix: Moment[];
-  cycle: Moment[];
+  /** Each as a line of JSON. */
+  moments: string;
+  /** How many come before the cycle. */
+  prefix: number;
 }
 
 export type Verdict = "holds" | "violated" | "unknown";
@@ -119,3 +122,17 @@ export type Request<Op extends keyof Ops = keyof Ops> = {
 } & Ops[Op]["fields"];
 
 export type Reply<Op extends keyof Ops = keyof Ops> = { ok: Ops[Op]["reply"] } | { error: string };
+
+export function parseReply<Op extends keyof Ops>(json: string): Reply<Op> {
+  return JSON.parse(json, (_, value: unknown) => {
+    if (!isUnpackedTrace(value)) return value;
+    const { prefix, cycle, ...rest } = value;
+    const moments = prefix.concat(cycle).map((moment) => JSON.stringify(moment));
+    return { ...rest, moments: moments.join("\n"), prefix: prefix.length } satisfies Trace;
+  }) as Reply<Op>;
+}
+
+/** An agent may be named `cycle`, but its state is no array. */
+function isUnpackedTrace(value: unknown): value is { prefix: Moment[]; cycle: Moment[] } {
+  return value instanceof Object && "cycle" in value && Array.isArray(value.cycle);
+}

@@ -87,6 +87,10 @@ export class Editor {
     return this.view.state.sliceDoc(from, to);
   }
 
+  lineText(line: number): string {
+    return this.view.state.doc.line(line).text;
+  }
+
   reveal(location: Location): void {
     this.scrollTo(this.range(location).from);
   }

@@ -130,6 +130,7 @@ class Card {
       root.viewBox.baseVal.y = TITLE_HEIGHT;
       root.viewBox.baseVal.height -= TITLE_HEIGHT;
       root.removeAttribute("height");
+      this.root.style.setProperty("--width", `${root.viewBox.baseVal.width}px`);
       Object.assign(root, { role: "img", ariaLabel: `The automaton of ${this.agent}` });
     }
     fill(this.picture, root);

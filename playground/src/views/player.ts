@@ -19,7 +19,7 @@ export class Player {
   private readonly slider = byId("moment", HTMLInputElement);
   private readonly toggle = byId("play", HTMLButtonElement);
   private replay: Replay | undefined;
-  private moments: Moment[] = [];
+  private moments: string[] = [];
   private index = 0;
   private timer: number | undefined;
 
@@ -45,7 +45,7 @@ export class Player {
   open(replay: Replay): void {
     this.close();
     this.replay = replay;
-    this.moments = replay.trace.prefix.concat(replay.trace.cycle);
+    this.moments = replay.trace.moments.split("\n");
     this.slider.max = String(this.moments.length);
     byId("replay-title", HTMLElement).textContent = replay.title;
     this.root.hidden = false;
@@ -81,27 +81,29 @@ export class Player {
   /** The cycle's last step is followed by its first. */
   private following(): number | undefined {
     if (this.index + 1 < this.moments.length) return this.index + 1;
-    return this.replay?.trace.cycle.length ? this.replay.trace.prefix.length : undefined;
+    const prefix = this.replay?.trace.prefix ?? Infinity;
+    return prefix < this.moments.length ? prefix : undefined;
   }
 
   private seek(index: number): void {
-    const moment = this.moments[index];
-    if (!this.replay || !moment) return;
+    const json = this.moments[index];
+    if (!this.replay || json === undefined) return;
+    const moment = JSON.parse(json) as Moment;
     const { version, line, trace } = this.replay;
     this.index = index;
     this.slider.valueAsNumber = index + 1;
-    this.slider.ariaValueText = describe(trace, index, moment);
+    this.slider.ariaValueText = describe(index + 1, trace.prefix + 1, this.moments.length, moment);
     byId("moment-text", HTMLElement).textContent = this.slider.ariaValueText;
     const action = moment.action ? pairs(moment.action) : undefined;
     this.drawing.show({ version, line, state: pairs(moment.state), action });
   }
 }
 
-function describe({ prefix, cycle }: Trace, index: number, { action }: Moment): string {
-  const [first, last] = [prefix.length + 1, prefix.length + cycle.length];
-  const place = `Step ${index + 1} of ${last}`;
-  if (cycle.length === 1) return `${place}; step ${last} repeats for ever`;
-  if (cycle.length > 1) return `${place}; steps ${first} to ${last} repeat for ever`;
+/** The cycle runs from step `first` to step `last`, if those are in order. */
+function describe(step: number, first: number, last: number, { action }: Moment): string {
+  const place = `Step ${step} of ${last}`;
+  if (first === last) return `${place}; step ${last} repeats for ever`;
+  if (first < last) return `${place}; steps ${first} to ${last} repeat for ever`;
   return action ? place : `${place}; the run ends in this state`;
 }
 

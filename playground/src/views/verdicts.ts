@@ -9,6 +9,7 @@ const MOST_ROWS = 200;
 
 interface Row {
   result: string;
+  isExpected?: boolean;
   subject: Child;
   detail: string;
   replay?: Replay;
@@ -28,11 +29,11 @@ export function showVerdicts(checked: Checked, editor: Editor, play: (it: Replay
       button("", () => play(replay), "Play"),
       { ariaLabel: `Play: ${replay.title}` },
     );
-  const item = ({ result, subject, detail, replay }: Row) =>
+  const item = ({ result, isExpected, subject, detail, replay }: Row) =>
     element(
       "li",
       "",
-      element("span", `result ${result}`, result),
+      element("span", `result ${isExpected ? "ok" : result}`, result),
       element("span", "subject", subject, " ", element("span", "detail", detail)),
       checked.verified && replay && playButton(replay),
     );
@@ -82,10 +83,16 @@ function propertyRow(property: Property, counterexample: Trace | null | undefine
 function stepRow(step: Step, index: number, editor: Editor): Row {
   const { line, violated, counterexample: trace } = step;
   const title = `The step on line ${line} would break ${violated ?? ""}`;
+  // A report does not say how a step was written. This only chooses words; messages tell of faults.
+  const isRefuse = /^\s*refuse\b(?!.*\blearn\b)/.test(editor.lineText(line));
   return {
     result: step.outcome,
+    isExpected: isRefuse && violated !== null,
     subject: button("link", () => editor.goTo({ line, column: 1 }), `line ${line}`),
-    detail: violated === null ? (step.operator ?? "") : `would break ${violated}`,
+    detail:
+      violated === null
+        ? (step.operator ?? "")
+        : `${isRefuse ? "as expected, for" : "would break"} ${violated}`,
     replay: trace ? { title, version: { kind: "written", index }, trace, line } : undefined,
   };
 }
