@@ -25,7 +25,8 @@ export class Instance {
     } catch (trap) {
       this.exports = undefined;
       // An allocation that fails is no panic, and leaves no message.
-      return { error: `no verdict: the checker failed (${read(exports) || String(trap)})` };
+      const cause = read(exports) || `probably out of memory; ${String(trap)}`;
+      return { error: `no verdict: the checker failed (${cause})` };
     }
   }
 
