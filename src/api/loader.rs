@@ -106,7 +106,7 @@ impl Loader {
     /// All that `asimovian check` finds in a plan. Its errors, and a spent budget, are findings too.
     ///
     /// ```
-    /// let report = asimovian::Loader::new().report("agent A { actions a; } property P: never a;");
+    /// let report = asimovian::Loader::new().report(include_str!("../../examples/cliff.plan"));
     /// assert!(report.to_json().contains(r#""code":"violated-property""#));
     /// assert!(report.session().is_some_and(|session| !session.holds()));
     /// ```
