@@ -20,7 +20,7 @@ import protocols
 from measure import Bench, Check, Cost, measure, row, table
 
 ROOT = Path(__file__).resolve().parent.parent
-SIZES = {"ring": 100, "line": 200, "table": 100, "floor": 20, "tree": 64, "bus": 64, "pool": 32}
+SIZES = {"ring": 100, "line": 200, "table": 100, "floor": 20, "tree": 128, "bus": 64, "pool": 32}
 STEPS = 200
 OUR_SECONDS = 60
 RIVAL_SECONDS = 30

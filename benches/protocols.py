@@ -19,11 +19,11 @@ def working(most: int) -> list[str]:
 def tree(rng: random.Random, size: int) -> list[Choice]:
     user, node, side = rng.randrange(size), rng.randrange(1, size), rng.randrange(2)
     return [
-        (f"User[{user}]: change WAIT on granted(N + {user})", working(2), ["IDLE", "DONE"]),
+        (f"User[{user}]: change WAIT on ask & granted(N + {user})", working(2), ["IDLE", "DONE"]),
         (f"User[{user}]: change WORK[2] on work", [*working(1), "DONE"], ["IDLE", "WORK[2]"]),
         (f"User[{user}]: change IDLE on ask", ["WAIT"], working(1)),
         (
-            f"Node[{node}]: change SERVE[{side}] on releases({2 * node + side})",
+            f"Node[{node}]: change SERVE[{side}] on grant[{side}] & releases({2 * node + side})",
             [f"DONE do turn := {1 - side}"],
             ["IDLE", "DONE"],
         ),

@@ -30,9 +30,8 @@ pub struct Budget {
     max_memory: Option<usize>,
     interrupt: Option<fn() -> bool>,
     pub(super) shared: Arc<Shared>,
-    /// Interrupts each search after this much work, so that a test can stop it anywhere.
-    #[cfg(test)]
-    pub(crate) fuse: Option<usize>,
+    /// Interrupts each search after this much work, which is the same on every run.
+    pub(crate) max_work: Option<usize>,
 }
 
 #[derive(Debug, Default)]

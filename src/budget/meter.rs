@@ -26,8 +26,7 @@ impl<'a> Meter<'a> {
 
     pub fn new(budget: &'a Budget) -> Self {
         let until_check = Self::WORK_BETWEEN_CHECKS;
-        #[cfg(test)]
-        let until_check = budget.fuse.map_or(until_check, |fuse| fuse.min(until_check));
+        let until_check = budget.max_work.map_or(until_check, |most| most.min(until_check));
         let (spent_at_check, allowance, is_past_allowance) = (until_check as u64, u64::MAX, false);
         Self {
             budget,
@@ -104,8 +103,7 @@ impl<'a> Meter<'a> {
 
     #[cold]
     fn check(&mut self, amount: usize) -> Result<(), Stop> {
-        #[cfg(test)]
-        if self.budget.fuse.is_some_and(|fuse| self.spent() + amount as u64 > fuse as u64) {
+        if self.budget.max_work.is_some_and(|most| self.spent() + amount as u64 > most as u64) {
             return Err(Stop::Interrupted);
         }
         self.spent_at_check = self.spent() + (amount + Self::WORK_BETWEEN_CHECKS) as u64;

@@ -14,8 +14,14 @@ use crate::budget::{Budget, Meter, Stop};
 use crate::model::learn::Change;
 use crate::model::{Class, JointState, Plan, Premise, Property, Trace};
 
-/// The work that the explicit checker has to itself: some seconds' worth.
+/// The work that the explicit checker has to itself: some seconds' worth, or less where the joint
+/// actions are many. There it lists fewer states for that, and the other is more likely to win.
 const HEAD_START: u64 = 1 << 27;
+const HEAD_START_OF_WIDE_TABLES: u64 = 1 << 25;
+const HEAD_START_OF_WIDE_RULES: u64 = 1 << 24;
+
+/// More initial states than this are not worth listing.
+const MOST_STARTS: f64 = 5e7;
 
 /// With no more joint states and joint actions than these, a plan fits flat tables.
 const FLAT: (f64, usize) = ((1_u64 << 34) as f64, 1024);
@@ -85,9 +91,26 @@ impl Task<'_> {
         self.states() <= FLAT.0 && self.plan.joint_action_count() <= FLAT.1
     }
 
+    fn head_start(self) -> u64 {
+        match self.plan.joint_action_count() > FLAT.1 {
+            false => HEAD_START,
+            true if self.plan.is_tabular() => HEAD_START_OF_WIDE_TABLES,
+            true => HEAD_START_OF_WIDE_RULES,
+        }
+    }
+
+    fn has_vast_start(self) -> bool {
+        let starts: f64 = self.plan.initial_counts().map(|count| count as f64).product();
+        self.position.is_none() && starts > MOST_STARTS
+    }
+
     fn verify(self, meter: &mut Meter) -> (Chosen, Result<(), Stop>) {
-        let mut symbolic = (!self.is_flat() && self.states() > SMALL).then(|| self.symbolic());
-        if let Some(mut checker) = symbolic.take_if(|it| it.is_vast(meter.budget()) != Ok(false)) {
+        let may_be_vast = !self.is_flat() && self.states() > SMALL || self.has_vast_start();
+        let mut symbolic = may_be_vast.then(|| self.symbolic());
+        let is_vast = |checker: &mut SymbolicChecker| {
+            self.has_vast_start() || checker.is_vast(meter.budget()) != Ok(false)
+        };
+        if let Some(mut checker) = symbolic.take_if(is_vast) {
             let result = checker.verify(self.plan, meter.budget());
             // A search that has nothing left to decide ends early, however large the plan.
             let fails_finitely = |(place, property): (usize, &Property)| {
@@ -96,9 +119,10 @@ impl Task<'_> {
                 is_finite && checker.verdict(place) == Verdict::Violated
             };
             let may_end_early = !self.properties.is_empty()
+                && !self.has_vast_start()
                 && self.properties.iter().enumerate().all(fails_finitely);
             return match may_end_early
-                .then(|| self.explicit_within(HEAD_START / 4, meter))
+                .then(|| self.explicit_within(self.head_start() / 4, meter))
                 .flatten()
             {
                 Some(explicit) => (Chosen::Explicit(explicit), Ok(())),
@@ -134,10 +158,17 @@ impl Task<'_> {
         result_of: impl Fn(&T) -> Result<(), Stop>,
     ) -> (T, Rival) {
         let (budget, symbolic) = (meter.budget(), RefCell::new(symbolic));
-        let (due, has_won) = (Cell::new(HEAD_START), Cell::new(false));
+        let (due, has_won) = (Cell::new(HEAD_START_OF_WIDE_RULES), Cell::new(false));
         let watcher = |spent| {
+            // The head start takes a look at every row to work out, which a short step cannot spare.
+            if spent >= due.get() {
+                due.set(due.get().max(self.head_start()));
+            }
             if spent >= due.get() && !has_won.get() {
-                let turn = due.replace(2 * spent) / if self.is_flat() { 32 } else { 2 };
+                let turn = match due.replace(2 * spent) {
+                    work if self.is_flat() => work / 32,
+                    work => 2 * work,
+                };
                 let mut symbolic = symbolic.borrow_mut();
                 let rival = symbolic.get_or_insert_with(|| self.symbolic());
                 has_won.set(rival.verify_within(self.plan, budget, turn) == Ok(true));

@@ -235,7 +235,7 @@ impl Plan {
     }
 
     /// How many ways each agent has to start, and then each variable.
-    fn initial_counts(&self) -> impl Iterator<Item = usize> {
+    pub fn initial_counts(&self) -> impl Iterator<Item = usize> {
         let values = self.vars.iter().map(|var| var.initial.map_or(var.count as usize, |_| 1));
         self.agents.iter().map(|agent| agent.initial.len().max(1)).chain(values)
     }

@@ -97,3 +97,60 @@ fn the_example_fleet_passes_with_no_flag() {
     assert_eq!(report["steps"][1]["violated"], "NoneDropped");
     assert_eq!(report["steps"][2]["violated"], "Flows");
 }
+
+/// A fleet of the benchmark at another size, with more text.
+fn protocol(name: &str, size: usize, more: &str) -> String {
+    let path = crate::common::root().join(format!("benches/fleets/{name}.plan"));
+    let text = std::fs::read_to_string(path).unwrap();
+    text.replace("const N = 8;", &format!("const N = {size};")) + more
+}
+
+#[test]
+fn a_tree_is_proved_by_lemmas_that_are_mended_after_each_step() {
+    let steps = "
+        learn Node[5]: change SERVE[0] on grant[0] & releases(10) goto DONE;
+        refuse User[8]: change WORK[2] on work goto IDLE;
+        refuse User[3]: change IDLE on ask goto WORK[1];";
+    let report =
+        check_json(&protocol("tree", 16, steps), &["--engine=symbolic", "--audit"]).exits(0).json();
+    assert_eq!(each(&report["properties"], "proof"), ["from 31 of 31 agents, a few at a time"; 2]);
+    assert_eq!(report["steps"][1]["violated"], "Served");
+    assert_eq!(report["steps"][2]["violated"], "Alone");
+}
+
+#[test]
+fn a_semaphore_is_proved_by_its_count_and_stays_safe_when_a_slot_leaks() {
+    let leak = "learn Client[2]: change WAIT on served(2) goto IDLE;";
+    let plan = protocol("pool", 12, leak).replace("property Served", "//");
+    let report = check_json(&plan, &["--engine=symbolic", "--audit"]).exits(0).json();
+    assert_eq!(each(&report["steps"], "outcome"), ["admitted"]);
+}
+
+#[test]
+fn a_loss_that_takes_exact_timing_is_found() {
+    let late = "state WAIT { allow wait; on token goto WORK; else goto WAIT; }
+        state ASKED { allow wait; on token & i == 40 goto WAIT; on token & i != 40 goto WORK; else goto WAIT; }";
+    let plan = RING.replace("state WAIT { allow wait; on token goto WORK; else goto WAIT; }", late);
+    let plan = plan.replace("ask & !token goto WAIT", "ask & !token goto ASKED");
+    let report = check_json(&plan, &["--const", "N=48", "--engine=symbolic"]).exits(1).json();
+    assert_eq!(each(&report["properties"], "final"), ["holds", "violated", "holds"]);
+}
+
+#[test]
+fn initial_states_that_are_too_many_to_list_are_not_listed() {
+    let plan = "agent A { var x: 0..2147483647; initial state S { else goto S; } }
+        property P: never A.x == 2147483647;";
+    assert_eq!(each(&check_json(plan, &[]).exits(1).json()["properties"], "final"), ["violated"]);
+}
+
+#[test]
+fn an_agent_that_copies_many_inputs_is_listed_in_time() {
+    let plan = "agent Line[k in 0..<40] { actions lo, hi; }
+        agent Log {
+            var b[k in 0..<40]: bool = false;
+            var n: 0..600 = 0;
+            initial state ON { else do b[k in 0..<40] := n == 599 & Line[k].hi, n := (n + 1) % 601; }
+        }
+        property Wraps: always eventually Log.n == 0;";
+    check_json(plan, &["--engine=symbolic"]).exits(0);
+}

@@ -6,13 +6,14 @@ use std::sync::Arc;
 use super::audit::audit;
 use super::effort::{Effort, Halt};
 use super::evidence::{RunKind, Status};
+use super::proof::Proof;
 use super::prover::Prover;
 use super::simulation::is_vast;
 use super::system::Module;
 use crate::budget::{Budget, Meter, Reservation, Stop};
 use crate::check::checker::{self, Checker, Position, Request};
 use crate::check::verdict::{Attempt, Flaw, Method, Ruling, SanityChecks, Verdict, Violation};
-use crate::model::circuit::Bit;
+use crate::model::circuit::{Bit, Gate};
 use crate::model::learn::{Change, RowId};
 use crate::model::{JointState, Plan, Premise, Property, Trace};
 
@@ -50,8 +51,7 @@ impl SymbolicChecker {
     /// As [`verify`](Self::verify), but says whether `work` was enough.
     pub fn verify_within(&mut self, plan: &Plan, budget: &Budget, work: u64) -> Result<bool, Stop> {
         // The circuit must fit before any search begins.
-        Reservation::default()
-            .cover(size_of_val(self.prover.context.system.net.circuit.gates()), budget)?;
+        Reservation::default().cover(self.weight(plan) * size_of::<Gate>(), budget)?;
         let result = Effort::new(budget).within(work, |effort| self.prover.prove(plan, effort));
         self.fresh_size = self.weight(plan);
         Ok(result.map_err(Halt::into_stop)?.is_some())
@@ -165,15 +165,17 @@ impl Checker for SymbolicChecker {
             return "by a run".to_owned();
         }
         let own = evidence.obligations().iter().filter(|it| it.property == property);
-        let sizes = own.filter_map(|it| match &it.status {
-            Status::Proved(proof) => Some(proof.modules().partition_point(|&id| id < all)),
+        let proofs = own.filter_map(|it| match &it.status {
+            Status::Proved(proof) => Some(proof),
             _ => None,
         });
-        let sizes: Vec<_> = sizes.collect();
+        let sizes: Vec<_> =
+            proofs.clone().map(|it| it.modules().partition_point(|&id| id < all)).collect();
+        let manner = if proofs.clone().any(Proof::has_lemmas) { ", a few at a time" } else { "" };
         let agents = if all == 1 { "agent" } else { "agents" };
         match (sizes.len(), sizes.iter().max()) {
             (_, None) => "from the rows alone".to_owned(),
-            (1, Some(most)) => format!("from {most} of {all} {agents}"),
+            (1, Some(most)) => format!("from {most} of {all} {agents}{manner}"),
             (parts, Some(most)) => {
                 format!("in {parts} parts, each from at most {most} of {all} {agents}")
             }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::bdd::PairInvariant;
 use super::effort::{Effort, Halt};
 use super::question::{Goal, either};
 use super::sat::Sat;
@@ -19,12 +20,13 @@ const WORK_PER_GATE: usize = 24;
 const BYTES_PER_GATE: usize = 256;
 
 /// On these modules, no goal is met in the first `depth` steps of a run, nor after so many steps
-/// that meet none.
+/// that meet none and keep to the invariants.
 #[derive(Debug)]
 pub struct InductionProof {
     /// In order.
     pub modules: Vec<usize>,
     pub depth: usize,
+    pub invariants: Vec<Arc<PairInvariant>>,
 }
 
 pub enum Induced {
@@ -34,6 +36,8 @@ pub enum Induced {
 
 pub struct Induction {
     goals: Arc<[Goal]>,
+    /// With their conjunction.
+    invariants: (Vec<Arc<PairInvariant>>, Bit),
     base: Unrolling,
     step: Unrolling,
     /// No run meets a goal in fewer steps than this.
@@ -45,32 +49,72 @@ impl Induction {
     pub fn new(goals: Arc<[Goal]>) -> Self {
         let (base, step) =
             (Unrolling { is_rooted: true, ..Unrolling::default() }, Unrolling::default());
-        Self { goals, base, step, depth: 0, has_failed_at_depth: false }
+        let invariants = (Vec::new(), Bit::TRUE);
+        Self { goals, invariants, base, step, depth: 0, has_failed_at_depth: false }
+    }
+
+    /// Its step may assume `invariants`.
+    pub fn within(
+        system: &mut System,
+        goals: Arc<[Goal]>,
+        invariants: Vec<Arc<PairInvariant>>,
+    ) -> Self {
+        let certificates = invariants.iter().map(|it| &it.certificate);
+        let bits: Vec<_> =
+            certificates.map(|it| it.space.bit(&mut system.net, &it.invariant)).collect();
+        Self { invariants: (invariants, system.net.circuit.all(bits)), ..Self::new(goals) }
     }
 
     /// After a halt it can go on.
     pub fn run(&mut self, system: &mut System, effort: &mut Effort) -> Result<Induced, Halt> {
-        let goals = either(system, &self.goals);
         loop {
-            if !self.has_failed_at_depth && (1..=MAX_DEPTH).contains(&self.depth) {
-                let mut assumed = Vec::new();
-                for time in 0..=self.depth {
-                    let [step, state] = self.step.goals(system, goals, time, effort)?;
-                    assumed.extend(
-                        (time < self.depth).then_some([!step, !state]).into_iter().flatten(),
-                    );
-                }
-                if self.step.meets(system, goals, self.depth, assumed, effort)?.is_none() {
-                    let modules = self.base.modules.union(&self.step.modules).copied().collect();
-                    return Ok(Induced::Proof(InductionProof { modules, depth: self.depth }));
-                }
-                self.has_failed_at_depth = true;
+            if let Some(induced) = self.deepen(system, effort)? {
+                return Ok(induced);
             }
-            if let Some(end) = self.base.meets(system, goals, self.depth, Vec::new(), effort)? {
-                return Ok(Induced::Run(self.base.sketch(system, self.depth, end)));
-            }
-            (self.depth, self.has_failed_at_depth) = (self.depth + 1, false);
         }
+    }
+
+    /// As [`run`](Self::run), but only as deep as good invariants need.
+    pub fn attempt(
+        &mut self,
+        system: &mut System,
+        effort: &mut Effort,
+    ) -> Result<Option<Induced>, Halt> {
+        while self.depth <= 1 {
+            if let Some(induced) = self.deepen(system, effort)? {
+                return Ok(Some(induced));
+            }
+        }
+        Ok(None)
+    }
+
+    fn deepen(
+        &mut self,
+        system: &mut System,
+        effort: &mut Effort,
+    ) -> Result<Option<Induced>, Halt> {
+        let (goals, (invariants, all)) = (either(system, &self.goals), &self.invariants);
+        let least = usize::from(invariants.is_empty());
+        if !self.has_failed_at_depth && (least..=MAX_DEPTH).contains(&self.depth) {
+            let mut assumed = Vec::new();
+            for time in 0..=self.depth {
+                let [step, state] = self.step.goals(system, goals, time, effort)?;
+                assumed.push(self.step.copy(system, *all, time, effort)?);
+                assumed
+                    .extend((time < self.depth).then_some([!step, !state]).into_iter().flatten());
+            }
+            if self.step.meets(system, goals, self.depth, assumed, effort)?.is_none() {
+                let modules = self.base.modules.union(&self.step.modules).copied().collect();
+                let (depth, invariants) = (self.depth, invariants.clone());
+                return Ok(Some(Induced::Proof(InductionProof { modules, depth, invariants })));
+            }
+            self.has_failed_at_depth = true;
+        }
+        if let Some(end) = self.base.meets(system, goals, self.depth, Vec::new(), effort)? {
+            return Ok(Some(Induced::Run(self.base.sketch(system, self.depth, end))));
+        }
+        (self.depth, self.has_failed_at_depth) = (self.depth + 1, false);
+        Ok(None)
     }
 }
 

@@ -84,6 +84,13 @@ impl Prover {
             })
         };
         let (is_valid, keeps_rest) = match (&proof, &self.evidence.obligations()[id].question) {
+            // With no step in it, an induction asks of the agents only where they have entries.
+            (Proof::Induction(proof), _)
+                if proof.depth == 0 && !edits.iter().any(|edit| edit.has_other_entries) =>
+            {
+                let mut invariants = proof.invariants.iter().map(|it| &it.certificate);
+                (invariants.try_fold(true, |all, it| Ok::<_, Halt>(all && survives(it)?))?, true)
+            }
             (Proof::Induction(_), _) | (_, Question::UnfairTrap(_)) => (false, false),
             (Proof::Sets(certificate), _) => (survives(certificate)?, false),
             (Proof::NoCycle(proof), _) => (

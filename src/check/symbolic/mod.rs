@@ -3,12 +3,14 @@
 mod audit;
 mod bdd;
 mod checker;
+mod context;
+mod cycles;
 mod effort;
+mod equations;
 mod evidence;
 mod induction;
 mod mend;
 mod monitors;
-mod mutexes;
 mod proof;
 mod prover;
 mod question;
@@ -17,6 +19,8 @@ mod search;
 mod settlement;
 mod simulation;
 mod split;
+mod strengthening;
+mod sums;
 mod system;
 #[cfg(test)]
 pub mod testing;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::bdd::{Certificate, Domains, Propagation};
+use super::bdd::{Certificate, Domains, Findings, Propagation};
 use super::induction::InductionProof;
 use super::system::sorted;
 
@@ -18,6 +18,8 @@ pub enum Proof {
 #[derive(Debug)]
 pub struct CycleProof {
     pub propagation: Propagation,
+    /// What the search for lemmas about progress found, if that has taken part.
+    pub findings: Option<Findings>,
     /// Unless that leaves no cycle: that none is reachable within these domains, which it implies.
     pub rest: Option<(Domains, Arc<Certificate>)>,
 }
@@ -27,17 +29,32 @@ impl Proof {
     pub fn modules(&self) -> Vec<usize> {
         match self {
             Self::Sets(certificate) => certificate.modules.clone(),
-            Self::Induction(induction) => induction.modules.clone(),
+            Self::Induction(proof) => {
+                let assumed = proof.invariants.iter().flat_map(|it| &it.certificate.modules);
+                sorted(assumed.chain(&proof.modules).copied())
+            }
             Self::NoCycle(proof) => {
                 sorted(proof.certificates().flat_map(|it| it.modules.iter().copied()))
             }
         }
     }
 
+    /// Whether it rests on the invariants of pairs, or on lemmas about progress.
+    pub fn has_lemmas(&self) -> bool {
+        match self {
+            Self::Sets(_) => false,
+            Self::Induction(proof) => !proof.invariants.is_empty(),
+            Self::NoCycle(proof) => proof.findings.is_some(),
+        }
+    }
+
     pub fn includes(&self, module: usize) -> bool {
         match self {
             Self::Sets(certificate) => certificate.includes(module),
-            Self::Induction(induction) => induction.modules.binary_search(&module).is_ok(),
+            Self::Induction(proof) => {
+                proof.modules.binary_search(&module).is_ok()
+                    || proof.invariants.iter().any(|it| it.certificate.includes(module))
+            }
             Self::NoCycle(proof) => proof.certificates().any(|it| it.includes(module)),
         }
     }

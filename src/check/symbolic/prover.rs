@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::bdd::{Projections, Relations};
+use super::bdd::Projections;
+use super::context::Context;
 use super::effort::{Effort, Halt};
 use super::evidence::{Evidence, Run, RunKind};
 use super::question::Question;
-use super::search::Context;
 use super::settlement::{Settled, Settlement};
 use super::system::{Sketch, System};
 use super::translation::{self, Translation};
@@ -36,7 +36,7 @@ impl Prover {
             (System::new(plan), Evidence::new(properties.len(), plan.agents.len()));
         let translation = Arc::new(Translation::new(&mut system, plan, properties));
         translation.set_roots(&mut system, position);
-        let context = Context { system, relations: Relations::default() };
+        let context = Context::new(system);
         Self {
             context,
             translation,

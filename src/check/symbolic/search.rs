@@ -3,21 +3,26 @@
 
 use std::sync::Arc;
 
-use super::bdd::{Certificate, Domains, Grain, Propagation, Refined, Refinement, Relations};
+use super::bdd::{Certificate, Domains, Refined, Refinement};
+use super::context::Context;
+use super::cycles::Cycles;
 use super::effort::{Effort, Halt};
 use super::induction::{Induced, Induction};
-use super::mutexes::Mutexes;
-use super::proof::{CycleProof, Proof};
+use super::proof::Proof;
 use super::question::{Goal, Question};
 use super::simulation::Simulation;
+use super::strengthening::{Strengthened, Strengthening};
 use super::system::{Sketch, System};
 use crate::budget::Stop;
 
 /// The length of a first turn: some milliseconds.
-const TURN: u64 = 300_000;
+pub const TURN: u64 = 300_000;
 
 /// Once a cone has this many modules, the one that answers the question exactly is tried as well.
 const WIDE: usize = 8;
+
+/// The rounds before the methods that look for lemmas join in. Most questions need no more.
+const PLAIN_ROUNDS: u32 = 2;
 
 /// The rounds that the other methods get after one has run out of memory.
 const LAST_ROUNDS: u32 = 2;
@@ -27,28 +32,43 @@ pub enum Answer {
     Run(Sketch),
 }
 
+impl From<Induced> for Answer {
+    fn from(induced: Induced) -> Self {
+        match induced {
+            Induced::Proof(proof) => Self::Proof(Proof::Induction(Arc::new(proof))),
+            Induced::Run(sketch) => Self::Run(sketch),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
     Localisation,
     Simulation,
     Induction,
-    Mutexes,
+    Strengthening,
+    Progress,
     Closure,
+}
+
+impl Method {
+    /// The one that finds such proofs, as far as they show it.
+    pub fn of(proof: &Proof) -> Self {
+        match proof {
+            Proof::Induction(_) if proof.has_lemmas() => Self::Strengthening,
+            Proof::Induction(_) => Self::Induction,
+            Proof::NoCycle(_) if proof.has_lemmas() => Self::Progress,
+            Proof::Sets(_) | Proof::NoCycle(_) => Self::Localisation,
+        }
+    }
 }
 
 /// What is left of a proof that a step has broken.
 #[derive(Clone, Debug)]
 pub struct Broken {
     pub proof: Proof,
-    /// The version of the system for which a proof about cycles is valid but for its narrowing.
+    /// The version of the system for which the proof is valid but for its narrowing, or its invariants.
     pub keeps_rest: Option<u64>,
-}
-
-/// What the searches of one system share.
-#[derive(Clone, Debug)]
-pub struct Context {
-    pub system: System,
-    pub relations: Relations,
 }
 
 pub struct Search {
@@ -60,12 +80,11 @@ pub struct Search {
     methods: Vec<Method>,
     last_round: u32,
     broken: Option<Broken>,
-    propagation: Option<Propagation>,
-    is_narrowed: bool,
+    cycles: Option<Cycles>,
     local: Refinement,
     closure: Option<Refinement>,
     induction: Option<Induction>,
-    mutexes: Option<Mutexes>,
+    strengthening: Option<Strengthening>,
     simulation: Option<Simulation>,
     /// States to which any run is an answer to a question about a trap.
     trap: Option<Goal>,
@@ -73,26 +92,19 @@ pub struct Search {
 
 impl Search {
     /// `first` has the first turn, unless there is a `broken` proof to mend.
-    pub fn new(
-        system: &System,
-        question: Question,
-        broken: Option<Broken>,
-        mut first: Method,
-    ) -> Self {
-        let (mut earlier, mut propagation) = (None, None);
-        match broken.as_ref().map(|broken| &broken.proof) {
-            Some(Proof::Sets(certificate)) => {
-                (earlier, first) = (Some(Arc::clone(certificate)), Method::Localisation)
+    pub fn new(system: &System, question: Question, broken: Option<Broken>, first: Method) -> Self {
+        let proof = broken.as_ref().map(|broken| &broken.proof);
+        let (earlier, cycle_proof) = match proof {
+            Some(Proof::Sets(certificate)) => (Some(Arc::clone(certificate)), None),
+            Some(Proof::NoCycle(it)) => (it.rest.clone().map(|(_, rest)| rest), Some(&**it)),
+            Some(Proof::Induction(_)) | None => (None, None),
+        };
+        let first = proof.map_or(first, Method::of);
+        let keeps_rest = broken.as_ref().is_some_and(|it| it.keeps_rest == Some(system.version));
+        let cycles = match &question {
+            Question::Cycle(it) => {
+                Some(Cycles::new(system, Arc::clone(it), cycle_proof, keeps_rest))
             }
-            Some(Proof::NoCycle(proof)) => {
-                earlier = proof.rest.as_ref().map(|(_, certificate)| Arc::clone(certificate));
-                (propagation, first) = (Some(&proof.propagation), Method::Localisation);
-            }
-            Some(Proof::Induction(_)) => first = Method::Induction,
-            None => {}
-        }
-        let propagation = match &question {
-            Question::Cycle(acceptance) => Some(Propagation::new(system, acceptance, propagation)),
             _ => None,
         };
         let known = earlier.iter().flat_map(|certificate| certificate.modules.iter().copied());
@@ -101,16 +113,13 @@ impl Search {
             Method::Localisation,
             Method::Simulation,
             Method::Induction,
-            Method::Mutexes,
+            Method::Strengthening,
+            Method::Progress,
             Method::Closure,
         ];
         #[cfg(test)]
         let first = super::testing::handicap().map_or(first, |(place, _)| methods[place]);
         methods.sort_by_key(|&method| method != first);
-        // Where classes have sufficed, diagrams are cheap.
-        methods.retain(|&method| {
-            method != Method::Mutexes || earlier.as_ref().is_none_or(|it| it.grain == Grain::States)
-        });
         Self {
             question,
             rounds: 0,
@@ -118,15 +127,14 @@ impl Search {
             methods,
             last_round: u32::MAX,
             broken,
-            is_narrowed: propagation.is_none(),
-            propagation,
+            cycles,
             local: match earlier {
                 Some(earlier) => Refinement::mending(system, modules, earlier),
                 None => Refinement::new(modules),
             },
             closure: None,
             induction: None,
-            mutexes: None,
+            strengthening: None,
             simulation: None,
             trap: None,
         }
@@ -147,19 +155,20 @@ impl Search {
             super::testing::handicap().map_or(turn, |(_, first)| first << self.rounds.min(32));
         for (place, method) in self.methods.clone().into_iter().enumerate() {
             let share = match method {
+                // These are sure to end, or mostly made of parts that are.
+                Method::Strengthening | Method::Progress => 3 * turn,
                 _ if place == 0 => turn,
                 // A step that breaks a proof has most often broken the property.
                 Method::Simulation
-                    if self.broken.is_some()
-                        && (self.rounds == 0 || self.propagation.is_some()) =>
+                    if self.broken.is_some() && (self.rounds == 0 || self.cycles.is_some()) =>
                 {
                     2 * turn
                 }
                 Method::Simulation if self.broken.is_some() => turn / 2,
                 Method::Simulation | Method::Induction => turn / 6,
-                Method::Localisation | Method::Mutexes | Method::Closure => turn,
+                _ => turn,
             };
-            match effort.within(share, |effort| self.turn(method, context, effort)) {
+            match effort.within(share, |effort| self.turn(method, share, context, effort)) {
                 Ok(Some(Some(answer))) => return Ok(Some(answer)),
                 Ok(_) => {}
                 Err(Halt::Stop(Stop::Memory)) => self.give_up(method),
@@ -177,7 +186,8 @@ impl Search {
             Method::Localisation => self.local = Refinement::new(self.local.modules.clone()),
             Method::Simulation => self.simulation = None,
             Method::Induction => self.induction = None,
-            Method::Mutexes => self.mutexes = None,
+            Method::Strengthening => self.strengthening = None,
+            Method::Progress => {}
             Method::Closure => self.closure = None,
         }
     }
@@ -185,12 +195,21 @@ impl Search {
     fn turn(
         &mut self,
         method: Method,
+        work: u64,
         context: &mut Context,
         effort: &mut Effort,
     ) -> Result<Option<Answer>, Halt> {
+        let is_narrowed = self.cycles.as_ref().is_none_or(|cycles| cycles.is_narrowed);
+        let is_wide = is_narrowed && self.local.modules.len() >= WIDE;
+        let is_due = self.methods[0] == method
+            || self.rounds >= PLAIN_ROUNDS && (is_wide || method == Method::Progress);
         match (method, &self.question) {
+            (Method::Progress, Question::Cycle(_)) if is_due => self.deepen(context, effort),
+            (Method::Strengthening, _) if is_due && is_narrowed => {
+                self.strengthen(work, context, effort)
+            }
             (Method::Localisation, _) => self.localise(context, effort),
-            (Method::Closure, _) if self.is_narrowed && self.local.modules.len() >= WIDE => {
+            (Method::Closure, _) if is_wide => {
                 let closure = self
                     .closure
                     .get_or_insert_with(|| Refinement::new(self.question.closure(&context.system)));
@@ -203,29 +222,9 @@ impl Search {
             (Method::Induction, Question::Reach(goals)) => {
                 let induction =
                     self.induction.get_or_insert_with(|| Induction::new(Arc::clone(goals)));
-                Ok(Some(match induction.run(&mut context.system, effort)? {
-                    Induced::Proof(proof) => Answer::Proof(Proof::Induction(Arc::new(proof))),
-                    Induced::Run(sketch) => Answer::Run(sketch),
-                }))
+                Ok(Some(induction.run(&mut context.system, effort)?.into()))
             }
-            (Method::Mutexes, Question::Reach(goals))
-                if self.local.modules.len() >= WIDE || self.methods[0] == method =>
-            {
-                let system = &mut context.system;
-                let mutexes = match &mut self.mutexes {
-                    Some(mutexes) => mutexes,
-                    none => none.insert(Mutexes::new(
-                        system,
-                        goals,
-                        self.question.closure(system),
-                        effort,
-                    )?),
-                };
-                let certificate = mutexes.run(system, effort)?;
-                self.methods.retain(|&other| other != method);
-                Ok(certificate.map(|certificate| Answer::Proof(self.proof(certificate))))
-            }
-            (Method::Closure | Method::Induction | Method::Mutexes, _) => Ok(None),
+            _ => Ok(None),
         }
     }
 
@@ -234,33 +233,11 @@ impl Search {
         context: &mut Context,
         effort: &mut Effort,
     ) -> Result<Option<Answer>, Halt> {
-        if let (Question::Cycle(acceptance), Some(propagation), false) =
-            (&self.question, &mut self.propagation, self.is_narrowed)
+        if let Some(cycles) = &mut self.cycles
+            && let Some(proof) =
+                cycles.narrow(&mut context.system, &mut context.relations, effort)?
         {
-            let kept = match &self.broken {
-                Some(Broken { proof: Proof::NoCycle(proof), keeps_rest })
-                    if *keeps_rest == Some(context.system.version) =>
-                {
-                    proof.rest.clone()
-                }
-                _ => None,
-            };
-            let Context { system, relations } = context;
-            propagation.run(
-                system,
-                relations,
-                acceptance,
-                kept.as_ref().map(|(domains, _)| domains),
-                effort,
-            )?;
-            self.is_narrowed = true;
-            let rest = kept.filter(|(domains, _)| {
-                !propagation.leaves_no_cycle() && propagation.domains.imply(domains)
-            });
-            if propagation.leaves_no_cycle() || rest.is_some() {
-                let proof = CycleProof { propagation: propagation.clone(), rest };
-                return Ok(Some(Answer::Proof(Proof::NoCycle(Arc::new(proof)))));
-            }
+            return Ok(Some(Answer::Proof(proof)));
         }
         loop {
             let answer = self.refine(Method::Localisation, context, effort)?;
@@ -268,6 +245,48 @@ impl Search {
                 return Ok(answer);
             }
         }
+    }
+
+    fn deepen(
+        &mut self,
+        context: &mut Context,
+        effort: &mut Effort,
+    ) -> Result<Option<Answer>, Halt> {
+        let Some(cycles) = &mut self.cycles else { return Ok(None) };
+        let before = cycles.domains().clone();
+        let proof = cycles.deepen(&mut context.system, &mut context.relations, effort);
+        if *cycles.domains() != before {
+            self.closure.iter_mut().chain([&mut self.local]).for_each(Refinement::restart);
+            self.strengthening.iter_mut().for_each(Strengthening::restart);
+        }
+        Ok(proof?.map(Answer::Proof))
+    }
+
+    fn strengthen(
+        &mut self,
+        work: u64,
+        context: &mut Context,
+        effort: &mut Effort,
+    ) -> Result<Option<Answer>, Halt> {
+        let strengthening = match &mut self.strengthening {
+            Some(known) => known,
+            none => {
+                let (broken, keeps_rest) = match &self.broken {
+                    Some(Broken { proof: Proof::Induction(proof), keeps_rest }) => {
+                        (Some(proof), *keeps_rest == Some(context.system.version))
+                    }
+                    _ => (None, false),
+                };
+                none.insert(Strengthening::new(context, &self.question, broken, keeps_rest)?)
+            }
+        };
+        let none = Domains::default();
+        let question = (&self.question, self.cycles.as_ref().map_or(&none, Cycles::domains));
+        Ok(match strengthening.turn(context, question, work, effort)? {
+            Some(Strengthened::Induced(induced)) => Some(induced.into()),
+            Some(Strengthened::Refined(refined)) => self.answer(refined),
+            None => None,
+        })
     }
 
     /// Decides one cone. `None` if that needs more modules.
@@ -278,38 +297,32 @@ impl Search {
         effort: &mut Effort,
     ) -> Result<Option<Answer>, Halt> {
         let none = Domains::default();
-        let domains = self.propagation.as_ref().map_or(&none, |it| &it.domains);
+        let domains = self.cycles.as_ref().map_or(&none, Cycles::domains);
         let refinement =
             self.closure.as_mut().filter(|_| method == Method::Closure).unwrap_or(&mut self.local);
-        Ok(
-            match refinement.run(
-                &mut context.system,
-                &mut context.relations,
-                (&self.question, domains),
-                effort,
-            )? {
-                Refined::Proof(certificate) => Some(Answer::Proof(self.proof(certificate))),
-                Refined::Run(sketch) => Some(Answer::Run(sketch)),
-                Refined::Wider(trap) => {
-                    if let Some(bit) = trap {
-                        (self.trap, self.simulation) = (Some(Goal { bit, is_step: false }), None);
-                    }
-                    None
+        let Context { system, relations, .. } = context;
+        let refined = refinement.run(system, relations, (&self.question, domains), effort)?;
+        Ok(self.answer(refined))
+    }
+
+    fn answer(&mut self, refined: Refined) -> Option<Answer> {
+        match refined {
+            Refined::Proof(certificate) => Some(Answer::Proof(self.proof(certificate))),
+            Refined::Run(sketch) => Some(Answer::Run(sketch)),
+            Refined::Wider(trap) => {
+                if let Some(bit) = trap {
+                    (self.trap, self.simulation) = (Some(Goal { bit, is_step: false }), None);
                 }
-            },
-        )
+                None
+            }
+        }
     }
 
     fn proof(&self, certificate: Certificate) -> Proof {
-        let Some(propagation) = self.propagation.clone() else {
-            return Proof::Sets(Arc::new(certificate));
-        };
-        let used = propagation.domains.among(&certificate.space.signals);
-        let domains = Domains(used.map(|(signal, values)| (signal, values.clone())).collect());
-        Proof::NoCycle(Arc::new(CycleProof {
-            propagation,
-            rest: Some((domains, Arc::new(certificate))),
-        }))
+        match &self.cycles {
+            Some(cycles) => cycles.proof(certificate),
+            None => Proof::Sets(Arc::new(certificate)),
+        }
     }
 
     fn simulate(

@@ -3,16 +3,19 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::context::Context;
 use super::effort::{Effort, Halt};
 use super::evidence::{Evidence, RunKind, Status};
-use super::proof::Proof;
 use super::question::{Goal, Question};
-use super::search::{Answer, Context, Method, Search};
+use super::search::{Answer, Method, Search, TURN};
 use super::system::{End, Sketch};
 
 /// Once this many searches have had a round in vain, the others wait. The parts are then probably
 /// not local, and are also searched as one.
 const FEW: usize = 4;
+
+/// Parts that would take more work than this in all are also searched as one.
+const LONG: u64 = 1 << 25;
 
 pub struct Settlement {
     pub property: usize,
@@ -45,8 +48,10 @@ impl Settlement {
         evidence: &mut Evidence,
         effort: &mut Effort,
     ) -> Result<Option<Settled>, Halt> {
-        let mut failures = 0;
+        let (mut failures, mut proved, start) = (0, 0, effort.spent());
+        let mut is_long = false;
         while failures < FEW
+            && !is_long
             && let Some((id, search)) = self.waiting.get_mut(failures)
         {
             let search = search.get_or_insert_with(|| {
@@ -68,13 +73,15 @@ impl Settlement {
             match catch_up(search, self.rounds, context, effort)? {
                 Some(Answer::Run(sketch)) => return Ok(Some(found(sketch, &search.question))),
                 Some(Answer::Proof(proof)) => {
-                    self.favourite = if matches!(proof, Proof::Induction(_)) {
-                        Method::Induction
-                    } else {
-                        Method::Localisation
-                    };
+                    self.favourite = Method::of(&proof);
                     evidence.set_status(*id, Status::Proved(proof));
                     self.waiting.remove(failures);
+                    proved += 1;
+                    // The parts about each two of many agents may be one question about invariants.
+                    let (left, spent) = (self.waiting.len(), effort.spent() - start);
+                    is_long = left > FEW * context.system.agents
+                        && spent > (16 * TURN) << self.rounds.min(32)
+                        && spent / proved * left as u64 > LONG;
                 }
                 None => failures += 1,
             }

@@ -19,8 +19,8 @@ pub enum Fault {
 /// Does `work` with one of the methods first, and with turns so short that they are cut off
 /// anywhere. On a small plan the first method would otherwise answer everything.
 pub fn with_methods<T>(choice: u64, work: impl FnOnce() -> T) -> T {
-    let turn = [20_000, 3000, 400][choice as usize / 4 % 3];
-    let outer = HANDICAP.replace(Some((choice as usize % 4, turn)));
+    let turn = [20_000, 3000, 400][choice as usize / 5 % 3];
+    let outer = HANDICAP.replace(Some((choice as usize % 5, turn)));
     let result = work();
     HANDICAP.set(outer);
     result

@@ -15,7 +15,7 @@ fn verify_within(text: &str, budget: &Budget) -> Session {
 
 fn allowing(work: usize) -> Budget {
     let mut budget = Budget::unlimited();
-    budget.fuse = Some(work);
+    budget.max_work = Some(work);
     budget
 }
 

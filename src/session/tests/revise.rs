@@ -361,9 +361,9 @@ fn a_revision_that_is_stopped_anywhere_leaves_the_plan_as_it_was() {
     let clerk =
         "agent Clerk { actions ask, erase, nap; initial state S { allow ask, nap; else goto S; } }";
     let mut session = load(SHOP).unwrap();
-    let stops = (0..).map(|power| 1 << power).take_while(|&fuse| {
+    let stops = (0..).map(|power| 1 << power).take_while(|&work| {
         let mut budget = Budget::unlimited();
-        budget.fuse = Some(fuse);
+        budget.max_work = Some(work);
         session.set_budget(budget);
         let result = session.revise(Source::new("revision", clerk), true);
         session.set_budget(Budget::unlimited());

@@ -20,7 +20,7 @@ fn plain(trace: &Trace) -> Trace {
 
 #[test]
 fn its_verdicts_and_runs_follow_the_definitions() {
-    let mut seen = BTreeMap::<_, usize>::new();
+    let (mut seen, mut lemmas) = (BTreeMap::<_, usize>::new(), 0);
     for seed in seeds(16) {
         println!("seed {seed}");
         let mut trial = trial(seed);
@@ -36,11 +36,12 @@ fn its_verdicts_and_runs_follow_the_definitions() {
                 assert_eq!(run.is_some(), holds == (class == Class::Possibly));
                 run.inspect(|trace| naive.check(property, &plain(trace)));
                 *seen.entry((class.name(), holds)).or_default() += 1;
+                lemmas += usize::from(engine.proof(at).is_some_and(|it| it.ends_with("at a time")));
             }
             trial.force_a_step();
         }
     }
-    assert!(seen.len() >= 12, "{seen:?}");
+    assert!(seen.len() >= 12 && lemmas > 0, "{seen:?}, {lemmas} by lemmas");
 }
 
 #[test]

@@ -115,9 +115,9 @@ impl Trial {
     pub fn stop_steps(&mut self, rounds: usize, is_live: bool) -> usize {
         let round = |_| {
             let step = Step { edits: self.edit(false) };
-            self.mended.budget.fuse = Some(self.dice.below(60));
+            self.mended.budget.max_work = Some(self.dice.below(60));
             let is_stopped = self.mended.try_step(&step).is_err();
-            self.mended.budget.fuse = None;
+            self.mended.budget.max_work = None;
             self.audit();
             self.advance(false, is_live);
             usize::from(is_stopped)

@@ -1,13 +1,13 @@
 //! What each kind of proof claims, as questions for a SAT solver.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Doubt, require};
-use crate::check::symbolic::bdd::{Certificate, Domains, Set};
+use crate::check::symbolic::bdd::{Certificate, Domains, Found, Set};
 use crate::check::symbolic::effort::Effort;
 use crate::check::symbolic::induction::InductionProof;
 use crate::check::symbolic::proof::CycleProof;
-use crate::check::symbolic::question::{Acceptance, Goal, either};
+use crate::check::symbolic::question::{Acceptance, Goal, Pair, either};
 use crate::check::symbolic::system::{Signal, System, Values};
 use crate::model::circuit::{Bit, Circuit, Solver};
 
@@ -17,6 +17,8 @@ type Frame = FxHashMap<Signal, Vec<Bit>>;
 pub struct Auditor<'s, 'e, 'b> {
     pub system: &'s mut System,
     pub effort: &'e mut Effort<'b>,
+    /// It is told nothing but gates. The claims of one certificate share what it learns.
+    pub solver: Solver,
 }
 
 impl Auditor<'_, '_, '_> {
@@ -28,6 +30,7 @@ impl Auditor<'_, '_, '_> {
 
     /// Returns the invariant.
     pub fn invariant(&mut self, certificate: &Certificate) -> Result<Bit, Doubt> {
+        self.solver = Solver::default();
         let [inside, stays] = self.now_and_next(certificate, &certificate.invariant)?;
         let (roots, enabled) =
             (self.roots(&certificate.modules), self.enabled(&certificate.modules));
@@ -40,8 +43,13 @@ impl Auditor<'_, '_, '_> {
         let modules = &proof.modules;
         let (bad, enabled, next) =
             (self.bad(goals, modules), self.enabled(modules), self.next(modules));
-        let read = self.system.net.support(next.values().flatten().copied().chain([bad, enabled]));
+        let assumed = proof.invariants.iter().map(|it| self.invariant(&it.certificate));
+        let assumed = assumed.collect::<Result<Vec<_>, _>>()?;
+        let assumed = self.circuit().all(assumed);
+        let bits = next.values().flatten().copied().chain([bad, enabled, assumed]);
+        let read = self.system.net.support(bits);
         let valid = self.valid(&read);
+        let valid = self.circuit().and(valid, assumed);
         let (mut frame, mut path, mut failures) = (Frame::default(), Vec::new(), Vec::new());
         for time in 0..=proof.depth {
             let net = &mut self.system.net;
@@ -70,23 +78,36 @@ impl Auditor<'_, '_, '_> {
     pub fn liveness(&mut self, acceptance: &Acceptance, proof: &CycleProof) -> Result<(), Doubt> {
         let phase = self.system.modules[acceptance.guess].registers[0];
         let mut known = Domains([(phase, acceptance.phases.clone())].into());
+        let assumed = acceptance.fairness.iter().map(|it| it.pair).chain(acceptance.pair);
+        let mut pairs: FxHashSet<_> = assumed.collect();
         for step in &proof.propagation.steps {
-            let left = self.steps_left(acceptance, &known, &step.given, &step.certificate)?;
-            let Some(found) = &step.found else { return self.refute(&[left], "a cycle is left") };
+            let taken =
+                if let Found::Lemma(it) = &step.found { !it.pair.response } else { Bit::TRUE };
+            let left = self.steps_left(taken, (&known, &pairs), &step.given, &step.certificate)?;
+            let found = match &step.found {
+                Found::NoCycle => return self.refute(&[left], "a cycle is left"),
+                Found::Domains(found) => found,
+                Found::Lemma(lemma) => {
+                    self.refute(&[left, lemma.pair.trigger], "an agent may wait for ever")?;
+                    pairs.insert(lemma.pair);
+                    continue;
+                }
+            };
             let within = self.within(found.0.iter());
             self.refute(&[left, !within], "a cycle has a value that is ruled out")?;
             known.0.extend(found.0.clone());
         }
         let (given, certificate) = proof.rest.as_ref().ok_or(Doubt::Flaw("a proof stops short"))?;
-        let left = self.steps_left(acceptance, &known, given, certificate)?;
+        let left = self.steps_left(Bit::TRUE, (&known, &pairs), given, certificate)?;
         self.refute(&[left], "a cycle is left")
     }
 
-    /// The steps that a fair accepting cycle could take, for all that `certificate` shows.
+    /// The steps that a fair accepting cycle could take, for all that `certificate` shows, if each
+    /// of its steps has `taken`. It is known to keep to some domains and pairs.
     fn steps_left(
         &mut self,
-        acceptance: &Acceptance,
-        known: &Domains,
+        taken: Bit,
+        (known, pairs): (&Domains, &FxHashSet<Pair>),
         given: &Domains,
         certificate: &Certificate,
     ) -> Result<Bit, Doubt> {
@@ -98,6 +119,7 @@ impl Auditor<'_, '_, '_> {
             self.invariant(certificate)?,
             self.enabled(&certificate.modules),
             self.within(given.0.iter()),
+            taken,
         ];
         let mut left = self.circuit().all(start);
         for wall in &certificate.walls {
@@ -105,8 +127,7 @@ impl Auditor<'_, '_, '_> {
             self.refute(&[left, inside, !enters], "a step leads back through a wall")?;
             let mut excluded = self.circuit().and(!inside, enters);
             if let Some(pair) = wall.pair {
-                let is_assumed = acceptance.fairness.iter().any(|it| it.pair == pair);
-                require(is_assumed || acceptance.pair == Some(pair), "a proof assumes too much")?;
+                require(pairs.contains(&pair), "a proof assumes too much")?;
                 self.refute(&[left, inside, pair.response], "a cycle behind a wall may be fair")?;
                 excluded = self.circuit().choose(inside, pair.trigger, enters);
             }
@@ -171,7 +192,7 @@ impl Auditor<'_, '_, '_> {
 
     fn solve(&mut self, bits: &[Bit], flaw: &'static str) -> Result<(), Doubt> {
         let (circuit, budget) = (&self.system.net.circuit, self.effort.budget());
-        let answer = Solver::default().solve(circuit, bits, &mut { usize::MAX }, budget);
+        let answer = self.solver.solve(circuit, bits, &mut { usize::MAX }, budget);
         budget.check()?;
         require(answer == Some(false), flaw)
     }

@@ -107,7 +107,7 @@ fn validate(
     let mut answered = rustc_hash::FxHashSet::default();
     for obligation in prover.evidence.obligations().iter().filter(|it| it.property == property) {
         let Status::Proved(proof) = &obligation.status else { continue };
-        let mut auditor = Auditor { system, effort };
+        let mut auditor = Auditor { system, effort, solver: Default::default() };
         match (&obligation.question, proof) {
             (Question::Reach(goals), Proof::Sets(certificate)) => {
                 auditor.safety(goals, certificate)?

@@ -3,11 +3,11 @@
 
 use std::sync::Arc;
 
-use super::certificate::Certificate;
+use super::certificate::{Certificate, Invariant};
 use super::cone::{Cone, Point};
+use super::domains::Domains;
 use super::hull::Hull;
 use super::layers::{Direction, Layers};
-use super::narrowing::Domains;
 use super::relation::{Grain, Relations};
 use super::set::Set;
 use crate::check::symbolic::effort::{Effort, Halt};
@@ -27,6 +27,8 @@ pub struct Analysis {
     target: Target,
     /// For a trap, the states that are at a goal if the others help.
     may_meet_goal: Option<Set>,
+    /// An invariant of the modules, outside which nothing is searched.
+    known: Set,
     forward: Layers,
     /// From the bad states, once they are known.
     backward: Option<Layers>,
@@ -60,6 +62,7 @@ impl Analysis {
         relations: &mut Relations,
         (question, domains): (&Question, &Domains),
         (modules, grain): (&[usize], &Grain),
+        known: Option<&Invariant>,
         effort: &mut Effort,
     ) -> Result<Self, Halt> {
         let (pairs, modules) = match question {
@@ -70,6 +73,8 @@ impl Analysis {
         let signals = [question.signals(system), signals_of(system, &pairs)].concat();
         let cone = Cone::new(system, relations, (modules, grain), &signals, effort)?;
         let (space, everything) = (&cone.space, &cone.everything);
+        let known =
+            known.map_or_else(|| everything.clone(), |it| space.import(&it.states, &it.space));
         let mut may_meet_goal = None;
         let target = match question {
             Question::Reach(goals) | Question::Trap(goals) => {
@@ -77,7 +82,12 @@ impl Analysis {
                 let [steps, states] =
                     bits.map(|bit| relations.condition(system, bit, space, effort));
                 let (steps, states) = (steps?, states?);
-                let met = cone.before(everything, &steps, effort)?.or(&states, effort)?;
+                let steps = steps.and(&known, effort)?;
+                let met = match known.is_full() {
+                    true => cone.before(everything, &steps, effort)?,
+                    false => cone.enabling(system, &steps, effort)?,
+                };
+                let met = met.or(&states, effort)?;
                 match question {
                     Question::Reach(_) => Target::Goals { steps, bad: met },
                     _ => {
@@ -104,6 +114,7 @@ impl Analysis {
         };
         let forward = Layers::new(cone.roots.clone(), Direction::Forward, everything, everything);
         Ok(Self {
+            known,
             cone,
             grain: grain.clone(),
             target,
@@ -131,9 +142,9 @@ impl Analysis {
                     }
                     self.backward = None;
                 } else if self.forward.is_complete() {
-                    return Ok(Finding::Proof(self.certificate(self.forward.all().clone())));
+                    return Ok(Finding::Proof(self.certificate(self.forward.all(), effort)?));
                 } else if backward.is_complete() {
-                    return Ok(Finding::Proof(self.certificate(backward.all().not())));
+                    return Ok(Finding::Proof(self.certificate(&backward.all().not(), effort)?));
                 }
             }
             let is_due = self.turns >= HEAD_START && self.work[0] * BACKWARD_SHARE < self.work[1];
@@ -153,7 +164,7 @@ impl Analysis {
         if let Some(backward) = &mut self.backward {
             return backward.grow(cone, effort);
         }
-        let reachable = if self.forward.is_complete() { self.forward.all() } else { everything };
+        let reachable = if self.forward.is_complete() { self.forward.all() } else { &self.known };
         let mut bad = match &mut self.target {
             Target::Cycle(hull) | Target::Trap(Some(hull), _) if !hull.is_complete() => {
                 hull.restrict(reachable, effort)?;
@@ -177,18 +188,20 @@ impl Analysis {
         if let Some(avoided) = &self.avoided {
             bad = bad.or(avoided, effort)?;
         }
-        self.backward = Some(Layers::new(bad, Direction::Backward, everything, everything));
+        let bad = bad.and(&self.known, effort)?;
+        self.backward = Some(Layers::new(bad, Direction::Backward, &self.known, everything));
         Ok(())
     }
 
-    fn certificate(&self, invariant: Set) -> Certificate {
+    fn certificate(&self, invariant: &Set, effort: &mut Effort) -> Result<Certificate, Halt> {
+        let invariant = invariant.and(&self.known, effort)?;
         let (walls, layers) = match &self.target {
             Target::Cycle(hull) => (hull.walls.clone(), Vec::new()),
             Target::Trap(None, Some(good)) => (Vec::new(), good.sets.clone()),
             _ => (Vec::new(), Vec::new()),
         };
         let (modules, space) = (self.cone.modules.clone(), Arc::clone(&self.cone.space));
-        Certificate { modules, grain: self.grain.clone(), space, invariant, walls, layers }
+        Ok(Certificate { modules, grain: self.grain.clone(), space, invariant, walls, layers })
     }
 
     /// The run through the state where the searches have met.

@@ -10,6 +10,13 @@ use crate::check::symbolic::effort::{Effort, Halt};
 use crate::check::symbolic::system::{Edit, System};
 use crate::model::StateId;
 
+/// It has the roots of some modules, and no step leaves it.
+#[derive(Clone, Debug)]
+pub struct Invariant {
+    pub space: Arc<Space>,
+    pub states: Set,
+}
+
 #[derive(Clone, Debug)]
 pub struct Certificate {
     /// In order.

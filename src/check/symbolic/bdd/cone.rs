@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::product::Product;
+use super::product::{Product, cluster};
 use super::relation::{Grain, Relations};
 use super::set::Set;
 use super::space::Space;
 use crate::check::symbolic::effort::{Effort, Halt};
-use crate::check::symbolic::system::{Signal, System};
+use crate::check::symbolic::system::{Signal, System, sorted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Role {
@@ -82,6 +82,17 @@ impl Cone {
         self.moves.apply(&wanted, |variable| self.roles[variable] != Role::State, effort)
     }
 
+    /// The states that have one of `steps`. It spares the next values, which in a wide cone cost
+    /// more than this takes to prepare.
+    pub fn enabling(&self, system: &System, steps: &Set, effort: &mut Effort) -> Result<Set, Halt> {
+        let valid = self.space.signals.iter().map(|&signal| system.net[signal].is_valid);
+        let enabled = self.modules.iter().map(|&id| system.modules[id].enabled);
+        let mut parts = self.space.sets(system, &sorted(valid.chain(enabled)), effort)?;
+        parts.sort_by_cached_key(|part| part.nodes().map(|(variable, ..)| variable).max());
+        let product = Product::new(cluster(parts, effort)?, &self.space);
+        product.apply(steps, |variable| self.roles[variable] != Role::State, effort)
+    }
+
     /// The states that one of `steps` leads to from `sources`.
     pub fn after(&self, sources: &Set, steps: &Set, effort: &mut Effort) -> Result<Set, Halt> {
         let wanted = sources.and(steps, effort)?;
@@ -122,6 +133,24 @@ impl Cone {
     ) -> Result<Option<Point>, Halt> {
         let wanted = self.primed(targets).and(steps, effort)?;
         Ok(self.moves.apply(&wanted, |_| false, effort)?.first())
+    }
+
+    /// Each state with those that one of `steps` leads to, as its next values.
+    pub fn edges(&self, steps: &Set, effort: &mut Effort) -> Result<Set, Halt> {
+        let is_input = |variable: usize| matches!(self.roles[variable], Role::Choice | Role::Free);
+        self.moves.apply(steps, is_input, effort)
+    }
+
+    /// The states and choices of those of `steps` that the modules can take. `steps` may test next
+    /// values.
+    pub fn own_part(&self, steps: &Set, effort: &mut Effort) -> Result<Set, Halt> {
+        let is_other = |variable: usize| matches!(self.roles[variable], Role::Next | Role::Free);
+        self.moves.apply(steps, is_other, effort)
+    }
+
+    /// In order.
+    pub fn state_variables(&self) -> Vec<usize> {
+        (0..self.roles.len()).filter(|&variable| self.roles[variable] == Role::State).collect()
     }
 
     /// The set of the one state that `point` has.

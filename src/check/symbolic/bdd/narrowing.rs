@@ -3,59 +3,41 @@
 //! If a machine never hands its part on, then in the end it only offers it, and the next never
 //! invites it. That one has few cycles without an invitation, and so on down a line of any length.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::certificate::Certificate;
 use super::cone::Cone;
+use super::domains::Domains;
 use super::hull::Hull;
 use super::layers::{Direction, Layers};
+use super::lemma::Lemma;
 use super::relation::{Grain, Relations};
-use super::set::Set;
 use crate::check::symbolic::effort::{Effort, Halt};
 use crate::check::symbolic::question::{Acceptance, signals_of};
-use crate::check::symbolic::system::{Signal, System, Values, sorted};
+use crate::check::symbolic::system::{System, sorted};
 
 /// The work that a window may take for each of its modules. Past that it narrows nothing.
 const WORK_PER_MODULE: u64 = 400_000;
 
-/// A signal with more values than this is left as it is.
-const MOST_VALUES: u64 = 256;
-
 const MOST_COMPONENTS: usize = 8;
-
-/// The values that some signals can have at a step of an accepting cycle.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Domains(pub BTreeMap<Signal, Values>);
-
-impl Domains {
-    /// What holds of every accepting cycle by definition.
-    pub fn of(system: &System, acceptance: &Acceptance) -> Self {
-        let phase = system.modules[acceptance.guess].registers[0];
-        Self([(phase, acceptance.phases.clone())].into())
-    }
-
-    pub fn among(&self, signals: &[Signal]) -> impl Iterator<Item = (Signal, &Values)> {
-        signals.iter().filter_map(|&signal| Some((signal, self.0.get(&signal)?)))
-    }
-
-    pub fn imply(&self, other: &Self) -> bool {
-        other
-            .0
-            .iter()
-            .all(|(signal, values)| self.0.get(signal).is_some_and(|own| own.is_subset(values)))
-    }
-}
 
 /// What the cycles of a few modules allow, given what was known before.
 #[derive(Debug)]
 pub struct Narrowing {
     pub given: Domains,
-    /// The domains that it has made smaller. `None` if there is no cycle at all.
-    pub found: Option<Domains>,
+    pub found: Found,
     pub certificate: Certificate,
+}
+
+#[derive(Debug)]
+pub enum Found {
+    NoCycle,
+    /// Those that it has made smaller.
+    Domains(Domains),
+    Lemma(Lemma),
 }
 
 /// Some modules with their versions, and the domains of their signals.
@@ -90,7 +72,7 @@ impl Propagation {
     }
 
     pub fn leaves_no_cycle(&self) -> bool {
-        self.steps.last().is_some_and(|last| last.found.is_none())
+        self.steps.last().is_some_and(|last| matches!(last.found, Found::NoCycle))
     }
 
     /// Goes on until nothing is left to try, or the domains are `enough`. After a halt it can go on.
@@ -102,21 +84,28 @@ impl Propagation {
         enough: Option<&Domains>,
         effort: &mut Effort,
     ) -> Result<(), Halt> {
-        while !self.leaves_no_cycle() {
-            let Some(modules) = self.waiting.front().cloned() else {
-                if self.radius == 2 || enough.is_some_and(|enough| self.domains.imply(enough)) {
-                    break;
-                }
-                self.widen(system);
-                continue;
-            };
-            let signals = sorted(modules.iter().flat_map(|&id| system.modules[id].signals()));
-            effort.spend(16 + signals.len())?;
-            let given = Domains(
-                self.domains.among(&signals).map(|(it, values)| (it, values.clone())).collect(),
-            );
-            let window =
-                (modules.iter().map(|&id| (id, system.modules[id].version)).collect(), given);
+        loop {
+            self.spread(system, relations, acceptance, effort)?;
+            let is_enough = enough.is_some_and(|enough| self.domains.imply(enough));
+            if self.leaves_no_cycle() || self.radius == 2 || is_enough {
+                return Ok(());
+            }
+            self.widen(system);
+        }
+    }
+
+    /// Looks at the windows that are waiting. After a halt it can go on.
+    pub fn spread(
+        &mut self,
+        system: &mut System,
+        relations: &mut Relations,
+        acceptance: &Acceptance,
+        effort: &mut Effort,
+    ) -> Result<(), Halt> {
+        while !self.leaves_no_cycle()
+            && let Some(modules) = self.waiting.front().cloned()
+        {
+            let window = (system.versions(&modules), self.domains.about(system, &modules, effort)?);
             let result = match self.results.get(&window).or_else(|| self.earlier.get(&window)) {
                 Some(known) => known.clone(),
                 None => {
@@ -133,15 +122,16 @@ impl Propagation {
             Arc::make_mut(&mut self.results).insert(window, result.clone());
             result.into_iter().for_each(|narrowing| self.apply(system, narrowing));
         }
-        self.earlier = Arc::default();
         Ok(())
     }
 
-    fn apply(&mut self, system: &System, narrowing: Arc<Narrowing>) {
+    /// Takes `narrowing` as its next step.
+    pub fn apply(&mut self, system: &System, narrowing: Arc<Narrowing>) {
         if std::mem::take(&mut self.radius) > 0 {
             self.waiting.clear();
         }
-        for (&signal, values) in narrowing.found.iter().flat_map(|found| &found.0) {
+        let found = if let Found::Domains(found) = &narrowing.found { Some(found) } else { None };
+        for (&signal, values) in found.iter().flat_map(|found| &found.0) {
             self.domains.0.insert(signal, values.clone());
             let owner = system.net[signal].module;
             let reads = |id: &&usize| system.modules[**id].reads.binary_search(&signal).is_ok();
@@ -199,19 +189,11 @@ fn narrow(
         hull.shrink(&cone, effort)?;
     }
     let recurrent = hull.recurrent_steps(&cone, MOST_COMPONENTS, effort)?;
-    let mut found = Domains::default();
-    for signal in sorted(modules.iter().flat_map(|&id| system.modules[id].signals())) {
-        let (declared, all) = (&system.net[signal], system.net.all_values(signal));
-        let reads = |&id: &usize| system.modules[id].reads.binary_search(&signal).is_ok();
-        let is_shown = !declared.is_register || system.readers(declared.module).iter().any(reads);
-        if is_shown && declared.module < system.agents && declared.count <= MOST_VALUES {
-            let values = values_in(&recurrent, &cone, system, signal, effort)?;
-            if values != *given.0.get(&signal).unwrap_or(&all) {
-                found.0.insert(signal, values);
-            }
-        }
-    }
-    let found = (!recurrent.is_empty()).then_some(found);
+    let found = match given.narrowed(system, modules, &cone, &recurrent, effort)? {
+        _ if recurrent.is_empty() => Found::NoCycle,
+        smaller if smaller.0.is_empty() => return Ok(None),
+        smaller => Found::Domains(smaller),
+    };
     let Cone { modules, space, .. } = cone;
     let certificate = Certificate {
         modules,
@@ -221,25 +203,5 @@ fn narrow(
         walls: hull.walls,
         layers: Vec::new(),
     };
-    let is_news = found.as_ref().is_none_or(|found| !found.0.is_empty());
-    Ok(is_news.then(|| Narrowing { given: given.clone(), found, certificate }))
-}
-
-/// The values that `signal` has in some of `steps`.
-fn values_in(
-    steps: &Set,
-    cone: &Cone,
-    system: &System,
-    signal: Signal,
-    effort: &mut Effort,
-) -> Result<Values, Halt> {
-    let own = steps.exists(|variable| cone.space.digits[variable / 2].signal != signal, effort)?;
-    let mut point = vec![false; cone.space.variables()];
-    let occurs = |&value: &u64| {
-        cone.space
-            .spell(system, signal, value)
-            .for_each(|(variable, digit)| point[variable] = digit);
-        own.contains(&point)
-    };
-    Ok((0..system.net[signal].count).filter(occurs).collect())
+    Ok(Some(Narrowing { given: given.clone(), found, certificate }))
 }

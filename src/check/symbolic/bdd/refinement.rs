@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::analysis::{Analysis, Finding};
-use super::certificate::Certificate;
-use super::narrowing::Domains;
+use super::certificate::{Certificate, Invariant};
+use super::domains::Domains;
 use super::relation::{Grain, Relations};
 use crate::check::symbolic::effort::{Effort, Halt};
 use crate::check::symbolic::question::Question;
@@ -22,6 +22,7 @@ pub struct Refinement {
     pub modules: Vec<usize>,
     /// The proof on these modules that a step has broken.
     earlier: Option<Arc<Certificate>>,
+    known: Option<Invariant>,
     grain: Grain,
     analysis: Option<Analysis>,
 }
@@ -35,7 +36,18 @@ pub enum Refined {
 
 impl Refinement {
     pub fn new(modules: Vec<usize>) -> Self {
-        Self { modules, earlier: None, grain: Grain::Classes(Vec::new()), analysis: None }
+        let grain = Grain::Classes(Vec::new());
+        Self { modules, earlier: None, known: None, grain, analysis: None }
+    }
+
+    /// It searches only within `known`.
+    pub fn within(modules: Vec<usize>, known: Invariant) -> Self {
+        Self { known: Some(known), ..Self::new(modules) }
+    }
+
+    /// Drops the search under way, since the question's domains are smaller.
+    pub fn restart(&mut self) {
+        self.analysis = None;
     }
 
     /// It follows the agent of the latest edit state by state, as well as those that `earlier` did.
@@ -44,7 +56,7 @@ impl Refinement {
         if let (Grain::Classes(fine), Some((agent, _))) = (&mut grain, &system.latest) {
             fine.extend((!fine.contains(agent)).then_some(*agent));
         }
-        Self { modules, earlier: Some(earlier), grain, analysis: None }
+        Self { earlier: Some(earlier), grain, ..Self::new(modules) }
     }
 
     /// Decides the question on the present modules. After a halt it can go on.
@@ -76,6 +88,7 @@ impl Refinement {
                         relations,
                         (question, domains),
                         (&self.modules, &self.grain),
+                        self.known.as_ref(),
                         effort,
                     )?;
                     self.earlier.iter().for_each(|it| analysis.start_from(it));

@@ -58,10 +58,7 @@ impl Relations {
         };
         let mut keys: Vec<_> =
             modules.iter().map(|&id| (id, system.modules[id].version, is_coarse(id))).collect();
-        let own_places = |id: usize| {
-            system.modules[id].registers.iter().flat_map(|&it| system.net[it].places.clone())
-        };
-        keys.sort_by_cached_key(|&(id, ..)| own_places(id).map(|place| system.ranks[place]).min());
+        keys.sort_by_cached_key(|&(id, ..)| system.first_rank(id));
         let mut parts = Vec::new();
         for group in keys.chunks(if keys.len() > GROUP { GROUP } else { 1 }) {
             let relation = self.of(system, group, effort)?;

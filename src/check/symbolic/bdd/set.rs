@@ -39,7 +39,7 @@ impl Set {
         Self::of_nodes(&nodes)
     }
 
-    fn of_nodes(nodes: &[BddNode]) -> Self {
+    pub(super) fn of_nodes(nodes: &[BddNode]) -> Self {
         Self(Arc::new((
             Bdd::from_nodes(nodes).expect("the nodes are in order"),
             Reservation::default(),
@@ -173,7 +173,7 @@ impl Set {
     }
 }
 
-fn terminals(variables: usize) -> [BddNode; 2] {
+pub(super) fn terminals(variables: usize) -> [BddNode; 2] {
     [BddNode::mk_zero(variables as u16), BddNode::mk_one(variables as u16)]
 }
 

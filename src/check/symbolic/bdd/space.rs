@@ -79,7 +79,7 @@ impl Space {
         values
     }
 
-    /// A set of `source`, all of whose variables are here too.
+    /// A set of `source`. The variables that it tests are here too.
     pub fn import(&self, set: &Set, source: &Self) -> Set {
         let place = |digit: &Digit| self.digits.partition_point(|own| own.rank < digit.rank);
         let places: Vec<_> = source.digits.iter().map(place).collect();

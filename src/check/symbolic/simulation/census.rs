@@ -2,13 +2,12 @@
 
 use std::hash::BuildHasher;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::search::restless;
-use super::simulator::{ALL_LANES, Lanes, Simulator};
+use super::program::Lanes;
+use super::simulator::{ALL_LANES, Simulator};
 use crate::check::symbolic::effort::{Effort, Halt};
-use crate::check::symbolic::system::System;
-use crate::model::circuit::Bit;
+use crate::check::symbolic::system::{Signal, System};
 
 /// By the birthday bound, runs that pass this many states without meeting have about its square to
 /// choose from.
@@ -17,13 +16,80 @@ const ENOUGH: usize = 12_000;
 /// Runs start alike, so they are compared anew from each of these times up to the next.
 const TIMES: [usize; 4] = [24, 400, 1000, 2000];
 
-/// Whether the runs meet so seldom that there are many millions.
+/// How far runs that toss a coin at every step are compared, and how many times 64 of them.
+const EARLY: usize = 12;
+const EPISODES: usize = 128;
+
+/// Runs from the roots, a step at a time.
+pub struct Sampler(Simulator);
+
+impl Sampler {
+    pub fn new(system: &mut System, effort: &mut Effort) -> Result<Self, Halt> {
+        let mut simulator = Simulator::new(system, &[], effort)?;
+        simulator.start(system);
+        simulator.draw_policies(|_| ALL_LANES, |_| 0);
+        Ok(Self(simulator))
+    }
+
+    /// The work of one step.
+    pub fn cost(&self) -> usize {
+        self.0.cost()
+    }
+
+    pub fn step(&mut self) {
+        let enabled = self.0.choose(|_, usual| usual);
+        self.0.advance(enabled);
+    }
+
+    pub fn value(&self, system: &System, register: Signal, lane: u32) -> u64 {
+        let bits = &self.0.program.words[system.net[register].places.clone()];
+        bits.iter().rfold(0, |high, lanes| high << 1 | lanes >> lane & 1)
+    }
+}
+
+/// Whether runs meet so seldom that there are many millions of reachable states.
 pub fn is_vast(system: &mut System, effort: &mut Effort) -> Result<bool, Halt> {
-    let mut simulator = Simulator::new(system, &[], effort)?;
-    simulator.start(system);
-    simulator.draw_policies(|_| ALL_LANES, |_| 0);
+    let Sampler(mut simulator) = Sampler::new(system, effort)?;
     let own = simulator.registers.iter().filter(|&&it| system.net[it].module < system.agents);
     let digits = own.map(|&register| system.net.bits(register).len()).sum();
+    Ok(part_early(&mut simulator, system, digits, effort)?
+        || stay_apart(&mut simulator, system, digits, effort)?)
+}
+
+/// Whether thousands of runs are all in different states after the same few steps. That shows the
+/// size of a fleet whose runs come together again, as those of a barrier or a queue do.
+fn part_early(
+    simulator: &mut Simulator,
+    system: &System,
+    digits: usize,
+    effort: &mut Effort,
+) -> Result<bool, Halt> {
+    // For each time, the states then. Once two runs have met there, none.
+    let mut seen = vec![Some(FxHashSet::default()); EARLY];
+    for _ in 0..EPISODES {
+        simulator.start(system);
+        for states in &mut seen {
+            effort.spend(simulator.cost() + 256)?;
+            let enabled = simulator.choose(|_, _| ALL_LANES);
+            simulator.advance(enabled);
+            let now = || hashes(simulator.state().take(digits)).into_iter();
+            states.take_if(|states| !now().all(|hash| states.insert(hash)));
+        }
+        while seen.pop_if(|states| states.is_none()).is_some() {}
+        if seen.is_empty() {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+fn stay_apart(
+    simulator: &mut Simulator,
+    system: &System,
+    digits: usize,
+    effort: &mut Effort,
+) -> Result<bool, Halt> {
+    simulator.start(system);
     let (mut finders, mut found, mut have_met) = (FxHashMap::default(), [0; 64], 0);
     for time in 0..TIMES[3] {
         effort.spend(simulator.cost() + 256)?;
@@ -41,33 +107,10 @@ pub fn is_vast(system: &mut System, effort: &mut Effort) -> Result<bool, Halt> {
         if alone.map(|lane| found[lane]).sum::<usize>() >= ENOUGH {
             return Ok(true);
         }
-        let enabled = simulator.choose(|_, random| restless(random));
+        let enabled = simulator.choose(|_, usual| usual);
         simulator.advance(enabled);
     }
     Ok(false)
-}
-
-/// Those `pairs` of sets of states that runs do not show together, until they show no more.
-pub fn unseen(
-    system: &mut System,
-    pairs: Vec<[Bit; 2]>,
-    effort: &mut Effort,
-) -> Result<Vec<[Bit; 2]>, Halt> {
-    let mut simulator = Simulator::new(system, &[], effort)?;
-    let wired = |pair: [Bit; 2]| (pair, pair.map(|bit| simulator.program.add(&system.net, bit)));
-    let mut pairs: Vec<_> = pairs.into_iter().map(wired).collect();
-    simulator.start(system);
-    simulator.draw_policies(|_| ALL_LANES, |_| 0);
-    let mut quiet = 0;
-    while quiet < 64 + 2 * system.agents {
-        let before = pairs.len();
-        effort.spend(simulator.cost() + pairs.len() / 8)?;
-        let enabled = simulator.choose(|_, random| restless(random));
-        pairs.retain(|&(_, [a, b])| simulator.program.get(a) & simulator.program.get(b) == 0);
-        quiet = if pairs.len() < before { 0 } else { quiet + 1 };
-        simulator.advance(enabled);
-    }
-    Ok(pairs.into_iter().map(|(pair, _)| pair).collect())
 }
 
 /// A linear hash of each lane's bits.

@@ -1,7 +1,7 @@
 //! Tells when a lane has come back to an earlier state by a fair cycle that an automaton accepts.
 
-use super::program::Wire;
-use super::simulator::{ALL_LANES, Lanes, Simulator};
+use super::program::{Lanes, Wire};
+use super::simulator::{ALL_LANES, Simulator};
 use crate::check::symbolic::question::Acceptance;
 use crate::check::symbolic::system::System;
 

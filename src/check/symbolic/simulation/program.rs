@@ -5,6 +5,9 @@ use std::ops::Range;
 use crate::check::symbolic::system::Netlist;
 use crate::model::circuit::{Bit, Gate};
 
+/// A bit for each lane.
+pub type Lanes = u64;
+
 /// Twice the place of a word, plus one if it is negated.
 #[derive(Clone, Copy, Debug)]
 pub struct Wire(u32);

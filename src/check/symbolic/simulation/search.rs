@@ -1,8 +1,8 @@
 //! Episodes of growing length, until a lane answers the question.
 
 use super::lasso::Lassos;
-use super::program::Wire;
-use super::simulator::{ALL_LANES, Lanes, Simulator};
+use super::program::{Lanes, Wire};
+use super::simulator::{ALL_LANES, Simulator};
 use crate::budget::List;
 use crate::check::symbolic::effort::{Effort, Halt};
 use crate::check::symbolic::question::{Acceptance, Goal, either};
@@ -35,12 +35,6 @@ enum Watch {
     Goals([Wire; 2]),
     /// With the lanes in which each module goes on choosing once the others have settled.
     Lassos(Box<Lassos>, Vec<Lanes>),
-}
-
-/// The lanes in which a policy is drawn again: always in a quarter of them, then less and less.
-pub fn restless(random: u64) -> Lanes {
-    let sometimes = random & random.rotate_left(16);
-    0xFFFF | sometimes & (0xFFFF << 16 | sometimes.rotate_left(32) & 0xFFFF << 32)
 }
 
 impl Simulation {
@@ -127,7 +121,7 @@ impl Simulation {
         }
         let (enabled, found) = match &mut self.watch {
             Watch::Goals([step, state]) => {
-                let enabled = simulator.choose(|_, random| restless(random));
+                let enabled = simulator.choose(|_, usual| usual);
                 let met = [
                     (simulator.program.get(*step) & enabled, End::Step),
                     (simulator.program.get(*state), End::State),
@@ -151,7 +145,7 @@ impl Simulation {
                     simulator.seed(!*episode);
                 }
                 let lanes = |id: usize| if *time < settling { ALL_LANES } else { lively[id] };
-                let enabled = simulator.choose(|id, random| restless(random) & lanes(id));
+                let enabled = simulator.choose(|id, usual| usual & lanes(id));
                 lassos.follow(simulator, enabled);
                 (enabled, None)
             }

@@ -11,19 +11,20 @@ use rand::rngs::Xoshiro256PlusPlus as Dice;
 use rand::{RngExt, SeedableRng};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::attention::Attention;
 use super::guide::best_actions;
-use super::program::{Program, Wire};
+use super::program::{Lanes, Program, Wire};
 use crate::check::symbolic::effort::{Effort, Halt};
 use crate::check::symbolic::system::{Kind, Signal, System, Values};
 use crate::model::circuit::Bit;
-
-/// A bit for each lane.
-pub type Lanes = u64;
 
 pub const ALL_LANES: Lanes = !0;
 
 /// The lanes in which the agent of the latest edit is steered.
 const GUIDED: Lanes = 0x3333_3333_3333_3333;
+
+/// The lanes in which an agent draws its policy again only when something has happened near it.
+const ATTENTIVE: Lanes = 0xCCCC_CCCC << 24;
 
 const MOST_POLICIES: usize = 32;
 
@@ -34,6 +35,7 @@ const RETRIES: usize = 12;
 pub struct Simulator {
     pub program: Program,
     actors: Vec<Actor>,
+    attention: Attention,
     /// Each module's `enabled`, and the actors who might mend it by acting otherwise.
     guards: Vec<(Wire, Vec<usize>)>,
     /// The actor who is steered, and where each of its actions is among the best.
@@ -115,6 +117,7 @@ impl Simulator {
                 policies: policies.collect(),
             });
         }
+        let attention = Attention::new(system, &mut program);
         let (first_guard, mut guards) = (program.len(), Vec::new());
         for module in running.iter().map(|&id| &system.modules[id]) {
             let is_simple =
@@ -140,6 +143,7 @@ impl Simulator {
         Ok(Self {
             program,
             actors,
+            attention,
             guards,
             guide,
             guard_gates,
@@ -152,7 +156,7 @@ impl Simulator {
 
     /// The work of one step.
     pub fn cost(&self) -> usize {
-        8 + (self.program.len() + 4 * self.guard_gates.len()) / 16 + 2 * self.actors.len()
+        8 + (self.program.len() + 4 * self.guard_gates.len()) / 16 + 3 * self.actors.len()
     }
 
     pub fn seed(&mut self, seed: u64) {
@@ -200,11 +204,14 @@ impl Simulator {
     }
 
     /// Chooses a joint action in each lane, and returns the lanes in which it is enabled. Given a
-    /// module and random bits, `restless` gives the lanes in which its policy is drawn again first.
-    pub fn choose(&mut self, restless: impl Fn(usize, u64) -> Lanes) -> Lanes {
+    /// module and the usual lanes, `restless` gives those in which its policy is drawn again first.
+    pub fn choose(&mut self, restless: impl Fn(usize, Lanes) -> Lanes) -> Lanes {
         self.program.evaluate(0..self.guard_gates.start);
+        self.attention.update(&self.program);
         for actor in 0..self.actors.len() {
-            let lanes = restless(self.actors[actor].module, self.dice.random());
+            let module = self.actors[actor].module;
+            let usual = usually_restless(self.dice.random(), self.attention.stirred(module));
+            let lanes = restless(module, usual);
             self.act(actor, lanes);
         }
         self.steer();
@@ -264,6 +271,13 @@ impl Simulator {
             words.zip(&policy.bits).for_each(|(word, bit)| *word |= bit & lanes);
         }
     }
+}
+
+/// A quarter of the lanes, then fewer and fewer of the others, and the attentive ones if `stirred`.
+fn usually_restless(random: u64, stirred: Lanes) -> Lanes {
+    let sometimes = random & random.rotate_left(16);
+    let by_chance = 0xFFFF | sometimes & (0xFFFF << 16 | sometimes.rotate_left(32) & 0xFFFF << 32);
+    by_chance & !ATTENTIVE | stirred & ATTENTIVE
 }
 
 /// Shares `lanes` out among up to eight of `values`.

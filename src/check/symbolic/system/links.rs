@@ -16,10 +16,18 @@ impl System {
         &self.readers[id]
     }
 
+    pub fn is_environment(&self, id: usize) -> bool {
+        self.modules[id].registers.is_empty()
+    }
+
+    /// Each of `modules` with its version.
+    pub fn versions(&self, modules: &[usize]) -> Vec<(usize, u64)> {
+        modules.iter().map(|&id| (id, self.modules[id].version)).collect()
+    }
+
     /// `modules` and the environments that they read, which cost nothing to include. In order.
     pub fn with_environments(&self, modules: impl IntoIterator<Item = usize>) -> Vec<usize> {
-        let is_environment = |&id: &usize| self.modules[id].registers.is_empty();
-        let with_own = |id| self.sources(id).filter(is_environment).chain([id]);
+        let with_own = |id| self.sources(id).filter(|&it| self.is_environment(it)).chain([id]);
         sorted(modules.into_iter().flat_map(with_own))
     }
 

@@ -38,6 +38,12 @@ impl System {
         (0..).zip(bits).for_each(|(rank, (_, bit))| ranks[bit] = rank);
         self.ranks = ranks.into();
     }
+
+    /// Where the first bit of a module's registers stands.
+    pub fn first_rank(&self, id: usize) -> Option<u32> {
+        let places = self.modules[id].registers.iter().flat_map(|&it| self.net[it].places.clone());
+        places.map(|place| self.ranks[place]).min()
+    }
 }
 
 /// The nodes of a graph: first those that are linked to much of it, and then the others depth first
