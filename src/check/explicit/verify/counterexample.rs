@@ -45,7 +45,7 @@ pub fn counterexample<P: Product>(
         Kind::Deadline(_) | Kind::Prefixes => cut_where_hopeless(graph, task, &trace, defect)?,
         _ => trace,
     };
-    Ok(Witness::new(trace, task.scope.plan))
+    Witness::new(trace, task.scope.plan).budgeted(task.scope.plan, graph.budget())
 }
 
 /// The nodes after `start` on a path that is too long for `ceiling`, or another defect on the way.

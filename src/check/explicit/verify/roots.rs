@@ -26,7 +26,7 @@ impl Roots {
     ) -> Result<Self, Stop> {
         let (mut ids, budget) = (List::default(), meter.budget());
         for state in states {
-            meter.work(plan.agents.len().div_ceil(8))?;
+            meter.work(4 + plan.agents.len() / 8)?;
             ids.push(product.id(&state, budget)?, budget)?;
         }
         let progress = properties.iter().map(Progress::start).collect();

@@ -10,17 +10,23 @@ pub struct SafetyCheck<Guard> {
     /// `None` if dead ends are what is looked for.
     forbidden: Option<(Condition, Guard)>,
     anything: Guard,
+    may_be_at_dead_end: bool,
 }
 
 impl<Guard> SafetyCheck<Guard> {
     pub fn for_dead_ends(product: &impl Product<Guard = Guard>) -> Self {
-        Self { forbidden: None, anything: product.guard(&Condition::TRUE) }
+        Self {
+            forbidden: None,
+            anything: product.guard(&Condition::TRUE),
+            may_be_at_dead_end: true,
+        }
     }
 
     /// Finds the states with a step that satisfies `condition`, and the dead ends where all would.
     pub fn for_steps(condition: &Condition, product: &impl Product<Guard = Guard>) -> Self {
         let forbidden = Some((condition.clone(), product.guard(condition)));
-        Self { forbidden, ..Self::for_dead_ends(product) }
+        let may_be_at_dead_end = condition.mentions_states() || condition.is_true();
+        Self { forbidden, may_be_at_dead_end, ..Self::for_dead_ends(product) }
     }
 
     pub fn is_for_dead_ends(&self) -> bool {
@@ -38,7 +44,7 @@ impl<Guard> SafetyCheck<Guard> {
         if let Some((_, guard)) = &self.forbidden {
             product.sift(batch, guard, true, out, meter)?;
         }
-        if self.may_be_at_dead_end() {
+        if self.may_be_at_dead_end {
             let mut dead_ends = List::default();
             product.sift(batch, &self.anything, false, &mut dead_ends, meter)?;
             for &state in dead_ends.iter() {
@@ -60,7 +66,7 @@ impl<Guard> SafetyCheck<Guard> {
             None => !product.enables(state, &self.anything, meter)?,
             Some((_, guard)) if product.enables(state, guard, meter)? => true,
             Some((forbidden, _)) => {
-                self.may_be_at_dead_end()
+                self.may_be_at_dead_end
                     && !product.enables(state, &self.anything, meter)?
                     && Ending::IfEvery(forbidden.clone())
                         .fails_at_dead_end(&product.state(state))?
@@ -82,10 +88,6 @@ impl<Guard> SafetyCheck<Guard> {
         };
         prefix.push(TraceStep { state: graph.product.state(last), action });
         Ok(Trace { prefix, cycle: Vec::new() })
-    }
-
-    fn may_be_at_dead_end(&self) -> bool {
-        self.forbidden.as_ref().is_none_or(|(it, _)| it.is_true() || it.mentions_states())
     }
 }
 
@@ -115,7 +117,7 @@ impl<Guard> SafetyChecks<Guard> {
                 .guard(&Condition::any(conditions.collect()).unwrap_or(Condition::TRUE)),
             has_deadlock: checks().any(SafetyCheck::is_for_dead_ends),
             anything: product.guard(&Condition::TRUE),
-            may_be_at_dead_end: checks().any(SafetyCheck::may_be_at_dead_end),
+            may_be_at_dead_end: checks().any(|check| check.may_be_at_dead_end),
             each,
         }
     }

@@ -1,7 +1,8 @@
 //! One run, as evidence.
 
+use crate::budget::{Budget, Reservation, Stop};
 use crate::model::learn::{Change, RowId};
-use crate::model::{AgentId, JointAction, Plan, StateId, Trace};
+use crate::model::{AgentId, JointAction, Plan, StateId, Trace, TraceStep};
 
 /// A counterexample, the run that `possibly` asks for, or a fair cycle.
 #[derive(Debug)]
@@ -13,6 +14,7 @@ pub struct Witness {
     is_vetoed: bool,
     /// False if its class promises a shortest run, and this may not be one.
     pub is_shortest: bool,
+    memory: Reservation,
 }
 
 impl Witness {
@@ -22,7 +24,15 @@ impl Witness {
         let mut rows: Vec<_> = trace.moments().flat_map(|step| step.state.iter()).collect();
         rows.sort_unstable();
         rows.dedup();
-        Self { trace, rows, is_vetoed: false, is_shortest: true }
+        rows.shrink_to_fit();
+        Self { trace, rows, is_vetoed: false, is_shortest: true, memory: Reservation::default() }
+    }
+
+    /// Counts it against `budget`, since a run up to a deadline may be far longer than any search.
+    pub fn budgeted(mut self, plan: &Plan, budget: &Budget) -> Result<Self, Stop> {
+        let step = size_of::<TraceStep>() + 64 + 4 * (2 * plan.agents.len() + plan.vars.len());
+        self.memory.cover(self.trace.moments().count() * step, budget)?;
+        Ok(self)
     }
 
     pub fn of_any_length(self) -> Self {

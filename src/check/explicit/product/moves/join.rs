@@ -130,6 +130,7 @@ impl Joiner {
         meter: &mut Meter,
     ) -> Result<Join, Stop> {
         let mut levels = levels.to_vec();
+        meter.work(levels.iter().map(|level| 2 + partitions.reads(level.partition).len()).sum())?;
         self.narrow(&mut levels, agents, partitions, meter)?;
         levels.sort_by_key(|level| partitions.reads(level.partition).len() <= WIDE);
         let unread = self.last_reads(&levels, agents, partitions);

@@ -173,6 +173,10 @@ impl Partitions {
             }
         }
         actions.retain(|&action| set.evaluate(|_| action) != 0);
+        if let Form::Conditions(classes) = self.form(partition) {
+            // Each cofactor of an expression is tried as a diagram.
+            meter.work(4 * actions.len() * classes.iter().map(Condition::size).sum::<usize>())?;
+        }
         let mut cofactors = actions.into_iter().map(|action| match self.form(partition) {
             Form::Diagram(diagram) => Form::Diagram(fix(diagram, variable, action)),
             Form::Conditions(classes) => {
