@@ -10,7 +10,7 @@ use crate::model::{
     ActionId, AgentId, Claim, Condition, Edit, JointAction, JointState, Plan, Rule, StateId,
     TooLarge, TraceStep, Variable,
 };
-use crate::synth::behaviour::{AgentRow, Editable, observed, thresholds};
+use crate::synth::behaviour::{AgentRow, Behaviour, Editable, observed, thresholds};
 
 /// The most edits that are drawn from one fault.
 const MAX_CANDIDATES: usize = 50_000;
@@ -64,12 +64,15 @@ pub fn candidates(
             narrow_redirects.push((agent_row, state, action));
         }
     }
+    for (agent_row, state, action) in &narrow_redirects {
+        judge.engine.budget().check()?;
+        let mut guards = cubes(plan, agent_row.agent, state, action)?;
+        guards.splice(0..0, written_guard(map, agent_row, state, action));
+        list.redirect(agent_row, state, action, guards)?;
+    }
     let mut tests_left = MAX_THRESHOLDS;
     for (agent_row, state, action) in narrow_redirects {
         judge.engine.budget().check()?;
-        let mut guards = cubes(plan, agent_row.agent, state, action)?;
-        guards.splice(0..0, written_guard(map, &agent_row, state, action));
-        list.redirect(&agent_row, state, action, guards)?;
         for variable in observed(plan, agent_row.agent) {
             let tests = thresholds(plan, variable, state).into_iter();
             let new =
@@ -97,7 +100,10 @@ fn suspects(judge: &Judge, plan: &Plan, editable: &Editable, fault: &Fault) -> V
 
 /// A moment for each edge and each dead end of the plan, since `possibly` has no run to blame.
 fn every_edge(judge: &Judge, plan: &Plan) -> Result<Vec<TraceStep>, RepairError> {
-    let behaviour = judge.explore(plan)?;
+    let mut behaviour = judge.explore(plan)?;
+    if behaviour.successors.is_empty() {
+        behaviour = Behaviour::explore(plan, MAX_MOMENTS, judge.engine.budget())?;
+    }
     let mut moments = Vec::new();
     for (state, successors) in behaviour.iter().take(MAX_MOMENTS) {
         if successors.edges.is_empty() {

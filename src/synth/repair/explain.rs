@@ -5,7 +5,8 @@ use super::{Editable, RepairError, codes};
 use crate::check::engine::Engine;
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::lower::SourceMap;
-use crate::report::{counted, trace_table};
+use crate::model::Claim;
+use crate::report::{claim_table, counted};
 
 const MOST_NAMED: usize = 8;
 
@@ -33,7 +34,9 @@ impl RepairError {
                 true => format!("giving up actions of {names} cannot help: whichever are left, some run such as this one remains"),
                 false => "this run remains".into(),
             });
-            diagnostic = diagnostic.note(trace_table(plan, trace));
+            let claim = fault.property.map(|property| &engine.properties()[property].claim);
+            diagnostic =
+                diagnostic.note(claim_table(plan, trace, claim.unwrap_or(&Claim::NeverDeadlock)));
         }
         if *trials > 0 {
             let tried = counted(*trials, "set");

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::error::{Fault, MAX_STATES, RepairError};
 use super::measure::{Loss, SAMPLED_STATES, repertoire};
 use crate::budget::Stop;
-use crate::check::engine::{Engine, Outcome, Verdict};
+use crate::check::engine::{Engine, Outcome, StepError, Verdict};
 use crate::model::learn::apply;
 use crate::model::{
     Claim, Class, Condition, Edit, Plan, Property, Step, TooLarge, Trace, TraceStep, Variable,
@@ -15,6 +15,14 @@ use crate::synth::behaviour::{Behaviour, changed_entries, difference, in_one_row
 
 /// A sample that has entered fewer states than this says nothing of a repair.
 const FEWEST_SAMPLED: usize = 4;
+
+/// An edit of a fleet that takes more work than this to judge is passed over: about a second's worth.
+const MOST_WORK_OF_A_TRIAL: usize = 1 << 24;
+
+/// The states near a fleet's start are dear to list, and say little, since most agents are idle there.
+pub fn is_fleet(plan: &Plan) -> bool {
+    plan.stateful().count() > 32
+}
 
 /// An edit, and what it was made to prevent.
 #[derive(Clone, Debug)]
@@ -30,7 +38,7 @@ pub enum Trial {
         fault: Arc<Fault>,
         broken: usize,
     },
-    /// The edits do not apply, or they undo the given step.
+    /// The edits do not apply, undo the given step, or are too hard to judge.
     Void,
 }
 
@@ -80,7 +88,10 @@ impl<'a> Judge<'a> {
             let doomed = whole.doomed();
             DeadEnds::Some(whole, doomed)
         };
-        let sample = Behaviour::explore(&baseline, SAMPLED_STATES, budget)?;
+        let sample = match is_fleet(&baseline) {
+            true => Behaviour::default(),
+            false => Behaviour::explore(&baseline, SAMPLED_STATES, budget)?,
+        };
         let is_telling = sample.is_whole() || sample.successors.len() >= FEWEST_SAMPLED;
         Ok(Self {
             sample: if is_telling { sample } else { Behaviour::default() },
@@ -120,7 +131,17 @@ impl<'a> Judge<'a> {
         self.engine.budget().check()?;
         let mut fork = self.engine.clone();
         let block = Step { edits: [&self.given.edits[..], &repair.edits].concat() };
-        let outcome = fork.learn(&block)?.outcome;
+        if is_fleet(&self.baseline) {
+            let mut budget = fork.budget().clone();
+            budget.max_work = Some(MOST_WORK_OF_A_TRIAL);
+            fork.set_budget(budget);
+        }
+        let outcome = match fork.learn(&block) {
+            Err(StepError::Stopped(Stop::Interrupted)) if !fork.budget().is_cancelled() => {
+                return Ok(Trial::Void);
+            }
+            judged => judged?.outcome,
+        };
         let is_broken = |&&index: &&usize| fork.verdict(index) != Verdict::Holds;
         let broken: Vec<usize> = self.wanted.iter().filter(is_broken).copied().collect();
         if matches!(outcome, Outcome::Inapplicable(_)) || self.undoes_given(repair)? {

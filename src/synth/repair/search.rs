@@ -1,6 +1,6 @@
 //! Looks for the fewest edits, one more in each round, each drawn from the last counterexample.
 //!
-//! The first round tries every candidate. Later rounds extend the most promising failures for as
+//! The first round tries the most candidates. Later rounds extend the most promising failures for as
 //! long as their allowance lasts. Effort is counted, not timed, so that results repeat.
 
 use std::hash::BuildHasher;
@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::candidates::candidates;
 use super::error::{Fault, MAX_STATES, NotFound, RepairError};
-use super::judge::{Judge, Patch, Trial};
+use super::judge::{Judge, Patch, Trial, is_fleet};
 use super::measure::{Loss, rounded, wrongness};
 use super::restrict::{Restriction, restriction};
 use crate::lang::lower::SourceMap;
@@ -153,7 +153,8 @@ impl<'a> Search<'a> {
     }
 
     fn trial_cost(&self) -> usize {
-        30 + self.judge.states.min(MAX_STATES) / 8
+        let searches = if self.judge.baseline.is_tabular() { 1 } else { self.judge.wanted.len() };
+        30 + self.judge.states.min(MAX_STATES) / 8 * searches.max(1)
     }
 
     fn measuring_cost(&self) -> usize {
@@ -181,6 +182,8 @@ impl<'a> Search<'a> {
                 match self.judge.try_patches(&patches)? {
                     Trial::Passed(plan) => {
                         left = left.saturating_sub(self.measuring_cost());
+                        left = left
+                            .min(trials_for_a_better_one(&plan).saturating_mul(self.trial_cost()));
                         let loss = self.judge.loss(&plan)?;
                         if best.as_ref().is_none_or(|(least, _)| loss < *least) {
                             best = Some((loss, patches));
@@ -247,6 +250,15 @@ impl<'a> Search<'a> {
             }
         }
         Ok(patches)
+    }
+}
+
+/// How many trials a round goes on for after a repair. Tables have few candidates, and cheap ones.
+fn trials_for_a_better_one(plan: &Plan) -> usize {
+    match (is_fleet(plan), plan.is_tabular()) {
+        (true, _) => 12,
+        (false, false) => 64,
+        (false, true) => usize::MAX,
     }
 }
 

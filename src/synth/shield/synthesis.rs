@@ -59,7 +59,7 @@ pub fn synthesize(engine: &Engine, players: &[AgentId]) -> Result<Synthesis, Syn
 
     let winning = shield.game.positions().filter(|&node| shield.game.wins(node)).count();
     let held = counted(shield.positions.len(), "position");
-    let mut remarks = vec![format!("{winning} of {held} win")];
+    let mut remarks = vec![format!("{} of {held} win", crate::report::grouped(winning))];
     remarks.extend(limits(engine, players));
     Ok(Synthesis { text, remarks })
 }

@@ -34,11 +34,21 @@ impl Precision {
     pub const REPORT: Self =
         Self { max_states: 50_000, max_work: 400_000_000, runs: 128, steps: 4000 };
 
-    /// A step costs in proportion to the agents, so a fleet gets fewer and shorter runs.
+    /// A state costs more with each agent, so a fleet gets fewer states and runs. A run is still
+    /// long enough for something to cross the fleet.
     fn for_agents(self, agents: usize) -> Self {
-        const FEW: usize = 16;
-        let scaled = |count: usize, least| (count * FEW / agents.max(FEW)).max(least);
-        Self { runs: scaled(self.runs, 2), steps: scaled(self.steps, 200), ..self }
+        const FEW: usize = 32;
+        if agents <= FEW {
+            return self;
+        }
+        let scaled = |count: usize| count * FEW / agents * FEW / agents;
+        let steps = (self.steps * FEW / agents).max(8 * agents);
+        Self {
+            max_states: scaled(self.max_states) / 8,
+            runs: (scaled(self.runs) / 2).max(1),
+            steps,
+            ..self
+        }
     }
 }
 
@@ -50,6 +60,7 @@ pub fn measure(
     seed: u64,
     budget: &Budget,
 ) -> Result<Fitness, Unexplored> {
+    let precision = precision.for_agents(plan.agents.len());
     let behaviour = Behaviour::explore(plan, precision.max_states, budget)?;
     if behaviour.is_whole()
         && let Some(value) =
@@ -57,12 +68,6 @@ pub fn measure(
     {
         return Ok(Fitness { value, is_exact: true });
     }
-    let value = simulate::mean_reward(
-        plan,
-        rewards,
-        precision.for_agents(plan.agents.len()),
-        seed,
-        budget,
-    )?;
+    let value = simulate::mean_reward(plan, rewards, precision, seed, budget)?;
     Ok(Fitness { value, is_exact: false })
 }
