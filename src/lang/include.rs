@@ -15,6 +15,9 @@ use super::syntax::{self, File, Include, Parsed};
 /// How many files one plan may include.
 pub const MAX_INCLUDES: usize = 1000;
 
+/// How much text they may have in all.
+const MAX_INCLUDED_MEBIBYTES: usize = 128;
+
 /// Where included files come from, since the core reads none itself.
 pub trait Files: Debug + Send + Sync + RefUnwindSafe {
     /// The name of the source that the one called `from` means by `path`.
@@ -54,6 +57,8 @@ pub struct Includes {
 pub struct Seen {
     /// The identity of each file that has been met, and whether its end is yet to come.
     is_open: FxHashMap<String, bool>,
+    /// The length of those that were included.
+    bytes: usize,
 }
 
 /// A file whose includes are being read.
@@ -139,6 +144,10 @@ impl Includes {
             None if seen.is_open.len() > MAX_INCLUDES => {
                 return Err(unread(&format!("a plan includes at most {MAX_INCLUDES} files")).into());
             }
+            None if seen.bytes > MAX_INCLUDED_MEBIBYTES << 20 => {
+                let why = format!("the files before it have over {MAX_INCLUDED_MEBIBYTES} MiB");
+                return Err(unread(&why).into());
+            }
             None => {}
         }
         let source = match self.read.get(&identity) {
@@ -149,6 +158,7 @@ impl Includes {
             })?),
         };
         self.read.insert(identity.clone(), source);
+        seen.bytes += sources[source].text().len();
         seen.is_open.insert(identity.clone(), true);
         Ok(Some((source, identity)))
     }

@@ -20,6 +20,9 @@ use crate::model::{Agent, AgentId, MAX_VALUES, Plan, Var};
 /// The most members that the families of a file may have in all, counting each agent's own.
 pub const MAX_MEMBERS: usize = 1 << 20;
 
+/// A property, an assumption or a state of an automaton counts for so many, as it takes more room.
+const CLAIM_WEIGHT: usize = 16;
+
 /// Works out binders and ranges, or with `None` leaves them be.
 type Expander<'c, 'a> = Option<&'c mut Context<'a>>;
 
@@ -72,7 +75,7 @@ impl Context<'_> {
         items: impl Iterator<Item = (&'n Name, &'n [Binder])>,
     ) -> Space<Id> {
         let mut errors = Vec::new();
-        let space = space(what, items, &mut Some(self), &mut errors);
+        let space = weighted_space(what, items, CLAIM_WEIGHT, &mut Some(self), &mut errors);
         errors.into_iter().for_each(|error| self.report(error));
         space
     }
@@ -85,7 +88,12 @@ impl Context<'_> {
         if self.members <= MAX_MEMBERS {
             return Extent::Family { arity: binders.len(), paths };
         }
-        let message = format!("the families of this file have more than {MAX_MEMBERS} members");
+        let message = match weight {
+            CLAIM_WEIGHT => {
+                format!("these families have more than {} members", MAX_MEMBERS / weight)
+            }
+            _ => format!("the families of this file have more than {MAX_MEMBERS} members"),
+        };
         let error = Diagnostic::error(&codes::EXPANSION_TOO_LARGE, message)
             .primary(name.span, "the limit is passed here");
         self.report(error.help("a variable has many values at no such cost"));
@@ -143,8 +151,18 @@ fn space<'n, Id: From<usize> + Into<usize>>(
     expander: &mut Expander,
     errors: &mut Vec<Diagnostic>,
 ) -> Space<Id> {
+    weighted_space(what, items, 1, expander, errors)
+}
+
+fn weighted_space<'n, Id: From<usize> + Into<usize>>(
+    what: &str,
+    items: impl Iterator<Item = (&'n Name, &'n [Binder])>,
+    weight: usize,
+    expander: &mut Expander,
+    errors: &mut Vec<Diagnostic>,
+) -> Space<Id> {
     let with_extent = |(name, binders): (_, &[Binder])| match expander {
-        Some(context) if !binders.is_empty() => (name, context.extent(name, binders, 1)),
+        Some(context) if !binders.is_empty() => (name, context.extent(name, binders, weight)),
         _ => (name, Extent::Single),
     };
     Space::new(what, &items.map(with_extent).collect::<Vec<_>>(), errors)
