@@ -169,7 +169,9 @@ impl Condition {
     }
 
     /// Some variables whose numbers alone give this the value that it has, none of them needless.
+    /// Where that takes more than any message could name, only the last of them.
     pub fn deciding_variables(&self, number_of: impl Fn(Variable) -> u32) -> Vec<Variable> {
+        const MOST: usize = 32;
         let mut undecided: Vec<_> = self.variables().collect();
         undecided.sort_unstable();
         undecided.dedup();
@@ -178,7 +180,7 @@ impl Condition {
             condition.restrict(|it| known.binary_search(&it).is_ok().then(|| number_of(it)))
         };
         // The shortest first part of the list that decides it ends with a variable that is needed.
-        while rest.as_constant().is_none() && !undecided.is_empty() {
+        while rest.as_constant().is_none() && !undecided.is_empty() && deciding.len() < MOST {
             let lengths: Vec<_> = (1..undecided.len()).collect();
             let last = lengths
                 .partition_point(|&it| given(&rest, &undecided[..it]).as_constant().is_none());

@@ -20,7 +20,7 @@ pub use findings::{
 };
 pub use flood::render_all;
 pub use render::render;
-pub use table::{Table, trace_table};
-pub use text::{Paint, abridged, counted, file_name, printable, printable_lines};
+pub use table::{Table, claim_table};
+pub use text::{Paint, abridged, counted, file_name, grouped, printable, printable_lines};
 pub use tone::Tone;
 pub use views::{diff, human, json, log, sarif};

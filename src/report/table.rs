@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::text::{counted, short_name};
 use crate::lang::print::{columns, value};
-use crate::model::{AgentId, Plan, Trace, TraceStep, VarId, Variable, VariableKind};
+use crate::model::{AgentId, Claim, Plan, Trace, TraceStep, VarId, Variable, VariableKind};
 
 /// A longer trace is folded.
 const MOST_ROWS: usize = 16;
@@ -31,9 +31,17 @@ pub struct Table<'a> {
     ends_in_dead_end: bool,
 }
 
-/// The table of a trace of which nothing more is known.
-pub fn trace_table(plan: &Plan, trace: &Trace) -> String {
-    Table::new(plan, trace).text()
+/// So many of the agents that a trace is about are asked for.
+const MOST_FEATURED: usize = 6;
+
+/// The table of a trace, of which it is known only that it is about the `featured` agents.
+pub fn trace_table(plan: &Plan, trace: &Trace, featured: Vec<AgentId>) -> String {
+    Table { featured, ..Table::new(plan, trace) }.text()
+}
+
+/// The table of a trace that breaks or bears out `claim`.
+pub fn claim_table(plan: &Plan, trace: &Trace, claim: &Claim) -> String {
+    trace_table(plan, trace, trace.relevant_agents(plan, claim, MOST_FEATURED))
 }
 
 /// The moment at `index`, counting through the prefix and then the cycle.

@@ -47,7 +47,10 @@ fn an_unmet_premise_is_pointed_at() {
         ("false ~> b", format!("{silent} at false ~> b;")),
         ("c -> next a", format!("{assumed} at c -> next a;")),
         ("c -> a", format!("{first_step} at c -> a;{assumed} at c -> a;")),
-        ("always (a -> c -> b)", format!("{silent} at c -> b);")),
+        (
+            "always (a -> c -> b)",
+            format!("`P` is true of every plan at always (a -> c -> b);{silent} at c -> b);"),
+        ),
         ("always (!c & (c -> b))", format!("part of {silent} at c -> b));")),
         ("always !c & always (c -> b)", format!("part of {silent} at c -> b);")),
         ("eventually a -> always (c -> b)", format!("{silent} at c -> b);")),

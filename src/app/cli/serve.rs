@@ -8,8 +8,8 @@ use crate::budget::Stop;
 
 /// Answer a learner, one JSON object a line, over standard input and output
 ///
-/// The ops are learn, try, undo, check, start, options, act, stop, repair and save. A timeout
-/// applies to each request.
+/// The ops are learn, try, undo, revise, check, start, options, safe, act, stop, repair and save.
+/// A timeout applies to each request.
 #[derive(clap::Args)]
 #[command(after_help = r#"Example:
   echo '{"op": "try", "step": "L: stay PAUSING -> RECEIVING;"}' | asimovian serve rovers.plan"#)]

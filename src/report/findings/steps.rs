@@ -12,7 +12,7 @@ use crate::lang::print;
 use crate::lang::syntax::StepKind;
 use crate::model::{Claim, Trace};
 use crate::report::codes;
-use crate::report::table::{step_at, trace_table};
+use crate::report::table::{claim_table, step_at};
 use crate::report::text::short_name;
 use crate::session::Session;
 
@@ -86,7 +86,8 @@ pub fn undo_diagnostic(session: &Session, judgement: &Judgement) -> Option<Diagn
     let told = match counterexample {
         None => refusal.untraced(session, diagnostic),
         Some(trace) if let Some(plan) = &judgement.plan => {
-            refusal.untraced(session, diagnostic).note(trace_table(plan, trace))
+            let claim = &session.engine().properties()[*property].claim;
+            refusal.untraced(session, diagnostic).note(claim_table(plan, trace, claim))
         }
         Some(trace) => {
             let (scene, last) = Scene::without_last_step(session);
@@ -149,8 +150,10 @@ impl Refusal {
         step: Option<&WrittenStep>,
     ) -> Diagnostic {
         let mut story = Story::new(scene, trace);
-        let used = author.and_then(|author| story.find_use_of(author));
         let claim = &scene.session.engine().properties()[self.property].claim;
+        let ends_forbidden = matches!(claim, Claim::Invariance { .. })
+            && trace.prefix.last().is_some_and(|last| last.action.is_some());
+        let used = author.and_then(|author| story.find_use_of(author, ends_forbidden));
         let is_last = |index: usize| index + 1 == trace.prefix.len();
         let when = match (used.map(|(index, _)| (index, index + 1)), claim) {
             (Some((_, number)), _) if step.is_none() => {

@@ -39,12 +39,14 @@ impl<'a> Story<'a> {
     }
 
     /// Finds where the trace uses the step under judgement, and returns the last such entry,
-    /// which is the nearest to the harm.
-    pub fn find_use_of(&mut self, step: Author<'_>) -> Option<Taken> {
+    /// which is the nearest to the harm. Where a forbidden step leads is no harm, so if the trace
+    /// `ends_forbidden`, an earlier use counts before that one.
+    pub fn find_use_of(&mut self, step: Author<'_>, ends_forbidden: bool) -> Option<Taken> {
         let uses = self.scene.authors_of(self.trace, 0..=self.last(), &[step]);
         self.judged = uses.into_keys().collect();
         self.judged.sort_unstable();
-        let &(index, agent) = self.judged.last()?;
+        let earlier = self.judged.iter().rfind(|it| ends_forbidden && it.0 < self.last());
+        let &(index, agent) = earlier.or(self.judged.last())?;
         self.table.keep(index);
         self.table.feature(agent);
         Some((index, agent))

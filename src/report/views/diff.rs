@@ -106,7 +106,8 @@ pub fn diagnostics(diff: &Diff) -> Vec<Diagnostic> {
                     error.secondary(span, "has changed")
                 };
             }
-            error = error.note(trace_table(new.plan(), trace));
+            let changed = changed_states_on(diff, trace).map(|(agent, _)| agent).collect();
+            error = error.note(trace_table(new.plan(), trace, changed));
         }
         told.extend((!restated(property)).then_some(property));
         all.push(error);
@@ -217,7 +218,12 @@ fn run(diff: &Diff) -> String {
             let (plan, mut trace) = (&diff.plans[usize::from(*is_new)], trace.clone());
             // Where it ends is the point, and no dead end.
             let end = trace.prefix.pop_if(|last| last.action.is_none());
-            let table = (!trace.prefix.is_empty()).then(|| trace_table(plan, &trace));
+            let changed = diff.agents.iter().filter_map(|change| match change.subject {
+                Subject::State(_, rows) => rows[usize::from(*is_new)].map(|(agent, _)| agent),
+                _ => None,
+            });
+            let table =
+                (!trace.prefix.is_empty()).then(|| trace_table(plan, &trace, changed.collect()));
             let verb = if table.is_some() { "which leads to" } else { "it starts in" };
             let end = end.map(|last| format!("{verb} {}", print::joint_state(plan, &last.state)));
             let lines = table.iter().flat_map(|it| it.lines()).chain(end.as_deref());

@@ -7,14 +7,17 @@ use crate::app::repl::command::{Mention, mentions};
 use crate::check::engine::{Judgement, Outcome, Verdict};
 use crate::lang::print::{self, TooLong, reference};
 use crate::model::learn;
-use crate::model::{AgentId, Class, Plan, Step, Trace, TraceStep, Updates};
-use crate::report::trace_table;
+use crate::model::{AgentId, Claim, Class, Plan, Step, Trace, TraceStep, Updates};
+use crate::report::{claim_table, counted};
 use crate::session::{Session, find_property};
+
+/// Of more agents than this, a step shows those that the run is about.
+const MOST_AGENTS: usize = 16;
 
 /// It has its own plans, so that it still makes sense when the session has gone on.
 pub struct Why {
     property: Arc<str>,
-    class: Class,
+    claim: Claim,
     trace: Trace,
     /// The plan that the trace is a run of.
     plan: Plan,
@@ -72,8 +75,8 @@ impl Why {
 
     fn new(session: &Session, property: usize, trace: Trace) -> Self {
         let property = &session.engine().properties()[property];
-        let (class, property) = (property.claim.class(), Arc::clone(&property.name));
-        Self { property, class, trace, plan: session.plan().clone(), before: None, shown: 0 }
+        let (claim, property) = (property.claim.clone(), Arc::clone(&property.name));
+        Self { property, claim, trace, plan: session.plan().clone(), before: None, shown: 0 }
     }
 
     fn len(&self) -> usize {
@@ -87,7 +90,7 @@ impl Why {
     }
 
     fn overview(&self) -> String {
-        let relation = match (self.class, &self.before) {
+        let relation = match (self.claim.class(), &self.before) {
             (Class::Possibly, _) => "holds by",
             (_, Some(_)) => "would be broken by",
             (_, None) => "is broken by",
@@ -95,14 +98,14 @@ impl Why {
         format!(
             "`{}` {relation} this run:\n{}",
             self.property,
-            trace_table(&self.plan, &self.trace)
+            claim_table(&self.plan, &self.trace, &self.claim)
         )
     }
 
     /// Why a run that has no cycle ends with `moment`.
     fn ending(&self, moment: &TraceStep) -> String {
         let is_dead_end = || self.plan.enabled(&moment.state).is_ok_and(|it| it.is_false());
-        match (self.class, &moment.action) {
+        match (self.claim.class(), &moment.action) {
             (Class::Veto, Some(_)) => ", which the fixed agents could do but is blocked".into(),
             (Class::Deadline, Some(_)) => format!(", at which `{}` is overdue", self.property),
             (_, Some(_)) => format!(", which `{}` forbids", self.property),
@@ -118,12 +121,17 @@ impl Why {
             Some(next) if next <= number => format!(", and then step {next} again"),
             Some(_) => String::new(),
         };
-        let rows = self
-            .plan
-            .iter()
-            .map(|(agent, _)| self.part_of(agent, moment))
-            .collect::<Result<Vec<_>, _>>()?;
-        Ok(format!("step {number} of {}{remark}\n{}", self.len(), print::columns(&rows)))
+        let mut agents: Vec<_> = self.plan.iter().map(|(agent, _)| agent).collect();
+        if agents.len() > MOST_AGENTS {
+            agents = self.trace.relevant_agents(&self.plan, &self.claim, MOST_AGENTS / 2);
+            agents.sort_unstable();
+        }
+        let rows = agents.iter().map(|&agent| self.part_of(agent, moment));
+        let mut text = print::columns(&rows.collect::<Result<Vec<_>, _>>()?);
+        if let others @ 1.. = self.plan.agents.len() - agents.len() {
+            text += &format!("  and {}\n", counted(others, "other agent"));
+        }
+        Ok(format!("step {number} of {}{remark}\n{text}", self.len()))
     }
 
     /// One agent's state and variables, its action, and the rule by which it goes on.
