@@ -203,6 +203,7 @@ def main() -> None:
     )
     parser.add_argument("--judged", type=int, default=200, help="steps for the yardstick to judge")
     parser.add_argument("--plot", type=Path, help="where `sizes` writes its SVG")
+    parser.add_argument("--binary", type=Path, help="measure this one, and build none")
     options = parser.parse_args()
     parts = options.parts or list(PARTS)
     if unknown := [part for part in parts if part not in PARTS]:
@@ -210,9 +211,11 @@ def main() -> None:
     tools = ["cargo", "gcc", "time", *["spin"] * ("spin" in parts or "ordinary" in parts)]
     missing = ", ".join(tool for tool in tools if not shutil.which(tool))
     require(not missing, f"not on the path: {missing}")
-    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=HERE.parent, check=True)
+    if not options.binary:
+        subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=HERE.parent, check=True)
+    binary = options.binary or HERE.parent / "target" / "release" / "asimovian"
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(HERE.parent / "target" / "release" / "asimovian", Path(folder))
+        bench = Bench(binary.resolve(), Path(folder))
         for part in parts:
             PARTS[part](bench, options)
 
