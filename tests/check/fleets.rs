@@ -154,3 +154,18 @@ fn an_agent_that_copies_many_inputs_is_listed_in_time() {
         property Wraps: always eventually Log.n == 0;";
     check_json(plan, &["--engine=symbolic"]).exits(0);
 }
+
+#[test]
+fn fairness_that_each_agent_can_keep_by_itself_needs_no_search() {
+    let plan = RING.replace(
+        "allow work; else goto HOLD;",
+        "allow work, rest; on rest goto HOLD; else goto WORK;",
+    ) + "fairness Rests[i in 0..<N]: S[i].work ~> S[i].rest;";
+    let plan = plan.replace("property Served", "//");
+    let report = check_json(&plan, &["--engine=symbolic", "--audit"]).exits(0).json();
+    assert_eq!(report["properties"][2]["proof"], "from the rows alone");
+    let step = "refuse S[1]: delete action rest in WORK;";
+    let report =
+        check_json(&(plan + step), &["--engine=symbolic", "--const", "N=4"]).exits(0).json();
+    assert_eq!(report["steps"][0]["violated"], "stays fair");
+}

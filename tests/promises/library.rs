@@ -149,7 +149,8 @@ const _: fn(Judgement) -> (Outcome, Option<Operator>, u64) =
 const _: fn(Judgement) -> Vec<(String, Method)> = |it| it.methods;
 const _: fn(Counterexample) -> [Vec<Moment>; 2] = |it| [it.prefix, it.cycle];
 const _: fn(Moment) -> (Joint, Option<Joint>) = |it| (it.state, it.action);
-const _: fn(Outcome) -> Option<(String, Option<Counterexample>, bool)> = |it| match it {
+type Refusal = (String, Option<Counterexample>, bool);
+const _: fn(Outcome) -> Option<Refusal> = |it| match it {
     Outcome::Refused { property, counterexample, live, .. } => {
         Some((property, counterexample, live))
     }

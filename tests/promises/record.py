@@ -84,8 +84,8 @@ def case(line: str, given: str = "", keep: str = "exit") -> dict[str, Any]:
         record["text"] = done.stdout
     elif keep != "exit":
         values = [json.loads(text) for text in done.stdout.splitlines()]
-        kept = {"json": promised, "shape": shape, "exact": lambda value: value}
-        record["json"] = [kept[keep](value) for value in values]  # type: ignore[operator]
+        kept = {"json": promised, "shape": shape}
+        record["json"] = values if keep == "exact" else [kept[keep](it) for it in values]
     return record
 
 

@@ -301,6 +301,10 @@ impl Session {
         self.call(py, |session| session.shield(&names(&players)).map(|it| (it.text, it.remarks)))
     }
 
+    fn explain(&self, py: Python<'_>, step: &str) -> PyResult<Option<String>> {
+        self.call(py, |session| session.explain(step).map(|it| it.map(|error| error.to_string())))
+    }
+
     fn repair(&self, py: Python<'_>, agents: Vec<String>, restrict: bool) -> PyResult<Vec<String>> {
         let how = editing(agents);
         self.call(py, |session| session.repair(&if restrict { how.restrict() } else { how }))

@@ -22,6 +22,12 @@ FORCE = "Door: add SHUT -> AJAR on open & Key.rest;"
 LINGER = "Door: stay AJAR -> SHUT on Key.turn & opened == 0;"
 
 
+def test_a_refusal_is_explained_as_the_command_would(door: Plan) -> None:
+    assert "this step would break `Locked`" in (door.explain(FORCE) or "")
+    assert door.explain("Door: change SHUT on close goto SHUT;") is None
+    assert not door.steps
+
+
 def test_steps_are_judged_kept_and_undone(door: Plan) -> None:
     refused = door.learn(FORCE)
     assert (refused.outcome, refused.violated, bool(refused)) == ("refused", "Locked", False)
@@ -214,8 +220,8 @@ def test_every_call_of_the_rust_session_is_here_and_documented() -> None:
     sources = "".join(path.read_text() for path in (EXAMPLES.parent / "src" / "api").glob("*.rs"))
     blocks = "".join(re.findall(r"^impl Session \{$.*?^\}$", sources, re.DOTALL | re.MULTILINE))
     calls = set(re.findall(r"(?<!hidden\)\]\n)    pub fn (\w+)", blocks))
-    # `loads`, `set_limits`, `act` with a state, and the wrappers.
-    elsewhere = {"load", "set_budget", "observe", "episode"}
+    # `loads`, `set_limits`, `act` with a state, the wrappers, and `to_svg`.
+    elsewhere = {"load", "set_budget", "observe", "episode", "drawing"}
     assert len(calls) > 20
     documented = {name for name, member in vars(Plan).items() if member.__doc__}
     assert calls - elsewhere - documented == set()

@@ -126,7 +126,11 @@ impl Prover {
             self.translation.clone().properties.iter().map(|it| &it.claim).enumerate()
         {
             let has_traps = matches!(claim, Claim::Recovery { .. } | Claim::StaysFair);
-            if has_other_dead_ends || matches!(claim, Claim::NoVeto) || has_traps && may_block {
+            let reads_entries = match claim {
+                Claim::StaysFair => !translation::has_only_weak_fairness(plan),
+                _ => matches!(claim, Claim::NoVeto),
+            };
+            if has_other_dead_ends || reads_entries || has_traps && may_block {
                 let known = (&dead_ends[..], &mut self.projections);
                 let questions = self.translation.changing(
                     &mut self.context.system,

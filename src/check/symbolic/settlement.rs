@@ -8,7 +8,7 @@ use super::effort::{Effort, Halt};
 use super::evidence::{Evidence, RunKind, Status};
 use super::question::{Goal, Question};
 use super::search::{Answer, Method, Search, TURN};
-use super::system::{End, Sketch};
+use super::system::{End, Sketch, sorted};
 
 /// Once this many searches have had a round in vain, the others wait. The parts are then probably
 /// not local, and are also searched as one.
@@ -87,7 +87,7 @@ impl Settlement {
             }
         }
         if self.waiting.len() > FEW
-            && let Some(run) = self.search_as_one(context, evidence, effort)?
+            && let Some(run) = self.search_as_one(context, evidence, is_long, effort)?
         {
             return Ok(Some(run));
         }
@@ -95,10 +95,12 @@ impl Settlement {
         Ok(self.waiting.is_empty().then_some(Settled::Proved))
     }
 
+    /// With `is_whole` it takes in the parts that are proved too, so that no step has many to mend.
     fn search_as_one(
         &mut self,
         context: &mut Context,
         evidence: &mut Evidence,
+        is_whole: bool,
         effort: &mut Effort,
     ) -> Result<Option<Settled>, Halt> {
         let is_changing = evidence.obligations()[self.waiting[0].0].is_changing;
@@ -107,7 +109,11 @@ impl Settlement {
                 let obligation = &evidence.obligations()[id];
                 obligation.question.goals().is_some() && obligation.is_changing == is_changing
             };
-            let members: Vec<_> = self.waiting.iter().map(|&(id, _)| id).filter(is_alike).collect();
+            let proved = evidence.obligations().iter().enumerate().filter(|(_, it)| {
+                is_whole && it.property == self.property && matches!(it.status, Status::Proved(_))
+            });
+            let all = proved.map(|(id, _)| id).chain(self.waiting.iter().map(|&(id, _)| id));
+            let members = sorted(all.filter(is_alike));
             let question = Question::Reach(goals_of(&members, evidence));
             (members, Search::new(&context.system, question, None, Method::Localisation))
         });

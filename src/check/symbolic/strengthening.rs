@@ -11,10 +11,13 @@ use super::effort::{Effort, Halt};
 use super::induction::{Induced, Induction, InductionProof};
 use super::question::Question;
 use super::sums::Sums;
-use super::system::System;
+use super::system::{Class, System};
 
 /// The other pairs are left out of a diagram once it has this many nodes.
 const MOST_NODES: usize = 1 << 15;
+
+/// An agent with a larger class is followed state by state, since a class has an edge for each two.
+const LARGEST_CLASS: u64 = 8;
 
 pub enum Strengthened {
     Induced(Induced),
@@ -49,8 +52,11 @@ impl Strengthening {
         let earlier = broken.map_or(&[][..], |proof| &proof.invariants);
         let grain = earlier.first().map(|it| &it.certificate.grain);
         let mut pairs = Vec::new();
-        for own in [Grain::States, Grain::Classes(Vec::new())] {
-            let has_classes = modules.iter().any(|&id| system.has_classes(id));
+        let is_large = |class: &Class| class.states.len() > LARGEST_CLASS;
+        let (fine, coarse): (Vec<_>, Vec<_>) =
+            modules.iter().partition(|&&id| system.modules[id].classes.iter().any(is_large));
+        let has_classes = coarse.iter().any(|&id| system.has_classes(id));
+        for own in [Grain::States, Grain::Classes(fine)] {
             if own == Grain::States || has_classes && grain != Some(&Grain::States) {
                 let earlier = if grain == Some(&own) { earlier } else { &[] };
                 pairs.push(Pairs::new(system, &modules, own, earlier));

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::bdd::Projections;
 use super::effort::{Effort, Halt};
 use super::monitors;
-use super::question::{Acceptance, Assumption, Goal, Question};
+use super::question::{Acceptance, Assumption, Goal, Pair, Question};
 use super::split::{grouped, split};
 use super::system::{Signal, System, Values};
 use crate::check::checker::Position;
@@ -16,6 +16,9 @@ use crate::model::{Claim, Condition, Fairness, Plan, Prefixes, Progress, Propert
 
 /// A longer deadline that is missed on a cycle is shown by a lasso.
 const MAX_UNROLLED: u64 = 1 << 18;
+
+/// A proof from the rows alone is given up after this much work.
+const MOST_WORK_ON_ROWS: u64 = 1 << 22;
 
 /// The monitors of a plan's properties. They outlast every step.
 #[derive(Debug)]
@@ -156,7 +159,7 @@ impl Translation {
                     [Goal { bit, is_step: true }].into_iter().chain(at_dead_ends(system, is_met));
                 return Ok(vec![Question::Trap(goals.collect())]);
             }
-            (Claim::StaysFair, ..) => return Ok(stays_fair(system, plan)),
+            (Claim::StaysFair, ..) => return stays_fair(system, plan, projections, effort),
             (Claim::NoVeto, ..) => return Ok(self.vetoes(system, plan)),
             _ => Bit::FALSE,
         };
@@ -227,15 +230,54 @@ pub fn dead_ends(
 }
 
 /// A run that can always get to each weak assumption's step can get to them all in turn, for ever.
-fn stays_fair(system: &mut System, plan: &Plan) -> Vec<Question> {
+fn stays_fair(
+    system: &mut System,
+    plan: &Plan,
+    projections: &mut Projections,
+    effort: &mut Effort,
+) -> Result<Vec<Question>, Halt> {
     let pairs: Vec<_> = plan.fairness.iter().map(|it| monitors::pair(system, &it.form)).collect();
-    match plan.fairness.iter().all(|it| matches!(it.form, Fairness::Weak(_))) && !pairs.is_empty() {
-        true => pairs
-            .iter()
-            .map(|it| Question::Trap([Goal { bit: it.response, is_step: true }].into()))
-            .collect(),
-        false => vec![Question::UnfairTrap(pairs.into())],
+    if has_only_weak_fairness(plan) {
+        let step = |it: &Pair| Question::Trap([Goal { bit: it.response, is_step: true }].into());
+        return Ok(pairs.iter().map(step).collect());
     }
+    let is_plain = can_always_comply(system, &pairs, projections, effort)?;
+    Ok(Vec::from_iter((!is_plain).then(|| Question::UnfairTrap(pairs.into()))))
+}
+
+pub fn has_only_weak_fairness(plan: &Plan) -> bool {
+    !plan.fairness.is_empty() && plan.fairness.iter().all(|it| matches!(it.form, Fairness::Weak(_)))
+}
+
+/// Whether every joint state has a step with no trigger that lacks its response. Any cycle of such
+/// steps is fair. It is seen only where those who act in the pairs choose by themselves.
+fn can_always_comply(
+    system: &mut System,
+    pairs: &[Pair],
+    projections: &mut Projections,
+    effort: &mut Effort,
+) -> Result<bool, Halt> {
+    let mut wanted: Vec<_> =
+        pairs.iter().map(|it| system.net.circuit.or(!it.trigger, it.response)).collect();
+    let actions =
+        system.net.support(wanted.clone()).into_iter().filter(|&it| !system.net[it].is_register);
+    let actors: Vec<_> = actions.map(|it| &system.modules[system.net[it].module]).collect();
+    if !system.blockers.is_empty()
+        || !actors.iter().all(|it| it.classes.iter().all(|it| it.is_simple))
+    {
+        return Ok(false);
+    }
+    wanted.extend(actors.iter().map(|it| it.enabled));
+    for bit in &mut wanted {
+        let registers =
+            system.net.support([*bit]).into_iter().filter(|&it| system.net[it].is_register);
+        let valid: Vec<_> = registers.map(|it| system.net[it].is_valid).collect();
+        let is_valid = system.net.circuit.all(valid);
+        *bit = system.net.circuit.or(!is_valid, *bit);
+    }
+    let can = effort
+        .within(MOST_WORK_ON_ROWS, |effort| projections.exists_inputs(system, wanted, effort))?;
+    Ok(can == Some(Bit::TRUE))
 }
 
 /// The one of `bits` whose place is the value of `register`. False if there is none.

@@ -185,6 +185,10 @@ class Plan:
         """
         return self._session.repair(_names(agents), restrict)
 
+    def explain(self, step: str) -> str | None:
+        """The error that `asimovian check` would print for `step`, if any. The step is not kept."""
+        return self._session.explain(step)
+
     def ways_out(self, step: Step, agents: Names = ()) -> WaysOut:
         """What could be learned instead of `step`, which the plan refuses."""
         given = step if isinstance(step, str) else _parts(step)

@@ -160,7 +160,7 @@ impl<'a> Successors<'a> {
         let (moves, dead) = (moves.diagram(), FxHashSet::default());
         let mut walk = Self { moves, variables, source, dead, found: Vec::new(), work: 0 };
         walk.descend(moves.root_pointer(), 0, 0);
-        effort.spend(2 * walk.found.len() + walk.work / 4)?;
+        effort.spend(walk.found.len() + walk.work / 8)?;
         Ok(walk.found)
     }
 

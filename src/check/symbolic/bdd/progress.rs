@@ -3,6 +3,7 @@
 //! A user who is granted works and releases, so its arbiter does not serve for ever, and so neither
 //! does the arbiter above that. Each such lemma is a Streett pair that later windows may assume.
 
+use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
@@ -132,12 +133,15 @@ impl Progress {
     ) -> Result<Vec<Arc<Narrowing>>, Halt> {
         let [modules, subjects] = &self.windows[place];
         let (pairs, members) = acceptance.pairs_for(system, modules);
-        if !self.graphs.contains_key(&place) {
-            let signals = signals_of(system, &pairs);
-            let cone = Cone::new(system, relations, (members, &Grain::States), &signals, effort)?;
-            self.graphs.insert(place, Graph::new(cone, effort)?);
-        }
-        let Some(graph) = &self.graphs[&place] else { return Ok(Vec::new()) };
+        let graph = match self.graphs.entry(place) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(unknown) => {
+                let (members, signals) = ((members, &Grain::States), signals_of(system, &pairs));
+                let cone = Cone::new(system, relations, members, &signals, effort)?;
+                unknown.insert(Graph::new(cone, effort)?)
+            }
+        };
+        let Some(graph) = graph else { return Ok(Vec::new()) };
         let window = Window::new(system, graph, given, &pairs, lemmas, effort)?;
         let (mut narrowings, narrowed) =
             (Vec::new(), (place < self.nearest).then_some(&modules[..]));

@@ -211,7 +211,10 @@ impl<'e, 'a> Counter<'e, 'a> {
         let (effort, memory) = &mut *self.account.borrow_mut();
         let covered =
             memory.cover(self.looks.get().saturating_mul(BYTES_PER_LOOK), effort.budget());
-        let result = covered.map_err(Halt::Stop).and_then(|()| effort.spend(Self::BATCH));
+        // A look costs more once the operation has outgrown a cache.
+        let misses = [1 << 17, 1 << 20].iter().filter(|&&it| self.looks.get() > it).count();
+        let work = Self::BATCH * (1 + misses);
+        let result = covered.map_err(Halt::Stop).and_then(|()| effort.spend(work));
         self.halt.set(self.halt.get().or(result.err()));
     }
 

@@ -10,7 +10,7 @@ mod transition;
 mod values;
 
 pub use edit::Edit;
-pub use module::{Kind, Module};
+pub use module::{Class, Kind, Module};
 pub use netlist::{Netlist, Signal, sorted};
 pub use sketch::{End, Sketch};
 pub use transition::System;
