@@ -2,11 +2,13 @@
 //!
 //! `fuzz/` feeds these from libFuzzer, and the tests here from a seeded generator.
 
+mod logs;
 mod plans;
 #[cfg(test)]
 mod tests;
 mod text;
 
+pub use logs::log;
 pub use plans::{import, lower, serve};
 pub use text::{format, parse};
 

@@ -82,3 +82,14 @@ fn serve_survives_any_request() {
     let (sound, damaged) = texts(REQUESTS, in_lines, 50);
     feed(serve, sound.iter().chain(&damaged));
 }
+
+#[test]
+fn the_log_readers_survive_the_loss_of_any_byte() {
+    let seeds = [
+        include_str!("../../../../fuzz/seeds/log/run.csv"),
+        include_str!("../../../../fuzz/seeds/log/run.jsonl"),
+    ];
+    for bytes in seeds.map(str::as_bytes) {
+        (0..bytes.len()).for_each(|lost| log(&[&bytes[..lost], &bytes[lost + 1..]].concat()));
+    }
+}
