@@ -142,6 +142,23 @@ fn a_refused_step_gets_two_replacements_that_are_admitted() {
     checks(&(rovers() + repaired));
 }
 
+#[test]
+fn one_of_two_rules_with_one_target_is_redirected_alone() {
+    let plan = "agent Lift {
+            actions up, down;
+            var floor: 0..3 = 0;
+            initial state RISING {
+                allow up;
+                on floor < 3 do floor := floor + 1;
+                on floor == 3 goto RISING;
+            }
+            state SINKING { allow down; on floor > 0 do floor := floor - 1; else goto RISING; }
+        }
+        property High: always eventually (Lift is RISING & floor == 3);
+        property Low: always eventually floor == 0;\n";
+    assert!(mended(plan, &[]).contains("move RISING -> RISING to SINKING on"));
+}
+
 const DRONE: &str = "fixed agent Wind { actions calm, gust; }
     agent Drone {
         actions fly, land;

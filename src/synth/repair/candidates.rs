@@ -264,6 +264,10 @@ impl Candidates<'_> {
         else {
             return Ok(());
         };
+        // A `move` takes all the rules with that target, whatever they assign.
+        let row = &self.plan[agent_row.agent].rows[state[agent_row.agent].index()];
+        let edge =
+            if row.as_table().is_some() { edge } else { row.guard_of(Some(from[agent_row.agent])) };
         for guard in guards {
             if self.is_new(Kind::Redirect, agent_row, &edge.and(&guard)?) {
                 let targets = self
