@@ -231,11 +231,17 @@ impl Checker for SymbolicChecker {
     }
 
     fn move_to(&mut self, plan: &Plan, position: &Position, meter: &mut Meter) -> Result<(), Stop> {
-        self.position = Some(position.clone());
         let prover = &mut *self.prover;
+        let mut runs = vec![None; prover.properties().len()];
         prover.translation.set_roots(&mut prover.context.system, Some(position));
-        (0..prover.properties().len()).for_each(|property| prover.evidence.set_run(property, None));
-        prover.prove(plan, &mut Effort::new(meter.budget())).map_err(Halt::into_stop)
+        prover.evidence.swap_runs(&mut runs);
+        if let Err(halt) = prover.prove(plan, &mut Effort::new(meter.budget())) {
+            // The verdicts are still those of the earlier position, and the next move goes further.
+            prover.evidence.swap_runs(&mut runs);
+            return Err(halt.into_stop());
+        }
+        self.position = Some(position.clone());
+        Ok(())
     }
 
     fn count_states(&self, _: &Budget) -> Result<Option<usize>, Stop> {

@@ -127,6 +127,11 @@ impl Evidence {
         self.log.push(Undo::Run(property, before));
     }
 
+    /// Exchanges all the runs for `runs`, which no rollback undoes.
+    pub fn swap_runs(&mut self, runs: &mut Vec<Option<Arc<Run>>>) {
+        std::mem::swap(&mut self.runs, runs);
+    }
+
     pub fn commit(&mut self) {
         self.log.clear();
     }

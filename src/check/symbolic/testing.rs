@@ -16,6 +16,10 @@ pub enum Fault {
     NewDeadEnds,
 }
 
+/// The choices that put these methods first.
+pub const STRENGTHENING: u64 = 3;
+pub const PROGRESS: u64 = 4;
+
 /// Does `work` with one of the methods first, and with turns so short that they are cut off
 /// anywhere. On a small plan the first method would otherwise answer everything.
 pub fn with_methods<T>(choice: u64, work: impl FnOnce() -> T) -> T {
@@ -29,6 +33,11 @@ pub fn with_methods<T>(choice: u64, work: impl FnOnce() -> T) -> T {
 /// The place of the method that has the first turn, and the length of a first turn.
 pub fn handicap() -> Option<(usize, u64)> {
     HANDICAP.get()
+}
+
+/// On a small plan the wider windows would leave nothing for lemmas about progress to do.
+pub fn keeps_windows_narrow() -> bool {
+    handicap().is_some_and(|(place, _)| place as u64 == PROGRESS)
 }
 
 pub fn plant(fault: Fault) {

@@ -66,11 +66,14 @@ impl Translation {
             let start = || Progress::start(&self.properties[place]);
             let progress = position.map_or_else(start, |position| position.progress[place].clone());
             for acceptance in &watcher.acceptances {
-                let phases = match watcher.deadline {
+                let phases: Values = match watcher.deadline {
                     Some(_) => (0..=progress.waited.min(1)).collect(),
                     None => progress.phases.iter().map(|phase| u64::from(phase.0)).collect(),
                 };
-                system.roots[system.modules[acceptance.guess].registers[0].0] = phases;
+                // The guess follows only the runs that can come to its component.
+                let goes_on = |&it: &u64| !acceptance.automaton.transitions[it as usize].is_empty();
+                system.roots[system.modules[acceptance.guess].registers[0].0] =
+                    phases.iter().filter(goes_on).collect();
             }
             if let Some(register) = watcher.prefix {
                 let safe = system.net[register].count - 1;

@@ -5,7 +5,7 @@ use crate::common::{Folder, root};
 use crate::random::Generator;
 
 /// The fleets, each with its size.
-const FLEETS: [(&str, u32); 4] = [("ring", 4), ("line", 4), ("table", 2), ("floor", 2)];
+const FLEETS: [(&str, u32); 4] = [("ring", 10), ("line", 10), ("table", 6), ("floor", 4)];
 const STEPS: &str = "300";
 
 /// Whether ABC proves the circuit for `a.plan`.

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::classes::trial;
 use super::naive::Naive;
-use super::trial::seeds;
+use super::trial::{Trial, seeds};
 use super::*;
-use crate::check::symbolic::testing::{Fault, plant, with_methods};
+use crate::check::symbolic::testing::{Fault, PROGRESS, STRENGTHENING, plant, with_methods};
 use crate::model::ActionId;
 
 /// The last agent of a trial makes no difference, and the naive checker knows only its first action.
@@ -20,7 +20,7 @@ fn plain(trace: &Trace) -> Trace {
 
 #[test]
 fn its_verdicts_and_runs_follow_the_definitions() {
-    let (mut seen, mut lemmas) = (BTreeMap::<_, usize>::new(), 0);
+    let mut seen = BTreeMap::<_, usize>::new();
     for seed in seeds(16) {
         println!("seed {seed}");
         let mut trial = trial(seed);
@@ -36,18 +36,18 @@ fn its_verdicts_and_runs_follow_the_definitions() {
                 assert_eq!(run.is_some(), holds == (class == Class::Possibly));
                 run.inspect(|trace| naive.check(property, &plain(trace)));
                 *seen.entry((class.name(), holds)).or_default() += 1;
-                lemmas += usize::from(engine.proof(at).is_some_and(|it| it.ends_with("at a time")));
             }
             trial.force_a_step();
         }
     }
-    assert!(seen.len() >= 12 && lemmas > 0, "{seen:?}, {lemmas} by lemmas");
+    assert!(seen.len() >= 12, "{seen:?}");
 }
 
 #[test]
 fn its_steps_and_live_runs_have_the_outcomes_of_the_explicit_engine() {
     let mut seen = BTreeMap::<_, usize>::new();
-    for seed in seeds(8) {
+    // In the last, a run by SAT names no action of an agent whose entries depend on the others.
+    for seed in seeds(8).chain([73]) {
         println!("seed {seed}");
         let mut trial = with_methods(0, || trial(seed).symbolic());
         let plan = trial.total.plan();
@@ -75,11 +75,68 @@ fn its_steps_and_live_runs_have_the_outcomes_of_the_explicit_engine() {
     assert!(seen.len() >= 5, "{seen:?}");
 }
 
+/// A few small agents, with invariances and Responses that hold.
+fn trial_for_lemmas(seed: u64) -> Trial {
+    let mut dice = Dice::new(seed);
+    let shapes: [&[_]; 2] = [&[(5, 2), (5, 2)], &[(3, 2), (3, 2), (3, 2)]];
+    let shape = dice.pick(&shapes);
+    let plan = dice.plan(shape, 0.7);
+    let mut claims = Vec::new();
+    for is_response in [false, true] {
+        let claim = |_| {
+            let [a, b] = [(); 2].map(|()| dice.condition(&plan, 1, 1.0));
+            match is_response {
+                true => Claim::Response { trigger: a, response: b },
+                false => Claim::Invariance { forbidden: a.and(&b).unwrap() },
+            }
+        };
+        let holds = |claim: &Claim| {
+            verify(&plan, vec![claim.clone()], Mode::Total).verdict(0) == Verdict::Holds
+        };
+        claims.extend((0..40).map(claim).filter(holds).take(4));
+    }
+    Trial::new(dice, plan, claims, true)
+}
+
+#[test]
+fn its_proofs_by_lemmas_pass_the_audit_after_every_step() {
+    let mut seen = BTreeMap::<_, usize>::new();
+    for (seed, method) in seeds(24).flat_map(|seed| [(seed, STRENGTHENING), (seed, PROGRESS)]) {
+        println!("seed {seed}, method {method}");
+        let mut trial = with_methods(method, || trial_for_lemmas(seed).symbolic());
+        for _ in 0..8 {
+            with_methods(method, || trial.advance(false, seed % 3 == 0));
+            for (at, property) in trial.mended.properties().iter().enumerate() {
+                if trial.mended.proof(at).is_some_and(|it| it.ends_with("at a time")) {
+                    *seen.entry(property.claim.class().name()).or_default() += 1;
+                }
+            }
+        }
+    }
+    assert_eq!(seen.len(), 2, "{seen:?}");
+}
+
 #[test]
 fn a_step_that_is_stopped_leaves_it_as_it_was() {
     let stop = |seed| with_methods(0, || trial(seed).symbolic().stop_steps(6, seed % 3 == 0));
     let stops: usize = seeds(4).map(stop).sum();
     assert!(stops > 3, "only {stops} steps were stopped");
+}
+
+#[test]
+fn a_live_run_keeps_its_verdicts_if_catching_up_is_stopped() {
+    let mut violations = 0;
+    for seed in seeds(4) {
+        let mut engine = trial(seed).symbolic().mended;
+        let (before, start) = (verdicts(&engine), engine.plan().initial_states().next().unwrap());
+        engine.start(start).unwrap();
+        engine.budget.max_work = Some(0);
+        if engine.try_step(&Step::default()).is_err() {
+            assert!((0..before.len()).all(|at| engine.live_verdict(at) == before[at]));
+            violations += engine.violated_by_run().count();
+        }
+    }
+    assert!(violations > 0);
 }
 
 #[test]

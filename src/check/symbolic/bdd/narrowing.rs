@@ -87,6 +87,8 @@ impl Propagation {
         loop {
             self.spread(system, relations, acceptance, effort)?;
             let is_enough = enough.is_some_and(|enough| self.domains.imply(enough));
+            #[cfg(test)]
+            let is_enough = is_enough || crate::check::symbolic::testing::keeps_windows_narrow();
             if self.leaves_no_cycle() || self.radius == 2 || is_enough {
                 return Ok(());
             }

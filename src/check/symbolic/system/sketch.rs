@@ -76,21 +76,28 @@ fn complete(
     for &(signal, value) in step.iter().filter(|(signal, _)| signal.0 < system.agents) {
         chosen[signal.0] = Some(value as u32);
     }
-    let action = |(agent, chosen): (usize, Option<u32>)| {
-        chosen.or_else(|| safe_action(agent.into(), state, system, plan)).map(ActionId)
+    let action = |(agent, own): (usize, &Option<u32>)| {
+        own.or_else(|| safe_action(agent.into(), state, &chosen, system, plan)).map(ActionId)
     };
     // Only a condition that is too large to decide can hide the action.
-    chosen.into_iter().enumerate().map(action).collect::<Option<_>>().ok_or(Stop::Memory)
+    chosen.iter().enumerate().map(action).collect::<Option<_>>().ok_or(Stop::Memory)
 }
 
-/// An action that has an entry in `state`, whatever the others do.
-fn safe_action(agent: AgentId, state: &JointState, system: &System, plan: &Plan) -> Option<u32> {
+/// An action that has an entry in `state` with those that are `chosen`, whatever the others do.
+fn safe_action(
+    agent: AgentId,
+    state: &JointState,
+    chosen: &[Option<u32>],
+    system: &System,
+    plan: &Plan,
+) -> Option<u32> {
     let mut classes = system.modules[agent.index()].classes.iter();
     let Some(class) = classes.find(|class| class.states.contains(state[agent].0.into())) else {
         return Some(0);
     };
     class.safe_action.or_else(|| {
         let enabled = plan[agent].rows[state[agent].index()].enabled().at(state);
+        let enabled = enabled.restrict(|it| chosen[it.as_action()?.index()]);
         let given = |own| enabled.restrict(|it| (it == Variable::action(agent)).then_some(own));
         class.allowed.iter().map(|own| own as u32).find(|&own| given(own).is_true())
     })
