@@ -20,6 +20,10 @@ const HEAD_START: u64 = 1 << 27;
 const HEAD_START_OF_WIDE_TABLES: u64 = 1 << 25;
 const HEAD_START_OF_WIDE_RULES: u64 = 1 << 24;
 
+/// Where the joint actions are many, a quarter of the work of each step that takes more than this
+/// counts against the head start of those after it.
+const DEAR_STEP: u64 = 1 << 20;
+
 /// More initial states than this are not worth listing.
 const MOST_STARTS: f64 = 5e7;
 
@@ -34,6 +38,8 @@ pub struct AutoChecker {
     chosen: Chosen,
     /// The checker that the step in hand has replaced.
     replaced: Option<Box<Chosen>>,
+    /// What dear steps have used of the head start.
+    used: u64,
     properties: Arc<[Property]>,
     position: Option<Position>,
 }
@@ -130,7 +136,7 @@ impl Task<'_> {
             };
         }
         let ((explicit, result), rival) =
-            self.race(symbolic, meter, |meter| self.explicit(meter), |it| it.1);
+            self.race(symbolic, &mut 0, meter, |meter| self.explicit(meter), |it| it.1);
         let known = |checker: &dyn Checker| {
             (0..self.properties.len()).filter(|&it| checker.verdict(it) != Verdict::Unknown).count()
         };
@@ -153,13 +159,17 @@ impl Task<'_> {
     fn race<T>(
         self,
         symbolic: Option<SymbolicChecker>,
+        used: &mut u64,
         meter: &mut Meter,
         work: impl FnOnce(&mut Meter) -> T,
         result_of: impl Fn(&T) -> Result<(), Stop>,
     ) -> (T, Rival) {
         let (budget, symbolic) = (meter.budget(), RefCell::new(symbolic));
-        let (due, has_won) = (Cell::new(HEAD_START_OF_WIDE_RULES), Cell::new(false));
-        let watcher = |spent| {
+        let earlier = *used;
+        let due = Cell::new(HEAD_START_OF_WIDE_RULES.max((earlier + 1).next_power_of_two()));
+        let has_won = Cell::new(false);
+        let watcher = |own| {
+            let spent = if own > DEAR_STEP { earlier + own } else { own };
             // The head start takes a look at every row to work out, which a short step cannot spare.
             if spent >= due.get() {
                 due.set(due.get().max(self.head_start()));
@@ -178,6 +188,9 @@ impl Task<'_> {
         let mut watched = Meter::watched(budget, &watcher);
         let outcome = work(&mut watched);
         meter.add_visits(watched.visited());
+        if watched.spent() > DEAR_STEP && self.plan.joint_action_count() > FLAT.1 {
+            *used += watched.spent() / 4;
+        }
         let rival = (has_won.get() || result_of(&outcome) == Err(Stop::Memory)).then(|| {
             let mut rival = symbolic.take().unwrap_or_else(|| self.symbolic());
             let result = rival.verify(self.plan, budget);
@@ -197,7 +210,7 @@ impl AutoChecker {
     ) -> (Self, Result<(), Stop>) {
         let (chosen, result) =
             Task { plan, properties: &properties, position: &position }.verify(meter);
-        (Self { chosen, replaced: None, properties, position }, result)
+        (Self { chosen, replaced: None, used: 0, properties, position }, result)
     }
 }
 
@@ -247,8 +260,9 @@ impl Checker for AutoChecker {
         };
         let guarded = request.guarded(explicit, self.properties.len());
         let judge = |meter: &mut Meter| explicit.judge(plan, change, request, meter);
-        let (ruling, rival) =
-            task.race(None, meter, judge, |it| it.as_ref().map(drop).map_err(|&stop| stop));
+        let (ruling, rival) = task.race(None, &mut self.used, meter, judge, |it| {
+            it.as_ref().map(drop).map_err(|&stop| stop)
+        });
         let Some((symbolic, result)) = rival else { return ruling };
         result?;
         let ruling = afresh(&guarded, &symbolic);

@@ -5,7 +5,7 @@ use crate::common::{Folder, root};
 use crate::random::Generator;
 
 /// The fleets, each with its size.
-const FLEETS: [(&str, u32); 4] = [("ring", 10), ("line", 10), ("table", 6), ("floor", 4)];
+const FLEETS: [(&str, u32); 4] = [("ring", 16), ("line", 10), ("table", 8), ("floor", 4)];
 const STEPS: &str = "300";
 
 /// Whether ABC proves the circuit for `a.plan`.
@@ -78,7 +78,7 @@ fn abc_proves_the_final_plans_of_fleets() {
             &seed,
         ];
         folder.write("a.plan", tool(&folder, "python3", &args));
-        let report = folder.run(&["check", "a.plan", "--format", "json"]).json();
+        let report = folder.run(&["check", "a.plan", "--engine=symbolic", "--format=json"]).json();
         let steps = report["steps"].as_array().unwrap();
         for outcome in ["admitted", "refused"] {
             assert!(
@@ -86,6 +86,6 @@ fn abc_proves_the_final_plans_of_fleets() {
                 "{family}: none is {outcome}"
             );
         }
-        assert!(proves(&folder, &[]), "{family} {size}, seed {seed}");
+        assert!(proves(&folder, &["--engine=symbolic"]), "{family} {size}, seed {seed}");
     }
 }
