@@ -3,6 +3,9 @@
 //! `ASIMOVIAN_SEEDS=5000` runs that many seeds in each test, and `ASIMOVIAN_SEEDS=70..71` a range.
 //! A failure prints its seed, and the plan cut down to what the failure needs.
 
+// Some helpers serve only the test of the binary.
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+
 #[cfg(feature = "cli")]
 mod check;
 #[cfg(feature = "cli")]
