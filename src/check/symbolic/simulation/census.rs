@@ -1,11 +1,9 @@
 //! What random runs tell of the reachable states.
 
-use std::hash::BuildHasher;
-
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::program::Lanes;
-use super::simulator::{ALL_LANES, Simulator};
+use super::simulator::{ALL_LANES, Simulator, scatter};
 use crate::check::symbolic::effort::{Effort, Halt};
 use crate::check::symbolic::system::{Signal, System};
 
@@ -117,7 +115,7 @@ fn stay_apart(
 fn hashes(bits: impl Iterator<Item = Lanes>) -> [u64; 64] {
     let mut sums = [0; 64];
     for (place, lanes) in bits.enumerate() {
-        let scattered = FxBuildHasher.hash_one(FxBuildHasher.hash_one(place));
+        let scattered = scatter(place as u64);
         (0..3).for_each(|part| sums[(scattered >> (8 * part)) as usize % 64] ^= lanes);
     }
     std::array::from_fn(|lane| sums.iter().fold(0, |hash, sum| hash << 1 | sum >> lane & 1))

@@ -4,12 +4,11 @@
 //! is drawn again differs from lane to lane, since runs that only toss coins miss the states that
 //! take patience, such as one in which a hundred agents are idle.
 
-use std::hash::BuildHasher;
 use std::ops::Range;
 
 use rand::rngs::Xoshiro256PlusPlus as Dice;
 use rand::{RngExt, SeedableRng};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::attention::Attention;
 use super::guide::best_actions;
@@ -196,7 +195,9 @@ impl Simulator {
         for Actor { module, policies, .. } in &mut self.actors {
             let (lanes, alike) = (lanes(*module), alike(*module));
             for Policy { allowed, bits, .. } in policies {
-                let mut common = Dice::seed_from_u64(seed ^ FxBuildHasher.hash_one(&*allowed));
+                let ends = allowed.ranges().flat_map(|range| [range.start, range.end]);
+                let mut common =
+                    Dice::seed_from_u64(ends.fold(seed, |all, end| scatter(all ^ end)));
                 draw(&mut common, allowed, lanes & alike, bits);
                 draw(&mut self.dice, allowed, lanes & !alike, bits);
             }
@@ -278,6 +279,11 @@ fn usually_restless(random: u64, stirred: Lanes) -> Lanes {
     let sometimes = random & random.rotate_left(16);
     let by_chance = 0xFFFF | sometimes & (0xFFFF << 16 | sometimes.rotate_left(32) & 0xFFFF << 32);
     by_chance & !ATTENTIVE | stirred & ATTENTIVE
+}
+
+/// A hash that is the same on every platform, as the runs must be.
+pub fn scatter(number: u64) -> u64 {
+    Dice::seed_from_u64(number).random()
 }
 
 /// Shares `lanes` out among up to eight of `values`.
