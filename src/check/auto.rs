@@ -24,6 +24,10 @@ const HEAD_START_OF_WIDE_RULES: u64 = 1 << 24;
 /// counts against the head start of those after it.
 const DEAR_STEP: u64 = 1 << 20;
 
+/// So few agents have many joint actions only by having large tables, as a learned machine has.
+/// Those are dear to make a circuit of.
+const FEW_AGENTS: usize = 4;
+
 /// More initial states than this are not worth listing.
 const MOST_STARTS: f64 = 5e7;
 
@@ -98,7 +102,11 @@ impl Task<'_> {
     }
 
     fn head_start(self) -> u64 {
-        match self.plan.joint_action_count() > FLAT.1 {
+        let has_few_agents = self.plan.agents.len() <= FEW_AGENTS;
+        if has_few_agents && self.states() <= SMALL && self.plan.is_tabular() {
+            return u64::MAX;
+        }
+        match self.plan.joint_action_count() > FLAT.1 && !has_few_agents {
             false => HEAD_START,
             true if self.plan.is_tabular() => HEAD_START_OF_WIDE_TABLES,
             true => HEAD_START_OF_WIDE_RULES,
