@@ -140,6 +140,9 @@ def rival(bench: Bench, name: str, family: str, size: int) -> float | None:
             ["berkeley-abc", "-c", f"read_aiger {file}; pdr"], lambda it: "Property proved" in it
         )
     flags = ["-df"] if name == "NuSMV backward" else []
+    if flags:
+        # It searches forward for an INVARSPEC, whatever the flags.
+        file.write_text(file.read_text().replace("INVARSPEC ", "CTLSPEC AG "))
     nusmv: list[str | Path] = [sys.executable, ROOT / "tests/export/judges/nusmv.py", *flags, file]
     return proves(nusmv, lambda it: "is true" in it and "is false" not in it)
 
