@@ -96,7 +96,8 @@ impl Context<'_> {
         step: &syntax::Step,
         joint_edit: &mut Option<Span>,
     ) -> Option<WrittenStep> {
-        let (mut edits, mut edit_spans) = (Vec::new(), Vec::new());
+        let count = step.edits.len();
+        let (mut edits, mut edit_spans) = (Vec::with_capacity(count), Vec::with_capacity(count));
         let lower = |context: &mut Self, edit: &syntax::Edit| {
             if !context.is_skipped(edit) {
                 edits.extend(context.edit(edit, joint_edit));

@@ -40,6 +40,9 @@ impl serde_json::ser::Formatter for Escaping {
         out: &mut W,
         text: &str,
     ) -> io::Result<()> {
+        if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+            return out.write_all(text.as_bytes());
+        }
         let mut written = 0;
         for (at, c) in text.char_indices().filter(|&(_, c)| is_unprintable(c)) {
             write!(out, "{}\\u{:04x}", &text[written..at], u32::from(c))?;
