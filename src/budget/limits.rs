@@ -38,6 +38,7 @@ pub struct Budget {
 pub(super) struct Shared {
     cancelled: AtomicBool,
     pub memory: AtomicUsize,
+    pub has_refused_memory: AtomicBool,
     pub visited: AtomicU64,
 }
 
@@ -103,6 +104,11 @@ impl Budget {
     #[cfg(test)]
     pub(crate) fn memory_in_use(&self) -> usize {
         self.shared.memory.load(Relaxed)
+    }
+
+    /// Whether anything has been stopped for passing [`max_memory`](Self::max_memory).
+    pub(crate) fn has_refused_memory(&self) -> bool {
+        self.shared.has_refused_memory.load(Relaxed)
     }
 
     pub(crate) fn max_memory(&self) -> usize {

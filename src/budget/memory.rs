@@ -36,7 +36,10 @@ impl Reservation {
         let more = bytes - self.bytes;
         let limit = budget.max_memory();
         let within_limit = |used: usize| used.checked_add(more).filter(|&total| total <= limit);
-        account.memory.fetch_update(Relaxed, Relaxed, within_limit).map_err(|_| Stop::Memory)?;
+        if account.memory.fetch_update(Relaxed, Relaxed, within_limit).is_err() {
+            account.has_refused_memory.store(true, Relaxed);
+            return Err(Stop::Memory);
+        }
         self.bytes = bytes;
         Ok(())
     }
@@ -172,6 +175,29 @@ impl<T: Copy> List<T> {
             }
         }
         self.items.truncate(start + kept);
+    }
+}
+
+impl<T> List<T> {
+    /// Appends what `make` makes of each of `items` that is `wanted`, which is asked as in
+    /// [`retain_from`](Self::retain_from).
+    #[inline]
+    pub fn extend_where<Item: Copy>(
+        &mut self,
+        items: &[Item],
+        wanted: impl Fn(Item) -> bool,
+        make: impl Fn(Item) -> T,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        for items in items.chunks(64) {
+            let mut answers =
+                items.iter().rfold(0_u64, |all, &it| all << 1 | u64::from(wanted(it)));
+            while answers != 0 {
+                self.push(make(items[answers.trailing_zeros() as usize]), budget)?;
+                answers &= answers - 1;
+            }
+        }
+        Ok(())
     }
 }
 

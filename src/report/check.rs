@@ -12,7 +12,7 @@ use crate::lang::diagnostic::Diagnostic;
 use crate::lang::lower::WrittenStep;
 use crate::lang::source::{Source, Sources};
 use crate::lang::syntax::StepKind;
-use crate::model::{Property, Trace};
+use crate::model::{Prefixes, Property, Trace};
 use crate::session::{Document, Invalid, ReadOptions, Session};
 
 /// Only the first few failures are explained in full. That keeps the time of a check linear in
@@ -262,12 +262,24 @@ impl Checked {
         diagnostic.note(format!("for `{name}` it had tried {}", attempt.tried))
     }
 
+    /// A property that a dead end would leave without a verdict, if memory has not run out.
+    fn too_complex(&self) -> Option<&Property> {
+        let engine = self.session.engine();
+        let is_open = |at| engine.stopped().is_none() || engine.verdict(at) == Verdict::Unknown;
+        let mut open = engine.properties().iter().enumerate().filter(|&(at, _)| is_open(at));
+        let (_, property) = open.find(|(_, it)| matches!(it.prefixes, Prefixes::TooComplex))?;
+        (!engine.budget().has_refused_memory()).then_some(property)
+    }
+
     fn why_cut_short(&self) -> Option<Diagnostic> {
         if let Some(flaw) = &self.flaw {
             return Some(self.failed_audit(flaw));
         }
         let error = self.cut_short?;
         let diagnostic = match error {
+            StepError::Stopped(Stop::Memory) if let Some(property) = self.too_complex() => {
+                too_complex_at_a_dead_end(property)
+            }
             StepError::Stopped(stop) => self.with_attempt(no_verdict(stop)),
             _ => Diagnostic::error(&codes::STEP_TOO_LARGE, error.to_string())
                 .help("split the step's guard, or have the state observe fewer agents"),
@@ -295,6 +307,16 @@ fn detail_after(earlier_failures: usize) -> Detail {
         MOST_IN_FULL..MOST_TRACED => Detail::Traced,
         _ => Detail::Brief,
     }
+}
+
+fn too_complex_at_a_dead_end(property: &Property) -> Diagnostic {
+    let message = format!(
+        "no verdict: `{}` is too complex to judge at a dead end",
+        short_name(&property.name)
+    );
+    Diagnostic::error(&codes::OUT_OF_MEMORY, message)
+        .note("telling which finite runs are hopeless for it takes too large an automaton")
+        .help("split the formula, or remove the dead end, which `never deadlock` will show")
 }
 
 fn no_verdict(stop: Stop) -> Diagnostic {
