@@ -11,6 +11,7 @@ use crate::model::learn::apply;
 use crate::model::{
     Claim, Class, Condition, Edit, Plan, Property, Step, TooLarge, Trace, TraceStep, Variable,
 };
+use crate::synth::behaviour::FEW_AGENTS;
 use crate::synth::behaviour::{Behaviour, changed_entries, difference, in_one_row};
 
 /// A sample that has entered fewer states than this says nothing of a repair.
@@ -21,7 +22,7 @@ const MOST_WORK_OF_A_TRIAL: usize = 1 << 24;
 
 /// The states near a fleet's start are dear to list, and say little, since most agents are idle there.
 pub fn is_fleet(plan: &Plan) -> bool {
-    plan.stateful().count() > 32
+    plan.stateful().count() > FEW_AGENTS
 }
 
 /// An edit, and what it was made to prevent.

@@ -73,3 +73,10 @@ fn many_copies_of_a_large_let_pass_the_limit_on_work_once() {
     assert!((50..200).contains(&lowered.properties.len()));
     assert!(matches!(&errors[..], [only] if only.message.ends_with("cases in all")));
 }
+
+#[test]
+fn families_of_properties_have_a_limit_of_their_own() {
+    let outcome = with_agents("property P[i in 0..65536]: never rain;");
+    assert_eq!(outcome.summary(), ["expansion-too-large: P"]);
+    assert!(outcome.diagnostics[0].message.contains("65536"));
+}

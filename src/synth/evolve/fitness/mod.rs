@@ -8,6 +8,7 @@ mod tests;
 
 use crate::budget::Budget;
 use crate::model::{Plan, Reward};
+use crate::synth::behaviour::FEW_AGENTS;
 use crate::synth::behaviour::{Behaviour, Unexplored};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,12 +38,11 @@ impl Precision {
     /// A state costs more with each agent, so a fleet gets fewer states and runs. A run is still
     /// long enough for something to cross the fleet.
     fn for_agents(self, agents: usize) -> Self {
-        const FEW: usize = 32;
-        if agents <= FEW {
+        if agents <= FEW_AGENTS {
             return self;
         }
-        let scaled = |count: usize| count * FEW / agents * FEW / agents;
-        let steps = (self.steps * FEW / agents).max(8 * agents);
+        let scaled = |count: usize| count * FEW_AGENTS / agents * FEW_AGENTS / agents;
+        let steps = (self.steps * FEW_AGENTS / agents).max(8 * agents);
         Self {
             max_states: scaled(self.max_states) / 8,
             runs: (scaled(self.runs) / 2).max(1),
