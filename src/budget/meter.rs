@@ -75,6 +75,14 @@ impl<'a> Meter<'a> {
         }
     }
 
+    /// Does `task` where no watcher can stop it.
+    pub fn unwatched<T>(&mut self, task: impl FnOnce(&mut Self) -> T) -> T {
+        let watcher = self.watcher.take();
+        let result = task(self);
+        self.watcher = watcher;
+        result
+    }
+
     /// Counts a look at each of `states` joint states.
     #[inline]
     pub fn visit(&mut self, states: usize) -> Result<(), Stop> {

@@ -24,8 +24,8 @@ const HEAD_START_OF_WIDE_RULES: u64 = 1 << 24;
 /// counts against the head start of those after it.
 const DEAR_STEP: u64 = 1 << 20;
 
-/// So few agents have many joint actions only by having large tables, as a learned machine has.
-/// Those are dear to make a circuit of.
+/// So few agents have many joint actions only by having many actions each, and a symbolic checker
+/// can leave none of them out.
 const FEW_AGENTS: usize = 4;
 
 /// More initial states than this are not worth listing.
@@ -101,16 +101,23 @@ impl Task<'_> {
         self.states() <= FLAT.0 && self.plan.joint_action_count() <= FLAT.1
     }
 
+    /// It is never less than the work of making the circuit, which cannot be cut short.
     fn head_start(self) -> u64 {
-        let has_few_agents = self.plan.agents.len() <= FEW_AGENTS;
-        if has_few_agents && self.states() <= SMALL && self.plan.is_tabular() {
-            return u64::MAX;
-        }
-        match self.plan.joint_action_count() > FLAT.1 && !has_few_agents {
+        self.usual_head_start().max(SymbolicChecker::work_to_encode(self.plan))
+    }
+
+    fn usual_head_start(self) -> u64 {
+        match self.plan.joint_action_count() > FLAT.1 && self.plan.agents.len() > FEW_AGENTS {
             false => HEAD_START,
             true if self.plan.is_tabular() => HEAD_START_OF_WIDE_TABLES,
             true => HEAD_START_OF_WIDE_RULES,
         }
+    }
+
+    /// Whether it is worth making the circuit at once, to see if the states are too many.
+    fn may_be_vast(self) -> bool {
+        let is_cheap = || self.head_start() == self.usual_head_start();
+        !self.is_flat() && self.states() > SMALL && is_cheap() || self.has_vast_start()
     }
 
     fn has_vast_start(self) -> bool {
@@ -119,8 +126,7 @@ impl Task<'_> {
     }
 
     fn verify(self, meter: &mut Meter) -> (Chosen, Result<(), Stop>) {
-        let may_be_vast = !self.is_flat() && self.states() > SMALL || self.has_vast_start();
-        let mut symbolic = may_be_vast.then(|| self.symbolic());
+        let mut symbolic = self.may_be_vast().then(|| self.symbolic());
         let is_vast = |checker: &mut SymbolicChecker| {
             self.has_vast_start() || checker.is_vast(meter.budget()) != Ok(false)
         };
@@ -291,6 +297,10 @@ impl Checker for AutoChecker {
         self.chosen.get_mut().roll_back(plan, change, meter);
     }
 
+    fn covers(&self, position: &Position, budget: &Budget) -> bool {
+        self.chosen.get().covers(position, budget)
+    }
+
     fn move_to(&mut self, plan: &Plan, position: &Position, meter: &mut Meter) -> Result<(), Stop> {
         self.position = Some(position.clone());
         self.chosen.get_mut().move_to(plan, position, meter)
@@ -325,5 +335,26 @@ impl Checker for AutoChecker {
     #[cfg(test)]
     fn audit(&self, plan: &Plan, actions: &[crate::model::JointAction]) {
         self.chosen.get().audit(plan, actions);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::random::blank_agent;
+    use crate::model::{AgentId, Diagram, Table, Variable};
+
+    #[test]
+    fn no_circuit_is_made_before_the_search_has_cost_as_much() {
+        let task = |inputs: u32, check: fn(Task)| {
+            let mut plan = Plan::new(vec![blank_agent(2000, 1100); 2]);
+            let steps = (0..inputs).map(|input| (input, input + 1));
+            let row =
+                Table::from_diagram(Diagram::step_function(Variable::action(AgentId(0)), steps));
+            plan.agents.iter_mut().for_each(|agent| agent.rows.fill(row.clone().into()));
+            check(Task { plan: &plan, properties: &Arc::default(), position: &None });
+        };
+        task(4, |it| assert!(it.may_be_vast() && it.head_start() == HEAD_START));
+        task(1000, |it| assert!(!it.may_be_vast() && it.head_start() > 10 * HEAD_START));
     }
 }

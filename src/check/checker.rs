@@ -61,6 +61,12 @@ pub trait Checker: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Takes back `change`, which `plan` no longer has.
     fn roll_back(&mut self, plan: &Plan, change: &Change, meter: &mut Meter);
 
+    /// Whether every property holds from `position` too, by the evidence as it stands. If so, that
+    /// can be moved there. False is always allowed.
+    fn covers(&self, _position: &Position, _budget: &Budget) -> bool {
+        false
+    }
+
     /// Moves the roots to `position`, which a run of `plan` from the present roots has reached.
     /// Proofs are closed under such runs, and stay. After a stop this must be called again.
     fn move_to(&mut self, plan: &Plan, position: &Position, meter: &mut Meter) -> Result<(), Stop>;

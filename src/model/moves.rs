@@ -1,13 +1,11 @@
 //! What follows one joint state.
 
-use std::borrow::Cow;
-
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::{
     AgentId, Condition, Diagram, JointAction, JointRow, JointState, MAX_DIAGRAM_SIZE, Plan,
-    StateId, Table, TooLarge, VarId,
+    RowPatch, StateId, Table, TooLarge, VarId,
 };
 
 /// One agent's part of a joint state: its state, and then the number of each of its variables.
@@ -22,10 +20,15 @@ pub struct LocalRow {
 }
 
 impl Plan {
+    #[inline]
+    pub fn patch(&self, state: &JointState) -> Option<&RowPatch> {
+        self.overlay.get(state).map(|patch| &**patch)
+    }
+
     /// Where `action` leads from `state`, if it is enabled there.
     pub fn next(&self, state: &JointState, action: &JointAction) -> Option<JointState> {
-        if let Some(row) = self.overlay.get(state) {
-            return row.get(action).cloned();
+        if let Some(entry) = self.patch(state).and_then(|patch| patch.get(action)) {
+            return entry.cloned();
         }
         let mut next = state.clone();
         for (id, agent) in self.stateful() {
@@ -40,11 +43,21 @@ impl Plan {
 
     /// The joint actions that are enabled in `state`.
     pub fn enabled(&self, state: &JointState) -> Result<Condition, TooLarge> {
-        if let Some(joint) = self.overlay.get(state) {
-            return Ok(joint.row.enabled());
-        }
+        self.patched_enabled(state, self.patch(state))
+    }
+
+    /// As [`enabled`](Self::enabled), with `patch` in place of any that the plan has there.
+    pub fn patched_enabled(
+        &self,
+        state: &JointState,
+        patch: Option<&RowPatch>,
+    ) -> Result<Condition, TooLarge> {
         let rows = self.stateful().map(|(id, agent)| &agent.rows[state[id].index()]);
-        Condition::all(rows.map(|row| row.enabled().at(state)).collect())
+        let own = Condition::all(rows.map(|row| row.enabled().at(state)).collect())?;
+        let Some(patch) = patch else { return Ok(own) };
+        let is_open = |leaf| Table::entry_of(leaf).and_then(|it| patch.entry(it)).is_some();
+        let open = Condition::where_value(patch.table().diagram(), is_open);
+        own.without(&patch.table().enabled())?.or(&open)
     }
 
     /// What `agent`, which has states, does next in `state` under each joint action.
@@ -78,19 +91,32 @@ impl Plan {
     }
 
     /// The row of the product at `state`.
-    pub fn joint_row(&self, state: &JointState) -> Result<Cow<'_, JointRow>, TooLarge> {
-        self.joint_row_within(state, MAX_DIAGRAM_SIZE)
+    pub fn joint_row(&self, state: &JointState) -> Result<JointRow, TooLarge> {
+        self.patched_row(state, self.patch(state), MAX_DIAGRAM_SIZE)
     }
 
-    /// As [`joint_row`](Self::joint_row), unless it or a step on the way has a size above `most`.
-    pub fn joint_row_within(
+    /// The row of the product at `state` with `patch`, unless it or a step on the way has a size
+    /// above `most`.
+    pub fn patched_row(
         &self,
         state: &JointState,
+        patch: Option<&RowPatch>,
         most: usize,
-    ) -> Result<Cow<'_, JointRow>, TooLarge> {
-        if let Some(row) = self.overlay.get(state) {
-            return Ok(Cow::Borrowed(row));
+    ) -> Result<JointRow, TooLarge> {
+        let mut joint = self.product_row(state, most)?;
+        if let Some(patch) = patch {
+            let own = joint.row.clone();
+            let write = |own, written| match Table::entry_of(written) {
+                Some(place) => Table::leaf(patch.entry(place).map(|to| joint.entry_for(to))),
+                None => own,
+            };
+            let diagram = own.diagram().zip_within(patch.table().diagram(), most, write)?;
+            joint.row = Table::from_diagram(diagram);
         }
+        Ok(joint)
+    }
+
+    fn product_row(&self, state: &JointState, most: usize) -> Result<JointRow, TooLarge> {
         // Targets form a tree: each is an earlier target extended by one more agent's entry.
         let mut tree: IndexSet<(u32, u32), FxBuildHasher> = [(0, 0), (0, 1)].into_iter().collect();
         let (mut product, mut local_targets) = (Diagram::constant(1), Vec::new());
@@ -120,7 +146,7 @@ impl Plan {
             }
             target
         };
-        Ok(Cow::Owned(JointRow { row, targets: leaves.iter().skip(1).map(target).collect() }))
+        Ok(JointRow { row, targets: leaves.iter().skip(1).map(target).collect() })
     }
 
     /// The number of a value that a rule assigns where it applies.

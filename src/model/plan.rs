@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{
-    ActionId, AgentId, Assumption, Condition, JointAction, JointRow, JointState, Row, Situation,
+    ActionId, AgentId, Assumption, Condition, JointAction, JointState, Row, RowPatch, Situation,
     StateId, TooLarge, Var, VarId, Variable, VariableKind,
 };
 
@@ -77,13 +77,13 @@ impl Agent {
     }
 }
 
-/// The agents' tables, and the rows of their product that `joint` edits have replaced.
+/// The agents' tables, and what `joint` edits have written over their product.
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
     pub agents: Vec<Agent>,
     /// In the order of their owners.
     pub vars: Arc<[Var]>,
-    pub overlay: FxHashMap<JointState, Arc<JointRow>>,
+    pub overlay: FxHashMap<JointState, Arc<RowPatch>>,
     pub fairness: Arc<[Assumption]>,
 }
 

@@ -61,6 +61,17 @@ pub enum Operation<State> {
 }
 
 impl<State> Operation<State> {
+    /// The one guard outside of which it changes nothing, if it has such.
+    pub fn guard(&self) -> Option<&Condition> {
+        match self {
+            Self::Clear { on, .. }
+            | Self::Fill { on, .. }
+            | Self::Move { on, .. }
+            | Self::Change { on, .. } => Some(on),
+            Self::DeleteAction { .. } | Self::AddAction { .. } | Self::ChangeByCases { .. } => None,
+        }
+    }
+
     /// A `Fill` that assigns nothing.
     pub fn fill(on: Condition, target: State) -> Self {
         Self::Fill { target, on, updates: Updates::NONE }

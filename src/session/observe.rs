@@ -150,11 +150,12 @@ impl Session {
 impl Part {
     /// One for each agent that has states, or one for all if a `joint` edit has written the row.
     fn all(plan: &Plan, state: &JointState) -> Result<Vec<Self>, TooLarge> {
-        if let Some(row) = plan.overlay.get(state) {
+        if plan.overlay.contains_key(state) {
+            let row = plan.joint_row(state)?;
             let variables: Vec<_> = plan.state_variables().collect();
             let numbers = |target| variables.iter().filter_map(|it| it.in_state(target)).collect();
             let numbers = row.targets.iter().map(numbers).collect();
-            return Ok(vec![Self { variables, table: row.row.clone(), numbers }]);
+            return Ok(vec![Self { variables, table: row.row, numbers }]);
         }
         let part = |(id, _)| {
             let vars = plan.vars_of(id).map(Variable::var);

@@ -11,7 +11,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::{KeptStep, Session};
 use crate::model::learn::{Change, Operator, RowChange};
-use crate::model::{Condition, Edit, Operation, Rule, StateId, Step};
+use crate::model::{Condition, Edit, Operation, Rule, Step};
 
 /// The history is summed up no more often than once in this many steps.
 const LEAST_PERIOD: usize = if cfg!(test) { 8 } else { 1024 };
@@ -115,13 +115,11 @@ fn writing(change: &Change) -> Step {
             }
             RowChange::Joint { state, after, .. } => {
                 let after = after.as_ref().expect("only an undo takes a joint row away");
-                let set = |entry: Option<StateId>| {
-                    let target = entry.map(|entry| after.targets[entry.index()].clone());
-                    Operation::change(after.row.guard_of(entry), target)
-                };
-                let entries = after.row.targets().into_iter().map(Some).chain([None]);
+                let set = |(on, entry): (_, Option<&_>)| Operation::change(on, entry.cloned());
+                // Even a row with nothing written marks the product as edited.
+                let operations = after.cases().chain([(Condition::FALSE, None)]).map(set);
                 edits.extend(
-                    entries.map(|it| Edit::Joint { state: state.clone(), operation: set(it) }),
+                    operations.map(|operation| Edit::Joint { state: state.clone(), operation }),
                 );
             }
         }

@@ -92,7 +92,7 @@ impl Checker for Growing {
                 is_inside
             }
             RowChange::Joint { state, after, .. } => {
-                let targets = after.iter().flat_map(|row| &row.targets).chain([&*state]);
+                let targets = after.iter().flat_map(|patch| patch.targets()).chain([&*state]);
                 fits &= targets
                     .flat_map(JointState::iter)
                     .all(|(id, own)| own.index() < self.plan[id].rows.len().max(1));
@@ -139,6 +139,10 @@ impl Checker for Growing {
             }
             InHand::Replaced(inner, plan) => (self.inner, self.plan) = (inner, plan),
         }
+    }
+
+    fn covers(&self, position: &Position, budget: &Budget) -> bool {
+        self.inner.covers(position, budget)
     }
 
     fn move_to(&mut self, _: &Plan, position: &Position, meter: &mut Meter) -> Result<(), Stop> {

@@ -2,30 +2,21 @@
 
 use std::sync::Arc;
 
-use super::Engine;
+use super::{Engine, Mode};
 use crate::budget::{Meter, Stop};
 use crate::check::checker::{self, Checker, Position};
 use crate::check::verdict::Verdict;
-use crate::model::{JointAction, JointState, Plan, Progress};
+use crate::model::{JointAction, JointState, Progress};
 
 /// The run so far is summed up by its position, so its memory does not grow.
 #[derive(Clone, Debug)]
 pub(super) struct Run {
     pub position: Position,
-    /// Judges the run's continuations, as the engine's own checker judges all runs.
-    pub checker: Arc<dyn Checker>,
+    /// Judges the run's continuations, as the engine's own checker judges all runs. There is none
+    /// for as long as that one [covers](Checker::covers) the position.
+    pub checker: Option<Arc<dyn Checker>>,
     /// Whether the checker's roots lag behind `position`. They catch up only before a step.
     pub has_moved: bool,
-}
-
-impl Run {
-    pub fn catch_up(&mut self, plan: &Plan, meter: &mut Meter) -> Result<(), Stop> {
-        if self.has_moved {
-            checker::make_mut(&mut self.checker).move_to(plan, &self.position, meter)?;
-            self.has_moved = false;
-        }
-        Ok(())
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -49,9 +40,36 @@ impl Engine {
         if !self.plan.is_initial(&position.state) {
             return self.start_at(position);
         }
-        let checker = Arc::clone(&self.checker);
+        let is_covered =
+            self.strategy.mode == Mode::Incremental && self.checker.covers(&position, &self.budget);
+        let checker = (!is_covered).then(|| Arc::clone(&self.checker));
         self.run = Some(Run { position, checker, has_moved: true });
         Ok(())
+    }
+
+    /// Readies the live run's evidence for a step, and returns the visits that took. With
+    /// `needs_its_own`, it no longer shares the engine's.
+    pub(super) fn catch_up(&mut self, needs_its_own: bool) -> Result<u64, Stop> {
+        let Some(Run { position, checker, has_moved }) = &mut self.run else { return Ok(0) };
+        let meter = &mut Meter::new(&self.budget);
+        if checker.is_none() && !self.checker.covers(position, &self.budget) {
+            let (properties, root) = (Arc::clone(&self.properties), Some(position.clone()));
+            let (own, result) = self.strategy.engine.verify(&self.plan, properties, root, meter);
+            result?;
+            (*checker, *has_moved) = (Some(own), false);
+        } else if checker.is_none() && needs_its_own {
+            (*checker, *has_moved) = (Some(Arc::clone(&self.checker)), true);
+        }
+        if let Some(checker) = checker.as_mut().filter(|_| *has_moved) {
+            checker::make_mut(checker).move_to(&self.plan, position, meter)?;
+            *has_moved = false;
+        }
+        Ok(meter.visited())
+    }
+
+    /// The checker whose verdicts are those of the live run, or else of all runs.
+    pub(super) fn live_checker(&self) -> &Arc<dyn Checker> {
+        self.run.as_ref().and_then(|run| run.checker.as_ref()).unwrap_or(&self.checker)
     }
 
     /// Verifies the plan from `position`, and has the live run stand there.
@@ -61,7 +79,7 @@ impl Engine {
         let meter = &mut Meter::new(&self.budget);
         let (checker, result) = self.strategy.engine.verify(&self.plan, properties, root, meter);
         result?;
-        self.run = Some(Run { position, checker, has_moved: false });
+        self.run = Some(Run { position, checker: Some(checker), has_moved: false });
         Ok(())
     }
 
@@ -109,7 +127,7 @@ impl Engine {
 
     /// The verdict for the runs from a position that the live run has passed, or else for all runs.
     pub fn live_verdict(&self, property: usize) -> Verdict {
-        self.run.as_ref().map_or(&self.checker, |run| &run.checker).verdict(property)
+        self.live_checker().verdict(property)
     }
 
     /// The names of the properties whose [`live_verdict`](Self::live_verdict) is that they fail.

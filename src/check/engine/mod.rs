@@ -155,7 +155,7 @@ impl Engine {
 
     /// What was being tried when the last verification or step ran out of its budget.
     pub fn attempt(&self) -> Option<Attempt> {
-        self.checker.attempt().or_else(|| self.run.as_ref()?.checker.attempt())
+        self.checker.attempt().or_else(|| self.live_checker().attempt())
     }
 
     /// Validates the evidence for every verdict, and returns the first flaw in it.
@@ -210,11 +210,7 @@ impl Engine {
     /// Readies the checkers for a step, and returns the visits that took.
     fn prepare(&mut self) -> Result<u64, Stop> {
         self.stopped.map_or_else(|| self.budget.check(), Err)?;
-        let mut meter = Meter::new(&self.budget);
-        if let Some(run) = &mut self.run {
-            run.catch_up(&self.plan, &mut meter)?;
-        }
-        Ok(meter.visited())
+        self.catch_up(false)
     }
 
     fn take(&mut self, step: &Step, keep: Keep) -> Result<Judgement, StepError> {
@@ -243,8 +239,11 @@ impl Engine {
         let request =
             Request { mend: self.strategy.mode == Mode::Incremental, guard: keep != Keep::Always };
         let meter = &mut Meter::new(&self.budget);
-        let mut checkers = [Some(&mut self.checker), self.run.as_mut().map(|run| &mut run.checker)]
-            .map(|it| it.map(checker::make_mut));
+        let (own, shared) = match &mut self.run {
+            Some(Run { checker: None, position, .. }) => (None, Some(&*position)),
+            run => (run.as_mut().and_then(|run| run.checker.as_mut()), None),
+        };
+        let mut checkers = [Some(&mut self.checker), own].map(|it| it.map(checker::make_mut));
         let ruled = rule(
             checkers.iter_mut().flatten().map(|it| &mut **it as &mut dyn Checker),
             &self.plan,
@@ -254,7 +253,11 @@ impl Engine {
         );
         let is_refused = matches!(ruled, Ok((Outcome::Refused { .. }, _)));
         let plan = (is_resized && is_refused).then(|| Arc::clone(&self.plan));
-        if keep != Keep::Never && matches!(ruled, Ok((Outcome::Admitted, _))) {
+        let is_admitted = matches!(ruled, Ok((Outcome::Admitted, _)));
+        let covers =
+            |position| checkers.iter().flatten().all(|it| it.covers(position, &self.budget));
+        let leaves_the_run = is_admitted && !shared.is_none_or(covers);
+        if keep != Keep::Never && is_admitted && !leaves_the_run {
             checkers.into_iter().flatten().for_each(|checker| checker.commit(&self.plan, meter));
         } else {
             change.take_back(Arc::make_mut(&mut self.plan));
@@ -263,8 +266,13 @@ impl Engine {
                 .flatten()
                 .for_each(|checker| checker.roll_back(&self.plan, change, meter));
         }
-        let (outcome, methods) = ruled?;
-        Ok(Judgement { operator, plan, outcome, methods, visited: visited + meter.visited() })
+        let ((outcome, methods), visited) = (ruled?, visited + meter.visited());
+        if leaves_the_run {
+            let visited = visited + self.catch_up(true)?;
+            change.make(Arc::make_mut(&mut self.plan));
+            return self.judge(change, keep, visited);
+        }
+        Ok(Judgement { operator, plan, outcome, methods, visited })
     }
 }
 

@@ -44,7 +44,7 @@ impl Engine {
         };
         let (meter, mut fresh, mut methods) =
             (&mut Meter::new(&self.budget), Vec::new(), Methods::new());
-        let live = self.run.as_ref().map(|run| (&run.checker, position.clone()));
+        let live = self.run.as_ref().map(|_| (self.live_checker(), position.clone()));
         for (before, roots) in [(&self.checker, None)].into_iter().chain(live) {
             let live = roots.is_some();
             let (after, result) =
@@ -59,8 +59,7 @@ impl Engine {
             }
             fresh.push(after);
         }
-        let run = position
-            .and_then(|position| Some(Run { position, checker: fresh.pop()?, has_moved: false }));
+        let run = position.map(|position| Run { position, checker: fresh.pop(), has_moved: false });
         let mut engine = Self {
             plan: Arc::clone(&plan),
             properties,
@@ -81,7 +80,8 @@ impl Engine {
         {
             return Err(Loss::State(Variable::state(gone)));
         }
-        let live = self.run.as_mut().map(|run| (&mut run.checker, Some(&run.position)));
+        let live =
+            self.run.as_mut().and_then(|run| Some((run.checker.as_mut()?, Some(&run.position))));
         for (checker, position) in [(&mut self.checker, None)].into_iter().chain(live) {
             if !checker.takes_new_states() {
                 let (inner, mut before) = (Arc::clone(checker), (*self.plan).clone());

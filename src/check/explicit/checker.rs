@@ -229,10 +229,10 @@ impl ExplicitChecker {
     ) -> Result<(), Stop> {
         let (largest, reservation) = &mut self.joint_rows;
         for row in &change.rows {
-            if let RowChange::Joint { state, after: Some(row), .. } = row {
+            if let RowChange::Joint { state, after: Some(patch), .. } = row {
                 let target = 96 + size_of_val(&*state.states.0) + size_of_val(&*state.numbers);
-                *largest = (*largest)
-                    .max(256 + 16 * row.row.diagram().size() + target * row.targets.len());
+                let size = patch.table().diagram().size();
+                *largest = (*largest).max(256 + 16 * size + target * patch.targets().count());
             }
         }
         reservation.cover(plan.overlay.len().next_multiple_of(64) * *largest, budget)
@@ -346,6 +346,10 @@ impl Checker for ExplicitChecker {
             self.wasted_work = 0;
         }
         self.shed_stale_states(plan, meter);
+    }
+
+    fn covers(&self, position: &Position, budget: &Budget) -> bool {
+        with!(&*self.proofs, proofs => proofs.cover(position, budget))
     }
 
     fn move_to(&mut self, plan: &Plan, position: &Position, meter: &mut Meter) -> Result<(), Stop> {

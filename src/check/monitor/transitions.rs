@@ -1,7 +1,7 @@
 //! An agent's row as expressions: when it has an entry, and each number that it then writes.
 
 use crate::model::expression::{Arithmetic, Expression, Expressions, Op, TermId};
-use crate::model::{AgentId, JointRow, JointState, Plan, StateId, Variable};
+use crate::model::{AgentId, JointState, Plan, StateId, Variable};
 
 #[derive(Clone, Debug)]
 pub(super) struct RowTerms {
@@ -29,11 +29,16 @@ impl RowTerms {
         }
         let mut edited: Vec<_> = plan.overlay.iter().filter(|(at, _)| at[agent] == state).collect();
         edited.sort_by_key(|(at, _)| *at);
-        for (at, joint) in edited {
+        for (at, patch) in edited {
             let here = is_at(plan, at, builder);
-            let [has_entry, target] = joint_entry(joint, agent, builder);
-            enabled = builder.apply(Op::If, &[here, has_entry, enabled]);
-            next[0] = builder.apply(Op::If, &[here, target, next[0]]);
+            for (on, entry) in patch.cases() {
+                let on = on.term(builder);
+                let applies = builder.apply(Op::And, &[here, on]);
+                let has_entry = builder.constant(entry.is_some());
+                let target = builder.constant(entry.map_or(0, |to| to[agent].0));
+                enabled = builder.apply(Op::If, &[applies, has_entry, enabled]);
+                next[0] = builder.apply(Op::If, &[applies, target, next[0]]);
+            }
         }
         let next = next.into_iter().map(|term| builder.extract(term)).collect();
         Self { enabled: builder.extract(enabled), next }
@@ -58,14 +63,4 @@ fn is_at(plan: &Plan, state: &JointState, builder: &mut Expressions) -> TermId {
     });
     let tests: Vec<_> = tests.collect();
     builder.apply(Op::And, &tests)
-}
-
-/// Whether a row of the product has an entry, and the state that it gives `agent`.
-fn joint_entry(joint: &JointRow, agent: AgentId, builder: &mut Expressions) -> [TermId; 2] {
-    let entries = joint.row.targets();
-    let guards: Vec<_> =
-        entries.iter().map(|&entry| joint.row.guard_of(Some(entry)).term(builder)).collect();
-    let targets = entries.iter().map(|it| builder.constant(joint.targets[it.index()][agent].0));
-    let target = by_cases(&guards, targets.collect(), builder);
-    [joint.row.enabled().term(builder), target]
 }

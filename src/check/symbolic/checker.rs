@@ -15,7 +15,7 @@ use crate::check::checker::{self, Checker, Position, Request};
 use crate::check::verdict::{Attempt, Flaw, Method, Ruling, SanityChecks, Verdict, Violation};
 use crate::model::circuit::{Bit, Gate};
 use crate::model::learn::{Change, RowId};
-use crate::model::{JointState, Plan, Premise, Property, Trace};
+use crate::model::{Agent, JointState, Plan, Premise, Property, Trace};
 
 #[derive(Clone, Debug)]
 pub struct SymbolicChecker {
@@ -41,6 +41,17 @@ impl SymbolicChecker {
     pub fn new(plan: &Plan, properties: Arc<[Property]>, position: Option<Position>) -> Self {
         let prover = Box::new(Prover::new(plan, properties, position.as_ref()));
         Self { prover, position, undo: Undo::Nothing, fresh_size: 0 }
+    }
+
+    /// About what the circuit of `plan`'s tables costs: a pass over each row for each action of
+    /// its agent, and for each target. A row of rules is written out already.
+    pub fn work_to_encode(plan: &Plan) -> u64 {
+        let of_agent = |agent: &Agent| {
+            let sizes = agent.rows.iter().filter_map(|row| Some(row.as_table()?.diagram().size()));
+            let passes = |size: usize| agent.actions.len().min(size) + agent.rows.len().min(size);
+            sizes.map(|size| size as u64 * passes(size) as u64).sum::<u64>()
+        };
+        plan.agents.iter().map(of_agent).sum()
     }
 
     /// Finds the verdicts that are unknown. After a stop, those that were reached stay.

@@ -4,11 +4,13 @@
 //! the number of joint actions. Each diagram owns its nodes, in a canonical order: it is a plain
 //! value, with no shared manager, and equal functions compare equal.
 
+mod walk;
 mod zip;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+pub use self::walk::{Visit, walk};
 use super::Variable;
 
 /// The most nodes and branches, together, that one row or condition may have.
@@ -76,6 +78,22 @@ impl View<'_> {
                 (branches[next - 1].link, branches.get(next).map_or(u32::MAX, |it| it.first))
             }
         }
+    }
+
+    /// The variable at the top. A leaf comes after every variable.
+    #[inline]
+    fn tested(self) -> Variable {
+        match self {
+            View::Leaf(_) => Variable(u32::MAX),
+            View::Test(variable, _) => variable,
+        }
+    }
+
+    /// Where this, the view of `link`, leads when `variable` has `value`, and the next value that
+    /// may lead elsewhere.
+    #[inline]
+    fn child(self, link: NodeRef, variable: Variable, value: u32) -> (NodeRef, u32) {
+        if self.tested() == variable { self.branch(value) } else { (link, u32::MAX) }
     }
 }
 
@@ -192,6 +210,30 @@ impl Diagram {
             link = Branch::follow(branches, value);
         }
         link
+    }
+
+    /// The function of `variable` that is 1 where this can be other than 0, and 0 elsewhere.
+    pub fn support_along(&self, variable: Variable) -> Self {
+        let is_open = |link: NodeRef| link != NodeRef::leaf(0);
+        let skips = |link| is_open(link) && self.view(link).tested() > variable;
+        let (mut is_free, mut ends) = (skips(self.root), Vec::new());
+        for (_, tested, branches) in self.nodes() {
+            if tested < variable {
+                is_free |= branches.iter().any(|branch| skips(branch.link));
+            } else if tested == variable {
+                let open = Branch::ranges(branches, u32::MAX).filter(|it| is_open(it.1));
+                ends.extend(open.flat_map(|(range, _)| [(range.start, 1), (range.end, -1)]));
+            }
+        }
+        if is_free {
+            return Self::constant(1);
+        }
+        ends.sort_unstable();
+        let steps = ends.into_iter().filter(|end| end.0 != u32::MAX).scan(0, |open, (at, more)| {
+            *open += more;
+            Some((at, u32::from(*open > 0)))
+        });
+        Self::step_function(variable, [(0, 0)].into_iter().chain(steps))
     }
 
     /// The function that `combine` makes of two functions, point by point. `combine` is called on

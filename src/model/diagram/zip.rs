@@ -25,7 +25,41 @@ struct Frame {
     variable: Variable,
     /// The value whose branch is being built.
     value: u32,
+    sides: [Cursor; 2],
     first_branch: usize,
+}
+
+/// Steps through the branches of one node.
+#[derive(Clone, Copy)]
+struct Cursor {
+    link: NodeRef,
+    /// The value at which `link` ends, or `u32::MAX`.
+    until: u32,
+    /// The cells of the branches that follow.
+    next: u32,
+    end: u32,
+}
+
+impl Cursor {
+    /// At the first branch of `link`, which has just one unless it tests `variable`.
+    #[inline]
+    fn new(cells: &[Branch], link: NodeRef, view: View<'_>, variable: Variable) -> Self {
+        let mut cursor = Self { link, until: u32::MAX, next: 0, end: 0 };
+        if let View::Test(tested, branches) = view
+            && tested == variable
+        {
+            (cursor.next, cursor.end) = (link.0 + 1, link.0 + 1 + branches.len() as u32);
+            cursor.advance(cells);
+        }
+        cursor
+    }
+
+    #[inline]
+    fn advance(&mut self, cells: &[Branch]) {
+        self.link = cells[self.next as usize].link;
+        self.next += 1;
+        self.until = if self.next < self.end { cells[self.next as usize].first } else { u32::MAX };
+    }
 }
 
 thread_local! {
@@ -67,7 +101,7 @@ impl Workspace {
         mut combine: impl FnMut(u32, u32) -> u32,
     ) -> Result<NodeRef, TooLarge> {
         let max_size = max_size.max(left.size());
-        let mut links = (left.root, right.root);
+        let (mut links, cells) = ((left.root, right.root), [left.cells(), right.cells()]);
         for _ in 0..=WORK_PER_CELL * max_size {
             let pair = (left.descend(links.0, &known), right.descend(links.1, &known));
             let views = (left.view(pair.0), right.view(pair.1));
@@ -75,29 +109,32 @@ impl Workspace {
                 (View::Leaf(a), View::Leaf(b)) => NodeRef::leaf(combine(a, b)),
                 _ if let Some(&link) = self.done.get(&pair) => link,
                 (a, b) => {
-                    let variable = tested(a).min(tested(b));
-                    let first_branch = self.branches.len();
-                    self.stack.push(Frame { pair, variable, value: 0, first_branch });
-                    links = (child(a, pair.0, variable, 0).0, child(b, pair.1, variable, 0).0);
+                    let (variable, first_branch) =
+                        (a.tested().min(b.tested()), self.branches.len());
+                    let sides = [
+                        Cursor::new(cells[0], pair.0, a, variable),
+                        Cursor::new(cells[1], pair.1, b, variable),
+                    ];
+                    self.stack.push(Frame { pair, variable, value: 0, sides, first_branch });
+                    links = (sides[0].link, sides[1].link);
                     continue;
                 }
             };
             // Hand the result up until some node has a branch left to build.
             links = loop {
                 let Some(frame) = self.stack.last_mut() else { return Ok(result) };
-                let Frame { pair, variable, value, first_branch } = *frame;
+                let Frame { pair, variable, value, first_branch, .. } = *frame;
                 if self.branches[first_branch..].last().is_none_or(|last| last.link != result) {
                     self.branches.push(Branch { first: value, link: result });
                 }
-                let at = |value| {
-                    let of_left = child(left.view(pair.0), pair.0, variable, value);
-                    (of_left, child(right.view(pair.1), pair.1, variable, value))
-                };
-                let ((_, left_end), (_, right_end)) = at(value);
-                frame.value = left_end.min(right_end);
+                frame.value = frame.sides[0].until.min(frame.sides[1].until);
                 if frame.value != u32::MAX {
-                    let ((a, _), (b, _)) = at(frame.value);
-                    break (a, b);
+                    for (side, cells) in frame.sides.iter_mut().zip(cells) {
+                        if side.until == frame.value {
+                            side.advance(cells);
+                        }
+                    }
+                    break (frame.sides[0].link, frame.sides[1].link);
                 }
                 self.stack.pop();
                 result = self.finish_node(variable, first_branch);
@@ -132,19 +169,4 @@ impl Workspace {
         branches.truncate(first_branch);
         link
     }
-}
-
-/// The variable at the top of `view`. A leaf comes after every variable.
-#[inline]
-fn tested(view: View<'_>) -> Variable {
-    match view {
-        View::Leaf(_) => Variable(u32::MAX),
-        View::Test(variable, _) => variable,
-    }
-}
-
-/// Where `link` leads when `variable` has `value`, and the next value that may lead elsewhere.
-#[inline]
-fn child(view: View<'_>, link: NodeRef, variable: Variable, value: u32) -> (NodeRef, u32) {
-    if tested(view) == variable { view.branch(value) } else { (link, u32::MAX) }
 }

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::joint::AgentRows;
 use super::operator::Tally;
 use super::rewrite::{Entries, Rewrite, RewriteError, rewrite};
 use super::{Change, Effect, Operator, RowChange};
 use crate::model::{
-    AgentId, Condition, Edit, JointState, Names, Operation, Plan, Row, Rule, Situation, StateId,
-    Step, TooLarge, Updates, Variable,
+    AgentId, Condition, Edit, JointState, Names, Operation, Plan, Row, RowPatch, Rule, Situation,
+    StateId, Step, TooLarge, Updates, Variable,
 };
 
 /// Why a step was not applied.
@@ -129,9 +130,16 @@ impl Editor<'_> {
         operation: &Operation<StateId>,
     ) -> Result<(), Rejection> {
         let before = self.plan[agent].rows[state.index()].clone();
+        let (mut after, mut tally) = (before.clone(), Tally::default());
         let at = |variable| (variable == Variable::state(agent)).then_some(state.0);
-        if let Some(after) = self.operate(&before, state, at, operation, |&state| state)? {
-            self.write(RowChange::Agent { agent, state, before, after });
+        self.operate(operation, at, |edit| {
+            rewrite(&after, edit, &self.plan.vars, &mut tally).map(|row| after = row)
+        })?;
+        let operator = tally.operator([&before, &after], &state, |it, &to| Ok(it.leads_to(to)))?;
+        self.note(operation, operator, tally.effect);
+        if !tally.is_empty() {
+            let within = operation.guard().filter(|on| on.mentions_states()).cloned().map(Arc::new);
+            self.write(RowChange::Agent { agent, state, before, after, within });
         }
         Ok(())
     }
@@ -152,7 +160,7 @@ impl Editor<'_> {
             let before = self.plan[id].rows[state.index()].clone();
             if before != after {
                 self.change.effect = self.change.effect.union(Effect::between(&before, &after)?);
-                self.write(RowChange::Agent { agent: id, state, before, after });
+                self.write(RowChange::Agent { agent: id, state, before, after, within: None });
             }
         }
         Ok(())
@@ -163,81 +171,77 @@ impl Editor<'_> {
         state: &JointState,
         operation: &Operation<JointState>,
     ) -> Result<(), Rejection> {
-        let mut joint = self.plan.joint_row(state)?.into_owned();
-        let (row, own) = (joint.row.clone().into(), joint.entry_for(state));
+        let before = self.plan.overlay.get(state).cloned();
+        let (rows, empty) = (AgentRows::new(self.plan, state)?, RowPatch::default());
+        let old = before.as_deref().unwrap_or(&empty);
+        let (mut after, mut tally) = (old.clone(), Tally::default());
         let at = |variable: Variable| variable.in_state(state);
-        let after = self.operate(&row, own, at, operation, |state| joint.entry_for(state))?;
+        self.operate(operation, at, |edit| rows.rewrite(&mut after, edit, &mut tally))?;
+        let operator = tally.operator([old, &after], state, |it, to| rows.leads_to(it, to))?;
+        drop(rows);
+        self.note(operation, operator, tally.effect);
         // Even a `change` that changes nothing marks the product as edited.
         let is_first =
             self.plan.overlay.is_empty() && matches!(operation, Operation::Change { .. });
-        if let Some(row) = after.or(is_first.then_some(row)) {
-            joint.row = row.as_table().ok_or(TooLarge)?.clone();
-            let before = self.plan.overlay.get(state).cloned();
-            self.write(RowChange::Joint {
-                state: state.clone(),
-                before,
-                after: Some(Arc::new(joint)),
-            });
+        if is_first || !tally.is_empty() {
+            let (state, after) = (state.clone(), Some(Arc::new(after)));
+            self.write(RowChange::Joint { state, before, after });
         }
         Ok(())
     }
 
-    /// The row after `operation`, if it differs. `at` gives what is known of a situation that the
-    /// row applies in, and `entry` numbers a state as the row does.
+    /// Has `rewrite` make each part of `operation` in turn. `at` gives what is known of a situation
+    /// that the row applies in.
     fn operate<State>(
-        &mut self,
-        before: &Row,
-        own: StateId,
-        at: impl Fn(Variable) -> Option<u32>,
+        &self,
         operation: &Operation<State>,
-        mut entry: impl FnMut(&State) -> StateId,
-    ) -> Result<Option<Row>, Rejection> {
-        let mut tally = Tally::default();
-        let mut edit = |row: &Row, on: &Condition, entries, target, updates: Option<&Updates>| {
+        at: impl Fn(Variable) -> Option<u32>,
+        mut rewrite: impl FnMut(Rewrite<'_, State>) -> Result<(), RewriteError>,
+    ) -> Result<(), Rejection> {
+        let mut edit = |on: &Condition, entries, target, updates: Option<&Updates>| {
             let (on, updates) = (on.restrict(&at), updates.map(|updates| updates.restrict(&at)));
-            let edit = Rewrite { on: &on, entries, target, updates: updates.as_ref() };
-            rewrite(row, edit, &self.plan.vars, &mut tally).map_err(|error| match error {
-                RewriteError::TooLarge => Rejection::TooLarge,
-                RewriteError::Overwrites(found) => {
-                    let number_of = |it| at(it).or(found.get(&it).copied()).unwrap_or(0);
-                    self.inapplicable(Reason::Overwrites(self.plan.situation(number_of)))
-                }
-            })
+            rewrite(Rewrite { on: &on, entries, target, updates: updates.as_ref() })
         };
-        let after = match operation {
-            Operation::Clear { target, on } => {
-                edit(before, on, Entries::LeadingTo(entry(target)), None, None)?
-            }
+        let result = match operation {
+            Operation::Clear { target, on } => edit(on, Entries::LeadingTo(target), None, None),
             Operation::Fill { target, on, updates } => {
-                edit(before, on, Entries::Empty, Some(entry(target)), Some(updates))?
+                edit(on, Entries::Empty, Some(target), Some(updates))
             }
-            Operation::Move { from, to, on } => {
-                edit(before, on, Entries::LeadingTo(entry(from)), Some(entry(to)), None)?
-            }
-            Operation::Change { on, entry: new, updates } => {
-                edit(before, on, Entries::All, new.as_ref().map(entry), Some(updates))?
+            Operation::Move { from, to, on } => edit(on, Entries::LeadingTo(from), Some(to), None),
+            Operation::Change { on, entry, updates } => {
+                edit(on, Entries::All, entry.as_ref(), Some(updates))
             }
             Operation::ChangeByCases { rules } => {
-                rules.iter().try_fold(before.clone(), |row, Rule { on, target, updates }| {
-                    edit(&row, on, Entries::All, Some(entry(target)), Some(updates))
-                })?
+                rules.iter().try_for_each(|Rule { on, target, updates }| {
+                    edit(on, Entries::All, Some(target), Some(updates))
+                })
             }
             &Operation::DeleteAction { agent, action } => {
-                edit(before, &self.plan.does(agent, action), Entries::All, None, None)?
+                edit(&self.plan.does(agent, action), Entries::All, None, None)
             }
             Operation::AddAction { rules, .. } => {
-                rules.iter().try_fold(before.clone(), |row, Rule { on, target, updates }| {
-                    edit(&row, on, Entries::Empty, Some(entry(target)), Some(updates))
-                })?
+                rules.iter().try_for_each(|Rule { on, target, updates }| {
+                    edit(on, Entries::Empty, Some(target), Some(updates))
+                })
             }
         };
-        self.change.effect = self.change.effect.union(tally.effect);
+        result.map_err(|error| match error {
+            RewriteError::TooLarge => Rejection::TooLarge,
+            RewriteError::Overwrites(found) => {
+                let number_of = |it| at(it).or(found.get(&it).copied()).unwrap_or(0);
+                self.inapplicable(Reason::Overwrites(self.plan.situation(number_of)))
+            }
+        })
+    }
+
+    /// Notes what `operation` did. Two kinds go by their keyword, and the rest by their effect.
+    fn note<State>(&mut self, operation: &Operation<State>, by_effect: Operator, effect: Effect) {
+        self.change.effect = self.change.effect.union(effect);
         self.change.operator = match operation {
             Operation::DeleteAction { .. } => Operator::DeleteAction,
             Operation::AddAction { .. } => Operator::AddAction,
-            _ => tally.operator(before, &after, own),
+            _ => by_effect,
         };
-        Ok((!tally.is_empty()).then_some(after))
     }
 
     fn write(&mut self, row: RowChange) {

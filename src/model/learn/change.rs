@@ -5,7 +5,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::{Effect, Operator};
-use crate::model::{AgentId, JointRow, JointState, Names, Plan, Row, StateId};
+use crate::model::{AgentId, Condition, JointState, Names, Plan, Row, RowPatch, StateId};
 
 /// A row of an agent's table, or of the product.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,13 +22,10 @@ pub enum RowChange {
         state: StateId,
         before: Row,
         after: Row,
+        within: Option<Arc<Condition>>,
     },
     /// `None` is the row that the agents' tables give.
-    Joint {
-        state: JointState,
-        before: Option<Arc<JointRow>>,
-        after: Option<Arc<JointRow>>,
-    },
+    Joint { state: JointState, before: Option<Arc<RowPatch>>, after: Option<Arc<RowPatch>> },
 }
 
 impl RowChange {
@@ -39,10 +36,17 @@ impl RowChange {
         }
     }
 
+    /// The edit's guard, if it reads the joint state. Nothing changes outside it.
+    pub fn within(&self) -> Option<&Condition> {
+        if let Self::Agent { within, .. } = self { within.as_deref() } else { None }
+    }
+
     /// Has this end as `later` does, which changes the same row.
     pub fn extend_by(&mut self, later: &Self) {
         match (self, later) {
-            (Self::Agent { after, .. }, Self::Agent { after: last, .. }) => after.clone_from(last),
+            (Self::Agent { after, within, .. }, Self::Agent { after: last, .. }) => {
+                (*after, *within) = (last.clone(), None)
+            }
             (Self::Joint { after, .. }, Self::Joint { after: last, .. }) => after.clone_from(last),
             _ => unreachable!("the row is the same"),
         }

@@ -3,6 +3,7 @@
 mod apply;
 mod change;
 mod compare;
+mod joint;
 mod operator;
 mod overlay;
 mod rewrite;

@@ -91,7 +91,7 @@ impl Effect {
         if let Some((before, after)) = before.as_table().zip(after.as_table()) {
             let mut tally = Tally::default();
             before.diagram().zip(after.diagram(), |old, new| {
-                tally.record(Table::entry_of(old), Table::entry_of(new));
+                tally.record(Table::entry_of(old).as_ref(), Table::entry_of(new).as_ref());
                 0
             })?;
             return Ok(tally.effect);
@@ -111,44 +111,53 @@ impl Effect {
     }
 }
 
-type Entry = Option<StateId>;
-
 /// Watches the entries of one row change.
-#[derive(Default)]
-pub(super) struct Tally {
+pub(super) struct Tally<State = StateId> {
     pub effect: Effect,
-    first: Option<(Entry, Entry)>,
+    first: Option<[Option<State>; 2]>,
     mixed: bool,
 }
 
-impl Tally {
-    pub fn record(&mut self, old: Entry, new: Entry) {
+impl<State> Default for Tally<State> {
+    fn default() -> Self {
+        Self { effect: Effect::default(), first: None, mixed: false }
+    }
+}
+
+impl<State: Clone + Eq> Tally<State> {
+    pub fn record(&mut self, old: Option<&State>, new: Option<&State>) {
         if old != new {
             self.effect.clears |= new.is_none();
             self.effect.fills |= old.is_none();
             self.effect.redirects |= old.is_some() && new.is_some();
-            self.mixed |= *self.first.get_or_insert((old, new)) != (old, new);
+            let first = self.first.get_or_insert_with(|| [old.cloned(), new.cloned()]);
+            self.mixed |= first.each_ref().map(Option::as_ref) != [old, new];
         }
     }
 
     /// Records that some entry kept its target and changed its values.
-    pub fn record_new_values(&mut self, target: StateId) {
+    pub fn record_new_values(&mut self, target: State) {
         (self.effect.redirects, self.mixed) = (true, true);
-        self.first.get_or_insert((Some(target), Some(target)));
+        self.first.get_or_insert([Some(target.clone()), Some(target)]);
     }
 
     pub fn is_empty(&self) -> bool {
         self.first.is_none()
     }
 
-    /// The operator that turned `before` into `after`, where `own` is the row's own state.
-    pub fn operator(&self, before: &Row, after: &Row, own: StateId) -> Operator {
-        let Some((old, new)) = self.first else { return Operator::None };
-        let keeps_old_edge = old.map(|target| after.leads_to(target));
-        let had_new_edge = new.map(|target| before.leads_to(target));
-        match (keeps_old_edge, had_new_edge) {
+    /// The operator that turned one of `rows` into the other, where `own` is their own state.
+    pub fn operator<R>(
+        &self,
+        [before, after]: [&R; 2],
+        own: &State,
+        leads_to: impl Fn(&R, &State) -> Result<bool, TooLarge>,
+    ) -> Result<Operator, TooLarge> {
+        let Some([old, new]) = &self.first else { return Ok(Operator::None) };
+        let keeps_old_edge = old.as_ref().map(|target| leads_to(after, target)).transpose()?;
+        let had_new_edge = new.as_ref().map(|target| leads_to(before, target)).transpose()?;
+        Ok(match (keeps_old_edge, had_new_edge) {
             _ if self.mixed => Operator::Change,
-            (Some(_), Some(_)) if new == Some(own) => Operator::Stay,
+            (Some(_), Some(_)) if new.as_ref() == Some(own) => Operator::Stay,
             (Some(false), None) => Operator::Delete,
             (Some(true), None) => Operator::Spec,
             (None, Some(false)) => Operator::Add,
@@ -158,6 +167,6 @@ impl Tally {
             (Some(true), Some(false)) => Operator::SpecAdd,
             (Some(true), Some(true)) => Operator::SpecGen,
             (None, None) => Operator::None,
-        }
+        })
     }
 }

@@ -14,14 +14,13 @@ pub fn without_overlay(plan: &Plan) -> Result<Cow<'_, Plan>, TooLarge> {
     let mut flat = plan.clone();
     let mut edited: Vec<_> = flat.overlay.drain().collect();
     edited.sort_by(|a, b| a.0.cmp(&b.0));
-    for (at, joint) in edited {
+    for (at, patch) in edited {
         for (id, _) in plan.stateful() {
             let others = plan.stateful().filter(|&(other, _)| other != id);
             let here = Condition::all(others.map(|(it, _)| plan.is_in(it, at[it])).collect())?;
             let row = &mut flat.agents[id.index()].rows[at[id].index()];
-            for entry in joint.row.targets().into_iter().map(Some).chain([None]) {
-                let on = &joint.row.guard_of(entry).and(&here)?;
-                let target = entry.map(|entry| joint.targets[entry.index()][id]);
+            for (on, entry) in patch.cases() {
+                let (on, target) = (&on.and(&here)?, entry.map(|to| &to[id]));
                 let edit =
                     Rewrite { on, entries: Entries::All, target, updates: Some(&Updates::NONE) };
                 *row = rewrite(row, edit, &[], &mut Tally::default()).map_err(|_| TooLarge)?;

@@ -5,19 +5,18 @@ use crate::model::circuit::Valuation;
 use crate::model::{Condition, Row, Rule, StateId, Table, TooLarge, Updates, Var};
 
 /// Gives some entries within `on` a new target, or none.
-#[derive(Clone, Copy)]
-pub struct Rewrite<'a> {
+pub struct Rewrite<'a, State = StateId> {
     pub on: &'a Condition,
-    pub entries: Entries,
-    pub target: Option<StateId>,
+    pub entries: Entries<&'a State>,
+    pub target: Option<&'a State>,
     /// `None` keeps each entry's own.
     pub updates: Option<&'a Updates>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Entries {
+pub enum Entries<State> {
     All,
-    LeadingTo(StateId),
+    LeadingTo(State),
     /// Any other entry within the guard must be the new one already.
     Empty,
 }
@@ -50,9 +49,9 @@ pub fn rewrite(
     }
 }
 
-impl Entries {
+impl Entries<&StateId> {
     fn include(self, entry: Option<StateId>) -> bool {
-        if let Self::LeadingTo(target) = self { entry == Some(target) } else { true }
+        if let Self::LeadingTo(&target) = self { entry == Some(target) } else { true }
     }
 }
 
@@ -61,9 +60,10 @@ fn rewrite_table(
     Rewrite { on, entries, target, .. }: Rewrite<'_>,
     tally: &mut Tally,
 ) -> Result<Table, RewriteError> {
+    let target = target.copied();
     let after = table.rewrite(on, |old| {
         let new = if entries.include(old) { target } else { old };
-        tally.record(old, new);
+        tally.record(old.as_ref(), new.as_ref());
         new
     })?;
     if entries == Entries::Empty && tally.effect.redirects {
@@ -81,7 +81,7 @@ fn rewrite_rules(
     tally: &mut Tally,
 ) -> Result<Row, RewriteError> {
     let (mut rules, mut enabled) = (Vec::new(), row.enabled());
-    let mut writes = false;
+    let (mut writes, target) = (false, target.copied());
     for old in row.rules().iter() {
         let keeps_target = target == Some(old.target);
         let changed = match updates {
@@ -101,7 +101,7 @@ fn rewrite_rules(
         } else if keeps_target {
             tally.record_new_values(old.target);
         } else {
-            tally.record(Some(old.target), target);
+            tally.record(Some(&old.target), target.as_ref());
         }
         let rest = old.on.without(on)?;
         rules.extend(rest.is_satisfiable()?.then(|| Rule { on: rest, ..old.clone() }));
@@ -114,7 +114,7 @@ fn rewrite_rules(
     }
     if let (Some(target), Some(updates)) = (target, updates) {
         if on.without(&enabled)?.is_satisfiable()? {
-            tally.record(None, Some(target));
+            tally.record(None, Some(&target));
             (enabled, writes) = (enabled.or(on)?, true);
         }
         rules.extend(writes.then(|| Rule { on: on.clone(), target, updates: updates.clone() }));

@@ -1,10 +1,12 @@
 mod expressions;
+mod joint;
 mod rules;
 
 use rustc_hash::FxHashMap;
 
-use super::random::{Dice, all_steps, blank_agent};
+use super::random::{Dice, all_states, all_steps, blank_agent};
 use super::*;
+use crate::budget::{Budget, Meter};
 
 #[test]
 fn conditions_agree_with_truth_tables_and_are_canonical() {
@@ -35,6 +37,47 @@ fn conditions_agree_with_truth_tables_and_are_canonical() {
         );
     }
     assert!(by_table.len() < 1500, "too few functions were built twice to show anything");
+}
+
+#[test]
+fn the_support_along_a_variable_has_the_numbers_that_some_situation_has() {
+    let plan = Plan::new(vec![blank_agent(2, 3), blank_agent(0, 7), blank_agent(3, 2)]);
+    let steps = all_steps(&plan);
+    for seed in 0..300 {
+        let mut dice = Dice::new(seed);
+        let [one, other] = [3, 2].map(|atoms| dice.condition(&plan, atoms, 0.3));
+        let (condition, variable) =
+            (one.and(&other).unwrap(), Variable::action(dice.below(3).into()));
+        let holding = steps.iter().filter(|(state, action)| condition.holds(state, action));
+        let numbers = holding.map(|(state, action)| variable.read(state, action));
+        let expected = Diagram::indicator(variable, plan.count(variable) as u32, numbers);
+        assert_eq!(
+            condition.as_diagram().unwrap().support_along(variable),
+            expected,
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn a_guard_is_false_outside_the_cube_around_it() {
+    let (budget, mut narrowed) = (Budget::unlimited(), 0);
+    for seed in 0..100 {
+        let mut dice = Dice::new(seed);
+        let plan = dice.plan_with_vars(&[(3, 2), (2, 1)], 3, 0.5);
+        let guard = dice.guard(&plan).and(&dice.guard(&plan)).unwrap();
+        let meter = &mut Meter::new(&budget);
+        let cube = Cube::around(&guard.to_expression(), &plan, meter).unwrap();
+        for state in all_states(&plan) {
+            let is_inside = |(it, range): &(Variable, std::ops::Range<u32>)| {
+                range.contains(&it.in_state(&state).unwrap())
+            };
+            let holds = || plan.joint_actions().any(|action| guard.holds(&state, &action));
+            assert!(cube.sides().iter().all(is_inside) || !holds(), "seed {seed}");
+        }
+        narrowed += cube.sides().len();
+    }
+    assert!(narrowed > 20, "{narrowed}");
 }
 
 #[test]

@@ -9,7 +9,7 @@ use crate::lang::lower::{SourceMap, WrittenStep};
 use crate::lang::source::Span;
 use crate::model::learn::{self, Change, RowChange, RowId};
 use crate::model::{
-    Agent, AgentId, Edit, JointRow, JointState, Operation, Plan, StateId, Step, Trace, TraceStep,
+    Agent, AgentId, Edit, JointState, Operation, Plan, RowPatch, StateId, Step, Trace, TraceStep,
 };
 use crate::report::table::step_at;
 use crate::session::Session;
@@ -113,8 +113,9 @@ impl<'a> Scene<'a> {
             };
             self.plan.iter().map(next).collect::<Option<Vec<_>>>().map(JointState::of_states)
         };
-        let entry = |row: &Option<Arc<JointRow>>| {
-            row.as_ref().map_or_else(unedited, |row| row.get(action).cloned())
+        let entry = |patch: &Option<Arc<RowPatch>>| {
+            let written = patch.as_ref().and_then(|patch| patch.get(action));
+            written.map_or_else(unedited, Option::<&_>::cloned)
         };
         match row {
             RowChange::Agent { before, after, .. } => {

@@ -214,7 +214,7 @@ fn last_cuts(scene: &Scene) -> FxHashMap<(AgentId, StateId), Span> {
     let mut cuts = FxHashMap::default();
     for (author, span) in scene.earlier.iter().filter_map(|author| Some((author, author.span?))) {
         for row in &author.change.rows {
-            let RowChange::Agent { agent, state, before, after } = row else { continue };
+            let RowChange::Agent { agent, state, before, after, .. } = row else { continue };
             let kept = after.targets();
             for target in before.targets() {
                 if target != *state && kept.binary_search(&target).is_err() {

@@ -190,3 +190,18 @@ fn steps_that_are_refused_or_stopped_leave_no_memory_behind() {
         assert!(is_admitted(&mut session, "Gate: change HOME on calm goto HOME;"));
     }
 }
+
+#[test]
+fn a_step_visits_only_the_states_that_its_guard_allows() {
+    let mut session = verify(
+        "agent Walker { actions east, south; var x: 0..<60 = 0; var y: 0..<60 = 0;
+            initial state ON { on east do x := (x + 1) % 60; on south do y := (y + 1) % 60; } }
+        property Moves: never deadlock;",
+    );
+    let wall =
+        take(&mut session, "Walker: change ON on east & x in 30..33 & y == 7 block;").unwrap();
+    assert_eq!((matches!(wall.outcome, Outcome::Admitted), wall.visited), (true, 4));
+    let trap = "{ Walker: change ON on south & x == 1 & y == 1 block;
+        Walker: change ON on south & 60 * y + x == 452 block; }";
+    assert!(!is_admitted(&mut session, trap));
+}

@@ -23,7 +23,7 @@ pub fn difference(before: &Plan, after: &Plan) -> Result<Step, TooLarge> {
     // The agents' edits come first, and their effect on the product is not to be made again.
     let between = Plan { overlay: before.overlay.clone(), ..after.clone() };
     for state in edited {
-        let (mut old, new) = (between.joint_row(state)?.into_owned(), after.joint_row(state)?);
+        let (mut old, new) = (between.joint_row(state)?, after.joint_row(state)?);
         let renumber = |leaf| {
             Table::leaf(
                 Table::entry_of(leaf).map(|entry| old.entry_for(&new.targets[entry.index()])),

@@ -102,7 +102,7 @@ impl Behaviour {
             && graph.successors.last().is_none_or(&mut goes_on)
         {
             let state = &graph.states[graph.successors.len()];
-            let Ok(joint) = plan.joint_row_within(state, largest_row) else { break };
+            let Ok(joint) = plan.patched_row(state, plan.patch(state), largest_row) else { break };
             let number = |leaf| {
                 let target = Table::entry_of(leaf).map(|entry| &joint.targets[entry.index()]);
                 Table::leaf(target.map(|target| graph.number(target)))

@@ -266,6 +266,5 @@ fn trials_for_a_better_one(plan: &Plan) -> usize {
 fn fingerprint(plan: &Plan) -> u64 {
     let tables =
         FxBuildHasher.hash_one(Vec::from_iter(plan.agents.iter().map(|agent| &agent.rows)));
-    let joint_rows = plan.overlay.iter().map(|(state, joint)| (state, &joint.row, &joint.targets));
-    joint_rows.map(|row| FxBuildHasher.hash_one(row)).fold(tables, u64::wrapping_add)
+    plan.overlay.iter().map(|patch| FxBuildHasher.hash_one(patch)).fold(tables, u64::wrapping_add)
 }

@@ -33,7 +33,7 @@ impl Outcomes {
         monitored: &Plan,
         objective: &Objective,
     ) -> Result<Self, TooLarge> {
-        let row = plan.joint_row(&objective.state_in(position))?.into_owned();
+        let row = plan.joint_row(&objective.state_in(position))?;
         let memory = monitored.local_row(objective.monitor, position)?;
         let mut this = Self {
             diagram: row.row.diagram().map(|entry| entry.min(1)),

@@ -155,9 +155,9 @@ impl Why {
         let Some(action) = action else {
             return Ok([cells, vec![body.lines().collect::<Vec<_>>().join(" ")]].concat());
         };
-        let entry_in = |plan: &Plan| match plan.overlay.get(state) {
-            Some(joint) => joint.get(action).map(|next| (next[id], Updates::NONE)),
-            None => {
+        let entry_in = |plan: &Plan| match plan.overlay.contains_key(state) {
+            true => plan.next(state, action).map(|next| (next[id], Updates::NONE)),
+            false => {
                 let entry = plan[id].rows[state[id].index()].get(state, action);
                 entry.map(|(target, updates)| (target, updates.clone()))
             }

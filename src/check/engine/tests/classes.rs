@@ -181,6 +181,44 @@ fn each_class_is_mended_to_a_proof_and_to_the_outcome_of_a_fresh_one() {
     }
 }
 
+/// Dense plans, whose properties hold only by fairness, and whose components are large.
+#[test]
+fn blocks_and_distances_are_mended_on_live_runs_and_under_joint_edits() {
+    let (mut refused, mut mended) = (0, 0);
+    for seed in seeds(24) {
+        println!("seed {seed}");
+        let mut dice = Dice::new(seed);
+        let shape = dice.pick::<&[_]>(&[&[(30, 4)], &[(6, 2), (7, 2)]]);
+        let mut plan = dice.plan(shape, 0.7);
+        plan.fairness = (0..1 + dice.below(3)).map(|_| assumption(&mut dice, &plan)).collect();
+        let mut claim = |nth| {
+            let (trigger, response) =
+                (condition(&mut dice, &plan, 0.6), condition(&mut dice, &plan, 0.2));
+            match nth % 4 {
+                3 => Claim::Recovery { goal: trigger.and(&response).unwrap() },
+                _ => Claim::Response { trigger, response },
+            }
+        };
+        let unfair = Plan { fairness: Default::default(), ..plan.clone() };
+        let holds = |plan, it: &Claim| {
+            verify(plan, vec![it.clone()], Mode::Total).verdict(0) == Verdict::Holds
+        };
+        let is_wanted = |it: &Claim| {
+            holds(&plan, it) && (matches!(it, Claim::Recovery { .. }) || !holds(&unfair, it))
+        };
+        let claims = (0..24).map(&mut claim).filter(is_wanted).take(3).collect();
+        let mut trial = Trial::new(dice, plan, claims, seed % 4 > 0);
+        for round in 0..80 {
+            let Some((_, judgement)) = trial.advance(round > 55, seed % 2 == 0) else { continue };
+            refused += usize::from(matches!(judgement.outcome, Outcome::Refused { .. }));
+            mended += usize::from(
+                is_admitted(&judgement) && judgement.methods.contains(&Some(Method::Incremental)),
+            );
+        }
+    }
+    assert!(refused > 20 && mended > 300, "{refused} refused, {mended} mended");
+}
+
 #[test]
 fn a_step_that_is_stopped_leaves_each_class_its_proof() {
     let stops: usize = seeds(16).map(|seed| trial(seed).stop_steps(20, seed % 3 == 0)).sum();

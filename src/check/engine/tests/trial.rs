@@ -95,10 +95,8 @@ impl Trial {
         };
         assert_eq!(mended.as_ref().map(is_admitted), total.as_ref().map(is_admitted));
         assert_eq!(verdicts(&self.mended), verdicts(&self.total));
-        if let (Some(mended), Some(total)) = (&self.mended.run, &self.total.run) {
-            let count = self.total.properties().len();
-            assert!((0..count).all(|at| mended.checker.verdict(at) == total.checker.verdict(at)));
-        }
+        let agrees = |at| self.mended.live_verdict(at) == self.total.live_verdict(at);
+        assert!((0..self.total.properties().len()).all(agrees));
         self.audit();
         Some(((choice != 0).then_some(step), mended?))
     }
@@ -128,7 +126,8 @@ impl Trial {
     fn audit(&self) {
         let engine = &self.mended;
         engine.checker.audit(&engine.plan, &self.actions);
-        engine.run.iter().for_each(|run| run.checker.audit(&engine.plan, &self.actions));
+        let live = engine.run.iter().filter_map(|run| run.checker.as_ref());
+        live.for_each(|checker| checker.audit(&engine.plan, &self.actions));
     }
 }
 

@@ -213,3 +213,34 @@ fn a_way_back_and_a_proof_under_fairness_are_mended_near_the_step() {
     assert!(detour.visited < 50, "{}", detour.visited);
     assert!(!is_admitted(&engine.learn(&change(0, 1500, step, Some(1000))).unwrap()));
 }
+
+#[test]
+fn a_large_block_takes_in_a_new_state_without_being_divided() {
+    // The first agent may rest for ever, while the second goes round.
+    let mut plan = clocks(&[2, 3000]);
+    let step = plan.does(AgentId(0), STEP);
+    plan.fairness = [Assumption { name: "F".into(), form: Fairness::Weak(step) }].into();
+    let returns =
+        Claim::Response { trigger: Condition::TRUE, response: plan.is_in(AgentId(0), StateId(0)) };
+    let mut engine = verify(&plan, vec![returns], Mode::Incremental);
+    let detour = engine.learn(&change(1, 1500, plan.does(AgentId(1), BOOM), Some(3000))).unwrap();
+    assert_eq!((is_admitted(&detour), methods(&detour)), (true, vec![Method::Incremental]));
+    assert!(detour.visited < 100, "{}", detour.visited);
+    engine.checker.audit(&engine.plan, &plan.joint_actions().collect::<Vec<_>>());
+}
+
+#[test]
+fn a_live_run_has_no_proof_of_its_own_until_it_needs_one() {
+    let plan = clocks(&[10]);
+    let (step, action) = (plan.does(AgentId(0), STEP), plan.joint_actions().next().unwrap());
+    let mut engine = verify(&plan, vec![never_boom(&plan)], Mode::Incremental);
+    let is_shared = |engine: &Engine| engine.run.as_ref().unwrap().checker.is_none();
+    engine.start(plan.initial_states().next().unwrap()).unwrap();
+    (0..5).for_each(|_| assert!(engine.act(&action).is_ok()));
+    // This cuts the run's state off from the initial one, but the proof still has it.
+    assert!(is_admitted(&engine.learn(&change(0, 2, step, Some(0))).unwrap()));
+    assert!(is_shared(&engine));
+    let boom = engine.learn(&change(0, 7, plan.does(AgentId(0), BOOM), Some(7))).unwrap();
+    assert!(matches!(boom.outcome, Outcome::Refused { live: true, .. }));
+    assert_eq!((is_shared(&engine), methods(&boom)), (false, vec![Method::Incremental]));
+}

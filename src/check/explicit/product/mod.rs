@@ -10,6 +10,7 @@ mod layout;
 mod moves;
 mod packed;
 mod pages;
+mod shard;
 mod state_set;
 #[cfg(test)]
 mod tests;
@@ -22,11 +23,11 @@ pub use layout::{Field, Key, Layout};
 pub use moves::Moves;
 pub use packed::PackedProduct;
 pub use pages::Pages;
-pub use state_set::StateSet;
+pub use state_set::{StateSet, ones};
 
 use crate::budget::{Budget, List, Meter, Stop};
 use crate::model::learn::{Change, RowId};
-use crate::model::{AgentId, Condition, JointAction, JointState, Plan};
+use crate::model::{AgentId, Condition, Cube, JointAction, JointState, Plan};
 
 /// The number of a joint state in one product. It has at most [`MAX_ID_BITS`] bits.
 pub type Id = u64;
@@ -44,14 +45,14 @@ pub struct Move {
 }
 
 /// How many states to give a product at once, so that it can share them out among the cores.
-pub const LARGE_BATCH: usize = 1 << 14;
+pub const LARGE_BATCH: usize = 1 << 16;
 
 /// States are listed in a fixed order, and some more than once. A batch is fastest when sorted.
 pub trait Product: Clone + Send + Sync {
     /// A condition, in the form that this product tests fastest.
     type Guard: Clone + Send + Sync;
-    /// The joint actions under which a changed row may have new moves.
-    type Gain;
+    /// The situations in which a changed row may differ.
+    type Difference;
 
     /// Whether [`guard`](Self::guard) can take `condition`. It takes all that reads no more than
     /// the plan and the properties that this product was made for.
@@ -62,6 +63,9 @@ pub trait Product: Clone + Send + Sync {
     fn guard(&self, condition: &Condition) -> Self::Guard;
 
     fn id(&mut self, state: &JointState, budget: &Budget) -> Result<Id, Stop>;
+
+    /// The number of `state`, if it has one already.
+    fn find(&self, state: &JointState) -> Option<Id>;
 
     fn state(&self, id: Id) -> JointState;
 
@@ -96,8 +100,11 @@ pub trait Product: Clone + Send + Sync {
         true
     }
 
-    /// Reads the row at `place` from `plan` again.
-    fn update(&mut self, plan: &Plan, place: RowId<'_>) -> Self::Gain;
+    /// Where the row at `place` has moves here that it has not in `plan`.
+    fn loss(&self, plan: &Plan, place: RowId<'_>) -> Self::Difference;
+
+    /// Reads the row at `place` from `plan` again, and says where that gains moves.
+    fn update(&mut self, plan: &Plan, place: RowId<'_>) -> Self::Difference;
 
     /// Whether `from` enables a joint action that satisfies `guard`.
     fn enables(&mut self, from: Id, guard: &Self::Guard, meter: &mut Meter) -> Result<bool, Stop>;
@@ -148,21 +155,23 @@ pub trait Product: Clone + Send + Sync {
         meter: &mut Meter,
     ) -> Result<(), Stop>;
 
-    /// The states of `within` whose moves depend on the row at `place`.
+    /// The states of `within` whose moves depend on the row at `place`, in order. Those outside
+    /// `cube` may be left out.
     fn slice(
         &mut self,
         place: RowId<'_>,
+        cube: &Cube,
         within: &mut StateSet,
         out: &mut List<Id>,
         budget: &Budget,
     ) -> Result<(), Stop>;
 
     /// For each of `guards`, shows `inspect` its index with moves from `slice` that satisfy it:
-    /// at least all those under `gain`. `bundle` is room to work in.
-    fn gained_moves(
+    /// at least all those within `difference`. `bundle` is room to work in.
+    fn differing_moves(
         &mut self,
         slice: &[Id],
-        gain: &Self::Gain,
+        difference: &Self::Difference,
         guards: &[&Self::Guard],
         bundle: &mut List<Move>,
         meter: &mut Meter,

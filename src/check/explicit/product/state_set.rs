@@ -1,6 +1,7 @@
 //! Sets of joint states, at one bit each.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::{Id, Pages};
 use crate::budget::{Budget, List, Stop};
@@ -39,6 +40,14 @@ impl Mirror {
     fn reflect(&self, id: Id) -> Id {
         rotate(id, self.low_bits, self.high_bits)
     }
+
+    #[inline]
+    fn insert(&mut self, id: Id, budget: &Budget) -> Result<(), Stop> {
+        let id = self.reflect(id);
+        self.members.pages.get_or_make(id, budget)?[word_of(id)] |= 1 << (id % 64);
+        self.members.len += 1;
+        Ok(())
+    }
 }
 
 /// Moves the lowest `low_bits` bits of `id` above the `high_bits` that follow them.
@@ -67,7 +76,7 @@ pub fn ones(mut word: u64) -> impl Iterator<Item = usize> {
 
 /// The members in one word of a set, which starts at `first`.
 #[inline]
-pub(super) fn counted_members(first: Id, mut word: u64) -> impl ExactSizeIterator<Item = Id> {
+fn counted_members(first: Id, mut word: u64) -> impl ExactSizeIterator<Item = Id> {
     (0..word.count_ones()).map(move |_| {
         let id = first + Id::from(word.trailing_zeros());
         word &= word - 1;
@@ -83,6 +92,15 @@ fn matching(mask: u64, value: u64, unit: u64, end: u64) -> impl Iterator<Item = 
     std::iter::successors(Some(value), next).take_while(move |&at| at < end)
 }
 
+/// The bits of a word whose places agree with `value` on the lowest bits of `mask`.
+#[inline]
+fn matching_bits(mask: u64, value: u64) -> u64 {
+    (0..6).fold(1, |bits, place| match (mask >> place & 1, value >> place & 1) {
+        (0, _) => bits | bits << (1 << place),
+        (_, own) => bits << (own << place),
+    })
+}
+
 impl StateSet {
     pub fn len(&self) -> usize {
         self.len
@@ -90,17 +108,18 @@ impl StateSet {
 
     #[inline]
     pub fn contains(&self, id: Id) -> bool {
-        self.pages.get(id).is_some_and(|page| page[word_of(id)] >> (id % 64) & 1 != 0)
+        self.pages.read(id, word_of(id)) >> (id % 64) & 1 != 0
     }
 
     /// Adds `id`, which is not a member.
     #[inline]
     pub fn insert(&mut self, id: Id, budget: &Budget) -> Result<(), Stop> {
-        self.pages.get_or_make(id, budget)?;
+        let page = self.pages.get_or_make(id, budget)?;
         if let Some(mirror) = &mut self.mirror {
-            mirror.members.pages.get_or_make(mirror.reflect(id), budget)?;
+            mirror.insert(id, budget)?;
         }
-        self.toggle(id);
+        page[word_of(id)] |= 1 << (id % 64);
+        self.len += 1;
         Ok(())
     }
 
@@ -109,7 +128,8 @@ impl StateSet {
     pub fn toggle(&mut self, id: Id) {
         self.flip(id);
         if let Some(mirror) = &mut self.mirror {
-            mirror.members.flip(mirror.reflect(id));
+            let id = mirror.reflect(id);
+            mirror.members.flip(id);
         }
     }
 
@@ -175,39 +195,43 @@ impl StateSet {
         out: &mut List<Id>,
         budget: &Budget,
     ) -> Result<(), Stop> {
-        let bits = matching(mask % 64, value % 64, 1, 64).fold(0_u64, |word, bit| word | 1 << bit);
+        let bits = matching_bits(mask, value);
         let page_size = PAGE_SIZE as u64;
-        let offsets = || matching(mask % page_size, value % page_size, 64, page_size);
+        let offsets: SmallVec<[_; WORDS]> =
+            matching(mask % page_size, value % page_size, 64, page_size).collect();
         // The words are fetched many at a time, so that their cache misses overlap.
-        let (mut words, mut count) = ([(0, 0); 64], 0);
+        let (mut words, mut count) = ([(0, 0); 2 * WORDS], 0);
         for base in matching(mask, value, page_size, self.pages.end()) {
             let Some(page) = self.pages.get(base) else { continue };
-            for offset in offsets() {
-                words[count] = (base + offset, page[word_of(offset)] & bits);
-                count += 1;
-                if count == words.len() {
-                    append_members(&words[..std::mem::take(&mut count)], out, budget)?;
-                }
+            for &offset in &offsets {
+                let word = page[word_of(offset)] & bits;
+                words[count % (2 * WORDS)] = (base + offset, word);
+                count += usize::from(word != 0);
+            }
+            if count >= WORDS {
+                append_members(&words[..std::mem::take(&mut count)], out, budget)?;
             }
         }
         append_members(&words[..count], out, budget)
     }
 
-    /// Appends the members that are `block` but for their lowest `low_bits` bits, in order.
+    /// As [`select`](Self::select), among those that are `block` but for their lowest `low_bits`
+    /// bits. `mask` has no other bits.
     #[inline]
     pub fn select_block(
         &self,
-        block: u64,
-        low_bits: u32,
+        (block, low_bits): (u64, u32),
+        (mask, value): (u64, u64),
         out: &mut List<Id>,
         budget: &Budget,
     ) -> Result<(), Stop> {
         let first = block << low_bits;
         if low_bits > 6 {
-            return self.select(!0 << low_bits, first, out, budget);
+            return self.select(!0 << low_bits | mask, first | value, out, budget);
         }
-        let word = self.pages.get(first).map_or(0, |page| page[word_of(first)] >> (first % 64));
-        out.extend(counted_members(first, word & !0 >> (64 - (1 << low_bits))), budget)
+        let word = self.pages.read(first, word_of(first)) >> (first % 64);
+        let bits = matching_bits(mask, value) & !0 >> (64 - (1 << low_bits));
+        out.extend(counted_members(first, word & bits), budget)
     }
 
     /// Appends the members whose lowest `low_bits` bits are `value`, in order. No member has more
@@ -221,8 +245,7 @@ impl StateSet {
     ) -> Result<(), Stop> {
         if self.mirror.is_none() && self.full_scans == SCANS_BEFORE_A_MIRROR {
             let mut mirror = Mirror { members: Box::default(), low_bits, high_bits };
-            let built =
-                self.iter().try_for_each(|id| mirror.members.insert(mirror.reflect(id), budget));
+            let built = self.iter().try_for_each(|id| mirror.insert(id, budget));
             self.mirror = built.ok().map(|()| mirror);
         }
         let Some(mirror) = &self.mirror else {
@@ -246,22 +269,29 @@ impl StateSet {
         seen.iter().for_each(|(&base, union)| members(base, union).for_each(&mut visit));
     }
 
-    /// Adds `bits` to the page at `base`, and shows `added` each word of new members.
+    /// Adds some eighths of `bits` to the page at `base`, and appends the new members to `added`.
     pub(super) fn unite(
         &mut self,
         base: Id,
-        bits: &Bits,
+        (bits, eighths): (&Bits, u8),
+        added: &mut Vec<Id>,
         budget: &Budget,
-        mut added: impl FnMut(Id, u64),
     ) -> Result<(), Stop> {
-        let page = self.pages.get_or_make(base, budget)?;
-        let has_new = |word: usize| u64::from(bits[word] & !page[word] != 0) << word;
-        for word in ones((0..WORDS).fold(0, |words, word| words | has_new(word))) {
-            let new = bits[word] & !page[word];
-            page[word] |= new;
-            self.len += new.count_ones() as usize;
-            added(base + 64 * word as Id, new);
+        let (page, mut words, mut count) =
+            (self.pages.get_or_make(base, budget)?, [(0, 0); WORDS], 0);
+        for eighth in ones(eighths.into()) {
+            for at in (0..WORDS / 8).map(|word| (eighth * WORDS / 8 + word) % WORDS) {
+                let new = bits[at] & !page[at];
+                words[count % WORDS] = (base + 64 * at as Id, new);
+                count += usize::from(new != 0);
+                page[at] |= new;
+            }
         }
+        let start = added.len();
+        added.resize(start + room_for(&words[..count]), 0);
+        let count = write_members(&words[..count], &mut added[start..]);
+        added.truncate(start + count);
+        self.len += count;
         Ok(())
     }
 
@@ -271,11 +301,38 @@ impl StateSet {
     }
 }
 
-/// Appends the members in up to 64 words, each of which comes with the number that it starts at.
+/// Appends the members in `words`, each of which comes with the number that it starts at.
 fn append_members(words: &[(Id, u64)], out: &mut List<Id>, budget: &Budget) -> Result<(), Stop> {
-    // Many words have no member, so those that do are first found without a branch.
-    let hits = words.iter().enumerate().fold(0, |hits, (at, it)| hits | u64::from(it.1 != 0) << at);
-    ones(hits).try_for_each(|at| out.extend(counted_members(words[at].0, words[at].1), budget))
+    let start = out.len();
+    out.pad_to(start + room_for(words), 0, budget)?;
+    let count = write_members(words, &mut out[start..]);
+    out.truncate(start + count);
+    Ok(())
+}
+
+/// What [`write_members`] needs.
+#[inline]
+fn room_for(words: &[(Id, u64)]) -> usize {
+    words.iter().map(|it| it.1.count_ones() as usize).sum::<usize>() + AT_ONCE
+}
+
+/// Members are written this many at a time, and those past the last are written over. So a word
+/// with few has no branch to mispredict.
+const AT_ONCE: usize = 4;
+
+/// Returns how many there are.
+fn write_members(words: &[(Id, u64)], out: &mut [Id]) -> usize {
+    let mut count = 0;
+    for &(first, mut word) in words {
+        while word != 0 {
+            for slot in &mut out[count..][..AT_ONCE] {
+                *slot = first + Id::from(word.trailing_zeros());
+                count += usize::from(word != 0);
+                word &= word.wrapping_sub(1);
+            }
+        }
+    }
+    count
 }
 
 fn members(base: Id, page: &Bits) -> impl Iterator<Item = Id> {

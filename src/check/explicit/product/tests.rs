@@ -72,7 +72,13 @@ fn agrees_with_the_tables(product: &mut impl Product, plan: &Plan, dice: &mut Di
         let expected =
             members.iter().copied().filter(|&id| product.state(id)[agent] == state).collect();
         assert_eq!(
-            collect(|out| product.slice(RowId::Agent(agent, state), &mut within, out, &budget)),
+            collect(|out| product.slice(
+                RowId::Agent(agent, state),
+                &Cube::default(),
+                &mut within,
+                out,
+                &budget
+            )),
             expected
         );
     }
@@ -128,6 +134,50 @@ fn widen(plan: &mut Plan, agent: AgentId) {
     plan.vars = plan.vars.iter().cloned().chain((0..3).map(var)).collect();
 }
 
+fn moves_within<P: Product>(
+    product: &mut P,
+    slice: &[Id],
+    difference: &P::Difference,
+) -> BTreeSet<(JointState, JointState)> {
+    let (budget, anything) = (Budget::unlimited(), product.guard(&Condition::TRUE));
+    let (meter, room, mut shown) = (&mut Meter::new(&budget), &mut List::default(), Vec::new());
+    let show = |_, moves: &[Move]| {
+        shown.extend_from_slice(moves);
+        Ok(())
+    };
+    product.differing_moves(slice, difference, &[&anything], room, meter, show).unwrap();
+    shown.iter().map(|it| (product.state(it.from), product.state(it.to))).collect()
+}
+
+#[test]
+fn a_slice_in_a_cube_agrees_with_a_filter() {
+    let budget = Budget::unlimited();
+    for seed in 0..60 {
+        let mut dice = Dice::new(seed);
+        let plan = Plan::new([2, 37, 5, 90, 11].map(|states| blank_agent(states, 1)).into());
+        let (mut product, mut within) = (hashed(&plan, &mut dice), StateSet::default());
+        let states = BTreeSet::from_iter((0..600).map(|_| dice.joint_state(&plan)));
+        for state in &states {
+            within.insert(product.id(state, &budget).unwrap(), &budget).unwrap();
+        }
+        let in_range = |agent: usize| {
+            let (count, whole) = (plan.agents[agent].rows.len(), dice.chance(0.4));
+            let [a, b] = if whole { [0, count - 1] } else { [(); 2].map(|()| dice.below(count)) };
+            Condition::is_in(agent.into(), count, (a.min(b)..=a.max(b)).map(StateId::from))
+        };
+        let guard = Condition::all((1..5).map(in_range).collect()).unwrap();
+        let cube = Cube::around(&guard.to_expression(), &plan, &mut Meter::new(&budget)).unwrap();
+        let (place, mut slice) = (RowId::Agent(AgentId(0), StateId(1)), List::default());
+        product.slice(place, &cube, &mut within, &mut slice, &budget).unwrap();
+        let action = dice.joint_action(&plan);
+        let is_wanted = |&id: &Id| {
+            let state = product.state(id);
+            state[AgentId(0)] == StateId(1) && guard.holds(&state, &action)
+        };
+        assert!(slice.iter().copied().eq(within.iter().filter(is_wanted)), "seed {seed}");
+    }
+}
+
 #[test]
 fn the_hashed_product_follows_rules_with_variables_through_edits() {
     let shapes: [&[_]; 4] = [
@@ -164,21 +214,23 @@ fn the_hashed_product_follows_rules_with_variables_through_edits() {
                 continue;
             };
             let (after, anything) = (moves(&plan), product.guard(&Condition::TRUE));
-            let mut shown = Vec::new();
-            for place in change.places() {
-                let (gain, mut slice) = (product.update(&plan, place), List::default());
-                product.slice(place, &mut within, &mut slice, &budget).unwrap();
-                let show = |_, moves: &[Move]| {
-                    shown.extend_from_slice(moves);
-                    Ok(())
-                };
-                product
-                    .gained_moves(&slice, &gain, &[&anything], &mut List::default(), meter, show)
-                    .unwrap();
-            }
-            let shown: BTreeSet<_> =
-                shown.iter().map(|it| (product.state(it.from), product.state(it.to))).collect();
-            assert!(shown.is_subset(&after) && (&after - &before).is_subset(&shown), "seed {seed}");
+            let Some((place, guard)) = change.rows.first().map(|it| (it.place(), it.within()))
+            else {
+                continue;
+            };
+            let cube =
+                guard.map(|guard| Cube::around(&guard.to_expression(), &plan, meter).unwrap());
+            let (cube, mut slice) = (cube.unwrap_or_default(), List::default());
+            product.slice(place, &cube, &mut within, &mut slice, &budget).unwrap();
+            let loss = product.loss(&plan, place);
+            let lost = moves_within(&mut product, &slice, &loss);
+            assert!(lost.is_subset(&before) && (&before - &after).is_subset(&lost), "seed {seed}");
+            let gain = product.update(&plan, place);
+            let gained = moves_within(&mut product, &slice, &gain);
+            assert!(
+                gained.is_subset(&after) && (&after - &before).is_subset(&gained),
+                "seed {seed}"
+            );
             for (from, to) in after.iter().step_by(3) {
                 let [from, to] = [from, to].map(|state| product.id(state, &budget).unwrap());
                 let sources =

@@ -15,7 +15,8 @@ impl<P: Product> Reverifier<'_, '_, P> {
         let task = problem.task(at, self.plan, &reach_of(reach).states);
         let mut graph = Graph::new(product, &task.obligation.monitor, self.meter);
         let mut suspects = List::default();
-        for node in self.log.suspects.slices.iter().flat_map(|&state| blocks.nodes_over(state)) {
+        let sources = self.log.suspects.edges[at].chunk_by(|a, b| a.0 == b.0).map(|it| it[0].0);
+        for node in sources {
             if blocks.contains(node) && !blocks.covers(&mut graph, node)? {
                 suspects.push(node, graph.budget())?;
             }

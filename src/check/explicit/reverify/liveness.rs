@@ -1,16 +1,13 @@
 //! Mends one obligation's ranks.
 
 use super::rerank::Reranker;
-use super::reverifier::{Halt, Mending, Reverifier, reach_of};
+use super::reverifier::{Halt, Mending, Reverifier, STATES_AT_ONCE, reach_of};
 use crate::budget::{List, Stop};
 use crate::check::explicit::product::Product;
 use crate::check::explicit::verify::{
     BidirectionalSearch, Defect, Effort, Evidence, Explorer, Graph, Node, Proofs, Ranks, Witness,
     counterexample,
 };
-
-/// Enough states to keep the memory busy, if their successors' ranks are looked up together.
-const STATES_AT_ONCE: usize = 64;
 
 impl<P: Product> Reverifier<'_, '_, P> {
     pub(super) fn mend_ranks(&mut self, at: usize) -> Result<Mending, Halt> {

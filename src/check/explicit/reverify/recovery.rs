@@ -17,7 +17,8 @@ impl<P: Product> Reverifier<'_, '_, P> {
         let Obligation { kind: Kind::Recovery(goal), monitor, .. } = &obligations[at] else {
             unreachable!("only a recovery has distances")
         };
-        let mut touched = self.touched_states(change.effect.removes_moves())?;
+        let mut touched = self.touched_states(false)?;
+        touched.extend(self.log.suspects.cut_off[at].iter().copied(), self.meter.budget())?;
         let patience = self.patience(2 + self.plan.fairness.len());
         let Proofs { product, reach, evidence, .. } = &mut *self.proofs;
         let (reach, distances) = (&reach_of(reach).states, distances_of(evidence, at));

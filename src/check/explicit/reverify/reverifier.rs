@@ -3,8 +3,6 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 use super::a_priori::APrioriRules;
 use super::screen::Suspects;
 use crate::budget::{List, Meter, Stop};
@@ -15,6 +13,9 @@ use crate::check::explicit::verify::{
 use crate::check::verdict::{Method, Methods, Ruling, Verdict, Violation};
 use crate::model::Plan;
 use crate::model::learn::Change;
+
+/// Enough states to keep the memory busy, if their successors are looked up together.
+pub(super) const STATES_AT_ONCE: usize = 64;
 
 /// Why mending ended without a ruling.
 #[derive(Clone, Copy, Debug)]
@@ -44,6 +45,8 @@ pub(super) enum Mending {
 #[derive(Clone, Debug, Default)]
 pub struct StepLog {
     pub(super) suspects: Suspects,
+    /// Room to work in.
+    pub(super) successors: List<Id>,
     /// The evidence that the step in hand has replaced whole.
     replaced: Vec<(usize, Evidence)>,
     /// For the obligations whose witnesses follow a live run.
@@ -60,8 +63,6 @@ pub struct Reverifier<'a, 'budget, P: Product> {
 impl<P: Product> Reverifier<'_, '_, P> {
     /// Judges `change`, which `plan` already has. The evidence must then be committed or rolled back.
     pub fn judge(&mut self, change: &Change) -> Result<Ruling, Halt> {
-        let gains: SmallVec<[_; 1]> =
-            change.places().map(|place| self.proofs.product.update(self.plan, place)).collect();
         let rules = APrioriRules::new(self.plan, change);
         let Proofs { problem, evidence, .. } = &*self.proofs;
         let mut methods = Methods::from_elem(Some(Method::APriori), problem.properties.len());
@@ -72,12 +73,14 @@ impl<P: Product> Reverifier<'_, '_, P> {
                 needs_screen |= evidence.as_witness().is_none();
             }
         }
-        if !needs_screen && !methods.contains(&None) {
-            return Ok(Ruling { methods, violation: None });
-        }
-        self.log.suspects.clear(evidence.len());
         if needs_screen {
-            self.log.suspects.screen(self.proofs, change, &gains, self.meter)?;
+            self.log.suspects.screen(self.proofs, self.plan, change, self.meter)?;
+        } else {
+            change.places().for_each(|place| drop(self.proofs.product.update(self.plan, place)));
+            if !methods.contains(&None) {
+                return Ok(Ruling { methods, violation: None });
+            }
+            self.log.suspects.clear(self.proofs.evidence.len());
         }
         let violation = self.settle(change, rules, &mut methods)?;
         Ok(Ruling { methods, violation })

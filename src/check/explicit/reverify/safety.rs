@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::reverifier::{Halt, Reverifier, reach_of};
+use super::reverifier::{Halt, Reverifier, STATES_AT_ONCE, reach_of};
 use crate::budget::{List, Stop};
 use crate::check::explicit::product::{Id, Move, Product};
 use crate::check::explicit::verify::{
@@ -13,6 +13,9 @@ use crate::check::explicit::verify::{
 use crate::check::verdict::Violation;
 use crate::model::learn::Effect;
 use crate::model::{StateId, Trace};
+
+/// Enough to keep the memory busy, if they are looked up together.
+const SUCCESSORS_AT_ONCE: usize = 256;
 
 /// A state, and a check that it fails.
 type BadState<'h, Guard> = (Id, Guarded<'h, Guard>);
@@ -26,26 +29,31 @@ enum Alarm {
 }
 
 impl<P: Product> Reverifier<'_, '_, P> {
-    /// Closes the reach again, one suspect at a time, so that a false alarm takes back only
-    /// what its own suspect added.
+    /// Closes the reach again, a few suspects at a time, so that a false alarm takes back only what
+    /// those added. They are fewest at first, since one is often enough for a refusal.
     pub(super) fn mend_safety(&mut self) -> Result<Option<Violation>, Halt> {
         let patience = self.patience(1);
         let checks = Arc::clone(&self.proofs.checks);
         let in_place = self.log.suspects.bad_states.len();
-        for at in 0..in_place + self.log.suspects.escapes.len() {
+        let (end, mut next, mut at_once) = (in_place + self.log.suspects.escapes.len(), 0, 1);
+        while next < end {
             let (suspects, reach) = (&self.log.suspects, reach_of(&mut self.proofs.reach));
-            let kept = reach.toggled().len();
-            let found = match at.checked_sub(in_place).map(|at| suspects.escapes[at]) {
-                None if reach.states.contains(suspects.bad_states[at]) => {
-                    let state = suspects.bad_states[at];
-                    checks
-                        .first_at(&mut self.proofs.product, state, self.meter)?
-                        .map(|found| (state, found))
+            let (kept, first) = (reach.toggled().len(), next);
+            let found = if first < in_place {
+                let state = suspects.bad_states[first];
+                next += 1;
+                if !reach.states.contains(state) {
+                    continue;
                 }
-                Some(Move { from, to }) if reach.states.contains(from) => {
-                    self.grow_reach(to, &checks)?
+                checks.first_at(&mut self.proofs.product, state, self.meter)?.map(|it| (state, it))
+            } else {
+                (next, at_once) = (end.min(first + at_once), STATES_AT_ONCE.min(2 * at_once));
+                for &Move { from, to } in &suspects.escapes[first - in_place..next - in_place] {
+                    if reach.states.contains(from) {
+                        reach.add(to, self.meter.budget())?;
+                    }
                 }
-                _ => None,
+                self.close_reach(kept, &checks)?
             };
             let Some((state, (obligation, check))) = found else { continue };
             match self.confirm(state)? {
@@ -58,34 +66,45 @@ impl<P: Product> Reverifier<'_, '_, P> {
                 Alarm::False(_) if self.meter.visited() > patience => {
                     return Err(Halt::StartAfresh);
                 }
-                // The suspect is among these. If a later one leads to it, it comes back as new.
+                // Some suspect is among these. If a later one leads to it, it comes back as new.
                 Alarm::False(stale) => {
                     reach_of(&mut self.proofs.reach).roll_back(kept);
                     stale.iter().try_for_each(|node| self.forget(node.state()))?;
+                    if next > first + 1 {
+                        (next, at_once) = (first, 1);
+                    }
                 }
             }
         }
         Ok(None)
     }
 
-    /// Adds `start` and all that it leads to, breadth first, up to the first bad state.
-    fn grow_reach<'h>(
+    /// Adds all that the states added since the first `kept` lead to, breadth first, up to the
+    /// first bad state.
+    fn close_reach<'h>(
         &mut self,
-        start: Id,
+        kept: usize,
         checks: &'h SafetyChecks<P::Guard>,
     ) -> Result<Option<BadState<'h, P::Guard>>, Stop> {
         let (product, reach) = (&mut self.proofs.product, reach_of(&mut self.proofs.reach));
-        let (budget, mut expanded) = (self.meter.budget(), reach.toggled().len());
-        reach.add(start, budget)?;
-        while let Some(&state) = reach.toggled().get(expanded) {
-            self.meter.visit(1)?;
-            if let Some(found) = checks.first_at(product, state, self.meter)? {
-                return Ok(Some((state, found)));
+        let (budget, mut expanded, found) = (self.meter.budget(), kept, &mut self.log.successors);
+        while expanded < reach.toggled().len() {
+            found.clear();
+            while let Some(&state) = reach.toggled().get(expanded)
+                && found.len() < SUCCESSORS_AT_ONCE
+            {
+                self.meter.visit(1)?;
+                if let Some(check) = checks.first_at(product, state, self.meter)? {
+                    return Ok(Some((state, check)));
+                }
+                product
+                    .successors(state, &checks.anything, self.meter, |it| found.push(it, budget))?;
+                expanded += 1;
             }
-            product
-                .successors(state, &checks.anything, self.meter, |next| reach.add(next, budget))?;
-            expanded += 1;
+            found.retain_from(0, |state| !reach.states.contains(state));
+            found.iter().try_for_each(|&state| reach.add(state, budget))?;
         }
+        found.reset();
         Ok(None)
     }
 

@@ -73,9 +73,9 @@ impl Components {
         &self.members
     }
 
-    pub fn has(&self, at: usize, node: Node) -> bool {
-        let place = self.index.find(node, |place| self.found[place].0);
-        place.is_some_and(|place| self.found[place].1 as usize == at)
+    /// The component of `node`, if it is in one.
+    pub fn of(&self, node: Node) -> Option<usize> {
+        self.index.find(node, |place| self.found[place].0).map(|place| self.found[place].1 as usize)
     }
 
     /// Follows an edge to `node` from the end of the path, if that has one.

@@ -158,13 +158,20 @@ impl Explorer {
     ) -> Result<Option<Defect>, Stop> {
         let (place, first_neighbour, budget) =
             (self.open.len(), self.neighbours.len(), graph.budget());
+        graph.successors(node, |_| true, &mut self.neighbours)?;
+        if self.neighbours.len() == first_neighbour && graph.ends_badly(node)? {
+            return ranks.set(node, Ranks::OPEN, budget).map(|()| Some(Defect::Ending(node)));
+        }
+        let rank = ranks.drop_settled(&mut self.neighbours, first_neighbour);
+        // Most nodes lead only to those that have their ranks.
+        if self.neighbours.len() == first_neighbour && rank <= ranks.ceiling.at(node) {
+            self.lift_group(rank + u32::from(accepted_from.is_some()));
+            return ranks.set(node, rank, budget).map(|()| None);
+        }
         ranks.set(node, Ranks::OPEN, budget)?;
         self.open.push(node, budget)?;
-        self.groups.push(Group { start: place, rank: ranks.ground(), accepted_from }, budget)?;
-        self.path.push(Visit { place, first_neighbour }, budget)?;
-        graph.successors(node, |_| true, &mut self.neighbours)?;
-        let ends_badly = self.neighbours.len() == first_neighbour && graph.ends_badly(node)?;
-        Ok(ends_badly.then_some(Defect::Ending(node)))
+        self.groups.push(Group { start: place, rank, accepted_from }, budget)?;
+        self.path.push(Visit { place, first_neighbour }, budget).map(|()| None)
     }
 
     /// Leaves the node at `place`. If it began a group, the group is a whole component.

@@ -22,7 +22,7 @@ impl Labels {
 
     #[inline]
     pub fn get(&self, node: Node) -> u32 {
-        self.layers[node.phase().index()].get(node.state()).map_or(0, |page| page[slot(node)])
+        self.layers[node.phase().index()].read(node.state(), slot(node))
     }
 
     #[inline]
@@ -48,8 +48,16 @@ impl Labels {
         self.replaced.get_or_insert_default().reset();
     }
 
-    pub fn roll_back(&mut self) {
-        while let Some((node, label)) = self.replaced.as_mut().and_then(List::pop) {
+    /// How many labels have been replaced since the last commit.
+    pub fn changes(&self) -> usize {
+        self.replaced.as_ref().map_or(0, |replaced| replaced.len())
+    }
+
+    /// Takes back all but the first `kept` of those changes.
+    pub fn roll_back(&mut self, kept: usize) {
+        while self.changes() > kept
+            && let Some((node, label)) = self.replaced.as_mut().and_then(List::pop)
+        {
             let page = self.layers[node.phase().index()].get_mut(node.state());
             page.expect("`set` has made the page")[slot(node)] = label;
         }

@@ -7,9 +7,9 @@ use super::threads::share_out;
 use super::{
     Effort, Evidence, Kind, Obligation, Probe, Problem, Reach, Roots, SafetyChecks, Vetoes, Witness,
 };
-use crate::budget::{List, Meter, Stop};
+use crate::budget::{Budget, List, Meter, Stop};
 use crate::check::checker::Position;
-use crate::check::explicit::product::Product;
+use crate::check::explicit::product::{Id, Product};
 use crate::check::verdict::Verdict;
 use crate::model::{Claim, Plan, Property, Trace};
 
@@ -27,6 +27,10 @@ pub struct Proofs<P: Product> {
 
 /// Fewer nodes than this, over all automata, are not worth a thread.
 const NODES_WORTH_A_THREAD: usize = 20_000;
+
+/// With no more states than this, a long search is long for its automaton's sake, and no other
+/// checker need be given a turn.
+const FEW_STATES: usize = 1 << 13;
 
 impl<P: Product> Proofs<P> {
     /// Proofs of nothing yet.
@@ -91,6 +95,30 @@ impl<P: Product> Proofs<P> {
         (self.verdict(property) == verdict).then_some(&witness.trace)
     }
 
+    /// Whether the proofs hold of every run from `position` too, with nothing left to find.
+    pub fn cover(&self, position: &Position, budget: &Budget) -> bool {
+        let is_reached = |&id: &Id| self.reach.as_ref().is_some_and(|it| it.states.contains(id));
+        let state = self.product.find(&position.state).filter(is_reached);
+        let Some(Ok(roots)) = state.map(|state| Roots::of_run(position, state, budget)) else {
+            return false;
+        };
+        self.problem.obligations.iter().zip(&self.evidence).all(|(obligation, evidence)| {
+            let mut nodes = roots.in_phases(obligation.starts(&roots));
+            match evidence {
+                Evidence::Safe | Evidence::Recoverable(_) => true,
+                Evidence::Ranked(ranks) => {
+                    let ceiling = obligation.ceiling(&roots);
+                    nodes.all(|it| ranks.contains(it) && ranks.get(it) <= ceiling.at(it))
+                }
+                // What a debtor is owed depends on the roots.
+                Evidence::Unfair(blocks) => {
+                    !blocks.has_debtors() && nodes.all(|it| blocks.contains(it))
+                }
+                Evidence::Unknown | Evidence::Moot | Evidence::Witnessed(_) => false,
+            }
+        })
+    }
+
     /// Starts runs at `position`, or else at the plan's initial states.
     pub fn set_roots(
         &mut self,
@@ -136,7 +164,10 @@ impl<P: Product> Proofs<P> {
         }
         let result = self.set_roots(plan, position, meter).and_then(|()| {
             self.prove_safety(plan, !open.is_empty(), (&mut probe, is_guarded), meter)?;
-            self.prove_each(plan, &open, meter)
+            match self.reach.as_ref().is_some_and(|reach| reach.states.len() <= FEW_STATES) {
+                true => meter.unwatched(|meter| self.prove_each(plan, &open, meter)),
+                false => self.prove_each(plan, &open, meter),
+            }
         });
         for (at, witness) in probe.into_witnesses() {
             let property = self.problem.obligations[at].property;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Edge, Neighbour, Node};
 use crate::budget::{Budget, List, Reservation, Stop};
-use crate::check::explicit::product::{Id, Move, Pages};
+use crate::check::explicit::product::{Id, Move, Pages, ones};
 use crate::model::StateId;
 
 /// Pages are small, since a rank for each state is soon more than the cache holds, and agents
@@ -68,9 +68,12 @@ struct Layer<'a>(Option<&'a Cells>);
 impl Layer<'_> {
     #[inline]
     fn cell(self, state: Id) -> Cell {
-        self.0.map_or(Ranks::LOWEST as Cell, |pages| {
-            pages.get(state).map_or(0, |page| page[slot(state)])
-        })
+        self.0.map_or(Ranks::LOWEST as Cell, |pages| pages.read(state, slot(state)))
+    }
+
+    #[inline]
+    fn read(self, states: impl Iterator<Item = Id>, out: &mut [Cell; 64]) {
+        out.iter_mut().zip(states).for_each(|(cell, state)| *cell = self.cell(state));
     }
 }
 
@@ -94,11 +97,6 @@ impl Ranks {
             high_reservation,
             replaced: None,
         }
-    }
-
-    #[inline]
-    pub fn ground(&self) -> u32 {
-        self.ground
     }
 
     /// Whether the first search is still on, so that no rank is higher than it must be.
@@ -136,20 +134,48 @@ impl Ranks {
         out: &mut List<(Node, Neighbour)>,
         budget: &Budget,
     ) -> Result<(), Stop> {
-        let (layers, fall) = ((self.layer(edge.from), self.layer(edge.to)), edge.fall);
-        for &Move { from, to } in moves {
-            let (above, below) = (layers.0.cell(from), layers.1.cell(to));
-            let ends = || (Node::new(from, edge.from), edge.neighbour_to(to));
-            let climbs = fall.is_some_and(|fall| match below {
-                ..HIGH => above < below + Cell::from(fall),
-                _ => self.slack(ends().0, ends().1).is_none(),
-            });
-            // Whether a node is in the set is close to random, and no branch depends on that alone.
-            if above.min(Cell::from((below == 0) | climbs)) != 0 {
-                out.push(ends(), budget)?;
+        let (source, target) = (self.layer(edge.from), self.layer(edge.to));
+        let ends = |it: &Move| (Node::new(it.from, edge.from), edge.neighbour_to(it.to));
+        for moves in moves.chunks(64) {
+            // No branch waits for a cell, so that their cache misses overlap.
+            let (mut above, mut below) = ([0; 64], [0; 64]);
+            source.read(moves.iter().map(|it| it.from), &mut above);
+            target.read(moves.iter().map(|it| it.to), &mut below);
+            let most = |above: Cell| {
+                edge.fall.map_or(OPEN, |fall| above.min(HIGH - 1).saturating_sub(fall.into()))
+            };
+            let is_doubtful =
+                |at: usize| (above[at] != 0) & (below[at].wrapping_sub(1) >= most(above[at]));
+            if (0..64).fold(false, |any, at| any | is_doubtful(at)) {
+                for at in
+                    ones((0..moves.len()).fold(0, |all, at| all | u64::from(is_doubtful(at)) << at))
+                {
+                    let (from, to) = ends(&moves[at]);
+                    if below[at] == 0 || self.slack(from, to).is_none() {
+                        out.push((from, to), budget)?;
+                    }
+                }
             }
         }
         Ok(())
+    }
+
+    /// Drops those of `neighbours` from `start` on whose rank is settled, and returns the least
+    /// rank that is above them as far as it must be.
+    #[inline]
+    pub fn drop_settled(&self, neighbours: &mut List<Neighbour>, start: usize) -> u32 {
+        let (mut least, mut kept) = (self.ground, start);
+        for at in start..neighbours.len() {
+            let neighbour = neighbours[at];
+            let cell = self.layer(neighbour.node.phase()).cell(neighbour.node.state());
+            let is_settled = cell.wrapping_sub(1) < HIGH - 1;
+            let needed = neighbour.fall.map_or(0, |fall| u32::from(cell) + u32::from(fall));
+            least = least.max(needed * u32::from(is_settled));
+            neighbours[kept] = neighbour;
+            kept += usize::from(!is_settled);
+        }
+        neighbours.truncate(kept);
+        least
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::{Components, Goal, Graph, Labels, Node, Part, Scope, Tree, Witness, fair_cycle};
 use crate::budget::{Budget, List, Stop};
@@ -19,6 +20,10 @@ const GAP: u32 = if cfg!(test) { 8 } else { 1 << 16 };
 /// last level. Successors cost less than predecessors do.
 const BOTTOM_UP: usize = 8;
 
+/// Past this many states, a search breadth first may well find a shorter way.
+const LONGEST_DESCENT: usize = 8;
+
+type Path = SmallVec<[Id; LONGEST_DESCENT]>;
 type Cycles = FxHashMap<Id, Arc<Witness>>;
 
 /// A distance for each state, such that one that is no goal has a successor with less.
@@ -109,7 +114,7 @@ impl Distances {
     }
 
     pub fn roll_back(&mut self) {
-        self.labels.roll_back();
+        self.labels.roll_back(0);
         self.cycles = Arc::clone(&self.committed_cycles);
     }
 
@@ -142,25 +147,27 @@ impl Distances {
         state: Id,
     ) -> Result<Way, Stop> {
         let (own, budget) = (self.get(state), graph.budget());
-        let path = loop {
+        let has_room = |this: &Self, end: Id, steps: u32| {
+            steps > 0 && this.get(end).saturating_add(steps) <= own.min(Self::ABSENT - 1)
+        };
+        let mut path = self.descent(graph, goal, state, has_room)?;
+        while path.is_empty() {
             let mut tree = Tree::new([node(state)], budget)?;
             let found = tree.path_to(
                 graph,
                 |_| true,
                 |graph, node, steps| {
-                    let has_room = steps > 0
-                        && self.get(node.state()).saturating_add(steps)
-                            <= own.min(Self::ABSENT - 1);
-                    Ok(has_room || self.is_goal(graph, goal, node.state())?)
+                    Ok(has_room(self, node.state(), steps)
+                        || self.is_goal(graph, goal, node.state())?)
                 },
             )?;
             match (found, goal) {
-                (Some(path), _) => break path,
+                (Some(found), _) => path = found.into_iter().map(Node::state).collect(),
                 (None, Goal::FairCycle) if self.anchor_below(graph, plan, state)? => {}
                 (None, _) => return Ok(Way::None),
             }
-        };
-        let (steps, end) = (path.len() as u32 - 1, path[path.len() - 1].state());
+        }
+        let (steps, end) = (path.len() as u32 - 1, path[path.len() - 1]);
         let top = match (own, self.get(end)) {
             (Self::ABSENT, Self::ABSENT) => GROUND.saturating_add(steps.saturating_mul(self.gap)),
             (Self::ABSENT, last) => last.saturating_add(steps.saturating_mul(self.gap)),
@@ -173,10 +180,34 @@ impl Distances {
         if gap == 0 {
             return Ok(Way::NoRoom);
         }
-        for (at, state) in (0..).zip(path.iter().map(|node| node.state())) {
+        for (at, state) in (0..).zip(path) {
             self.set(state, self.get(state).min(top - at * gap), budget)?;
         }
         Ok(Way::Found)
+    }
+
+    /// The path from `start` that always takes the nearest successor, up to a goal or an end that
+    /// `has_room` accepts after so many steps. Empty if it is long, or climbs after its first step.
+    fn descent<P: Product>(
+        &self,
+        graph: &mut Graph<P>,
+        goal: &Goal<P::Guard>,
+        start: Id,
+        has_room: impl Fn(&Self, Id, u32) -> bool,
+    ) -> Result<Path, Stop> {
+        let (mut path, mut last) = (Path::new(), (Self::ABSENT, start));
+        while path.len() < LONGEST_DESCENT {
+            path.push(last.1);
+            if has_room(self, last.1, path.len() as u32 - 1) || self.is_goal(graph, goal, last.1)? {
+                return Ok(path);
+            }
+            let next = self.nearest_successor(graph, last.1, Some(start))?;
+            if next.0 >= last.0 {
+                break;
+            }
+            last = next;
+        }
+        Ok(Path::new())
     }
 
     /// Whether no goal is in reach of `state`.
@@ -215,13 +246,26 @@ impl Distances {
         state: Id,
         distance: u32,
     ) -> Result<bool, Stop> {
-        let mut found = false;
+        Ok(self.nearest_successor(graph, state, None)?.0 < distance)
+    }
+
+    /// The least distance of a successor other than `except`, and a state that has it.
+    #[inline]
+    fn nearest_successor<P: Product>(
+        &self,
+        graph: &mut Graph<P>,
+        state: Id,
+        except: Option<Id>,
+    ) -> Result<(u32, Id), Stop> {
+        let mut nearest = (Self::ABSENT, state);
         graph.meter.visit(1)?;
         graph.product.successors(state, &graph.monitor.anything, graph.meter, |next| {
-            found = found || self.get(next) < distance;
+            let own = (self.get(next), next);
+            let is_nearer = (own.0 < nearest.0) & (Some(next) != except);
+            nearest = std::hint::select_unpredictable(is_nearer, own, nearest);
             Ok(())
         })?;
-        Ok(found)
+        Ok(nearest)
     }
 
     /// Gives distances to `goals`, and level by level to the states of `left` that lead to them.

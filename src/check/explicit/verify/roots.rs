@@ -1,7 +1,7 @@
 //! Where the runs under judgement begin.
 
 use super::Node;
-use crate::budget::{List, Meter, Stop};
+use crate::budget::{Budget, List, Meter, Stop};
 use crate::check::checker::Position;
 use crate::check::explicit::product::{Id, Product, StateSet};
 use crate::model::{JointState, Plan, Progress, Property, StateId};
@@ -39,8 +39,13 @@ impl Roots {
         product: &mut impl Product,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
-        let (Position { state, progress, pending }, mut states) = (position, List::default());
-        states.push(product.id(state, meter.budget())?, meter.budget())?;
+        Self::of_run(position, product.id(&position.state, meter.budget())?, meter.budget())
+    }
+
+    /// As [`at`](Self::at), where the position's joint state has the number `state`.
+    pub fn of_run(position: &Position, state: Id, budget: &Budget) -> Result<Self, Stop> {
+        let (Position { progress, pending, .. }, mut states) = (position, List::default());
+        states.push(state, budget)?;
         Ok(Self { states, progress: progress.clone(), pending: pending.clone() })
     }
 

@@ -33,6 +33,11 @@ impl<Guard> SafetyCheck<Guard> {
         self.forbidden.is_none()
     }
 
+    /// The steps that it looks for.
+    pub fn guard(&self) -> Option<&Guard> {
+        self.forbidden.as_ref().map(|(_, guard)| guard)
+    }
+
     /// Appends the states of `batch` that this finds.
     pub fn select(
         &self,

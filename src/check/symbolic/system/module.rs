@@ -118,6 +118,9 @@ impl Class {
             };
         }
         let given = |own| (own, enabled.restrict(|variable| (variable == action).then_some(own)));
+        let support = enabled.as_diagram().map(|diagram| diagram.support_along(action));
+        let actions =
+            actions.filter(|&own| support.as_ref().is_none_or(|it| it.evaluate(|_| own) != 0));
         let cases: Vec<_> = actions.map(given).filter(|(_, rest)| !rest.is_false()).collect();
         let safe_action = cases.iter().find(|(_, rest)| rest.is_true()).map(|&(own, _)| own);
         let reads_no_action =

@@ -28,14 +28,14 @@ pub struct System {
     pub version: u64,
     /// The agent of the latest edit, and the source and target of each edge that it has changed.
     pub latest: Option<(usize, Vec<[StateId; 2]>)>,
-    /// The joint states whose rows `joint` edits have replaced.
-    overlay: Vec<JointRow>,
+    overlay: Vec<EncodedPatch>,
     vars: Arc<[Var]>,
 }
 
+/// What `joint` edits have written in one joint state.
 #[derive(Clone, Debug)]
-struct JointRow {
-    is_current: Bit,
+struct EncodedPatch {
+    applies: Bit,
     moves: Vec<(Bit, JointState)>,
 }
 
@@ -97,15 +97,14 @@ impl System {
 
     fn read_overlay(&mut self, plan: &Plan) {
         let net = &mut self.net;
-        for (state, joint) in plan.overlay.iter().collect::<BTreeMap<_, _>>() {
+        for (state, patch) in plan.overlay.iter().collect::<BTreeMap<_, _>>() {
             let is_in = |(id, _)| net.equals(net.signal(Variable::state(id)), state[id].0.into());
-            let tests: Vec<_> = plan.stateful().map(is_in).collect();
-            let moves = joint.row.targets().into_iter().map(|entry| {
-                let on = net.condition(&joint.row.guard_of(Some(entry)));
-                (on, joint.targets[entry.index()].clone())
-            });
+            let mut tests: Vec<_> = plan.stateful().map(is_in).collect();
+            tests.push(net.condition(&patch.table().enabled()));
+            let moves =
+                patch.cases().filter_map(|(on, to)| Some((net.condition(&on), to?.clone())));
             let moves = moves.collect();
-            self.overlay.push(JointRow { is_current: net.circuit.all(tests), moves });
+            self.overlay.push(EncodedPatch { applies: net.circuit.all(tests), moves });
         }
     }
 
@@ -276,13 +275,13 @@ impl System {
         bits
     }
 
-    /// `own`, except in a state of the overlay. There it is whether the step has a `wanted` target.
+    /// `own`, except where the overlay applies. There it is whether the step has a `wanted` target.
     fn overlaid(&mut self, own: Bit, wanted: impl Fn(&JointState) -> bool) -> Bit {
         let circuit = &mut self.net.circuit;
         self.overlay.iter().fold(own, |otherwise, row| {
             let moves = row.moves.iter().filter(|(_, target)| wanted(target));
             let here = circuit.any(moves.map(|&(on, _)| on));
-            circuit.choose(row.is_current, here, otherwise)
+            circuit.choose(row.applies, here, otherwise)
         })
     }
 }

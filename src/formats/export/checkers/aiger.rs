@@ -9,16 +9,17 @@ use rustc_hash::FxHashMap;
 
 use super::identifiers::{Identifiers, Names};
 use super::quantify::actors;
-use super::rows::{any, has_entry, moving_rules, own_variables, without_overlay};
+use super::rows::{any, has_entry, moving_rules, own_variables};
 use crate::formats::export::{Export, ExportError, Notes, Refusal};
 use crate::model::circuit::{Bit, Circuit, Gate, Inputs, Word};
 use crate::model::expression::Arithmetic;
+use crate::model::learn::without_overlay;
 use crate::model::{
     ActionId, AgentId, Claim, Condition, Plan, Property, Rule, Variable, VariableKind,
 };
 
 pub fn aiger(plan: &Plan, properties: &[Property]) -> Result<Export, ExportError> {
-    let (plan, mut notes) = (&without_overlay(plan)?, Notes::default());
+    let (plan, mut notes) = (&*without_overlay(plan)?, Notes::default());
     let mut machine = Machine::default();
     let names =
         Names::new(plan, "", &mut Identifiers::new("plan_begun plan_stopped plan_violated"));

@@ -4,10 +4,11 @@ use std::cell::OnceCell;
 
 use super::identifiers::{Identifiers, without_brackets};
 use super::quantify::{dead_ends, vetoes};
-use super::rows::{has_entry, without_overlay};
+use super::rows::has_entry;
 use super::watchers::{self, Event, FairRuns};
 use crate::formats::export::text::title;
 use crate::formats::export::{ExportError, Notes, Refusal};
+use crate::model::learn::without_overlay;
 use crate::model::{
     Automaton, Claim, Class, Condition, Formula, FormulaNode, Plan, Prefixes, Property, TooLarge,
 };
@@ -62,7 +63,7 @@ impl<'a> Model<'a> {
         identifiers: &mut Identifiers,
         notes: &mut Notes,
     ) -> Result<Self, ExportError> {
-        let plan = without_overlay(plan)?;
+        let plan = without_overlay(plan)?.into_owned();
         let entries = plan.iter().map(|(id, _)| has_entry(&plan, id)).collect();
         let mut model = Self { plan, entries, fair_runs: None, checks: Vec::new() };
         let (names, dead_ends) = (identify(properties, identifiers), OnceCell::new());

@@ -4,32 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::model::expression::{Expression, Op};
-use crate::model::{AgentId, Condition, Plan, Row, Rule, StateId, Table, TooLarge, Variable};
-
-/// The same plan with its `joint` edits folded into rows that test the other agents' states.
-pub fn without_overlay(plan: &Plan) -> Result<Plan, TooLarge> {
-    let mut folded = Plan { overlay: Default::default(), ..plan.clone() };
-    for (state, joint) in &plan.overlay {
-        for (id, _) in plan.stateful() {
-            let others = plan.stateful().filter(|&(other, _)| other != id);
-            let there =
-                Condition::all(others.map(|(other, _)| plan.is_in(other, state[other])).collect())?;
-            let own = |entry: StateId| joint.targets[entry.index()][id];
-            let patch = joint.row.diagram().map(|leaf| Table::leaf(Table::entry_of(leaf).map(own)));
-            let row = &mut folded.agents[id.index()].rows[state[id].index()];
-            let mut rules = Vec::new();
-            for (row, within) in [(&*row, there.not()), (&Table::from_diagram(patch).into(), there)]
-            {
-                for rule in row.rules().iter() {
-                    rules.push(Rule::goto(rule.on.and(&within)?, rule.target));
-                }
-            }
-            let enabled = Condition::any(rules.iter().map(|rule| rule.on.clone()).collect())?;
-            *row = Row::from_rules(rules, enabled)?;
-        }
-    }
-    Ok(folded)
-}
+use crate::model::{AgentId, Condition, Plan, Row, Rule, StateId, Variable};
 
 /// The situations in which `agent` has an entry. An environment has one in all.
 pub fn has_entry(plan: &Plan, agent: AgentId) -> Condition {

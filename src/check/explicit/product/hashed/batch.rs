@@ -29,6 +29,33 @@ struct Unmarked {
     has_dead_end: bool,
 }
 
+/// The last few successors, of one word each. Moves that commute give the same state again soon,
+/// and that need not be looked for in a table that no cache holds.
+struct Recent {
+    seen: Vec<u64>,
+    unseen: Vec<u64>,
+}
+
+impl Recent {
+    const BITS: u32 = if cfg!(test) { 4 } else { 13 };
+
+    fn new(marked: u64) -> Self {
+        Self { seen: vec![marked; 1 << Self::BITS], unseen: Vec::new() }
+    }
+
+    /// `keys`, less some that it has been given before.
+    fn unseen(&mut self, keys: &[u64]) -> &[u64] {
+        self.unseen.resize(self.unseen.len().max(keys.len()), 0);
+        let mut count = 0;
+        for &key in keys {
+            let place = key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - Self::BITS);
+            self.unseen[count] = key;
+            count += usize::from(std::mem::replace(&mut self.seen[place as usize], key) != key);
+        }
+        &self.unseen[..count]
+    }
+}
+
 impl HashedProduct {
     pub(super) fn mark_successors_of(
         &mut self,
@@ -179,19 +206,17 @@ fn unmarked_successors(
     meter: &mut Meter,
 ) -> Result<Unmarked, Stop> {
     let (mut found, budget, words) = (Unmarked::default(), meter.budget(), store.layout.words());
-    found.has_dead_end =
-        list_successors(ways, store.keys(part).chunks_exact(words), meter, |keys| {
-            found.words += keys.len();
-            store.find_all(keys, |key, id| match id {
-                Some(id) if frontier.is_marked(id) => Ok(()),
-                Some(id) => found.ids.push(id, budget),
-                None => found.keys.extend(key.iter().copied(), budget),
-            })?;
-            if found.words > MOST_SUCCESSORS * words * part.len() {
-                Err(Stop::Memory)
-            } else {
-                Ok(())
-            }
+    let keys = store.keys(part);
+    let mut recent = Recent::new(keys[0]);
+    found.has_dead_end = list_successors(ways, keys.chunks_exact(words), meter, |keys| {
+        found.words += keys.len();
+        let keys = if words == 1 { recent.unseen(keys) } else { keys };
+        store.find_all(keys, |key, id| match id {
+            Some(id) if frontier.is_marked(id) => Ok(()),
+            Some(id) => found.ids.push(id, budget),
+            None => found.keys.extend(key.iter().copied(), budget),
         })?;
+        if found.words > MOST_SUCCESSORS * words * part.len() { Err(Stop::Memory) } else { Ok(()) }
+    })?;
     Ok(found)
 }

@@ -3,15 +3,17 @@
 
 mod batch;
 mod density;
-mod gain;
+mod difference;
 mod sample;
+mod slices;
 mod sources;
 mod store;
 
 use std::sync::Arc;
 
-use self::gain::Gain;
+use self::difference::Difference;
 use self::sample::Sampler;
+use self::slices::Slices;
 use self::sources::Sources;
 use self::store::Store;
 use super::buckets::Buckets;
@@ -20,7 +22,9 @@ use super::moves::{Guard, Moves};
 use super::{Frontier, Id, Move, NARROW_BITS, Product, StateSet};
 use crate::budget::{Budget, List, Meter, Stop};
 use crate::model::learn::RowId;
-use crate::model::{AgentId, Condition, JointAction, JointState, Plan};
+use crate::model::{
+    AgentId, Condition, Cube, JointAction, JointState, Plan, Row, StateId, Variable,
+};
 
 #[derive(Clone, Debug)]
 pub struct HashedProduct {
@@ -29,6 +33,7 @@ pub struct HashedProduct {
     other_lanes: Vec<Moves>,
     store: Store,
     sources: Sources,
+    slices: Slices,
     /// The only states that each state may lead to, if this is a [sample](Self::sample).
     sample: Option<Buckets>,
     has_met_dead_end: bool,
@@ -84,6 +89,7 @@ impl HashedProduct {
             other_lanes: Vec::new(),
             store,
             sources: Sources::default(),
+            slices: Slices::default(),
             sample: None,
             has_met_dead_end: false,
             ids: Vec::new(),
@@ -135,8 +141,16 @@ impl HashedProduct {
         for ((agent, state), before) in self.sources.edited.clone() {
             let after = self.moves.plan()[agent].rows[state.index()].clone();
             if before != after {
-                let (gain, mut slice) = (Gain(Some([before, after])).guard(), List::default());
-                self.store.slice((agent, state), &self.sources.expanded, &mut slice, budget)?;
+                let (gain, mut slice) =
+                    (Difference(Some([before, after])).guard(), List::default());
+                let sides = [(Variable::state(agent), state.0..state.0 + 1)];
+                self.slices.select(
+                    &self.store,
+                    &sides,
+                    &self.sources.expanded,
+                    &mut slice,
+                    budget,
+                )?;
                 slice.iter().try_for_each(|&from| self.record(from, &gain, false, meter))?;
             }
         }
@@ -153,9 +167,13 @@ impl HashedProduct {
     }
 }
 
+fn rows(plans: [&Plan; 2], agent: AgentId, state: StateId) -> [Row; 2] {
+    plans.map(|plan| plan[agent].rows[state.index()].clone())
+}
+
 impl Product for HashedProduct {
     type Guard = Guard;
-    type Gain = Gain;
+    type Difference = Difference;
 
     fn guard(&self, condition: &Condition) -> Guard {
         Guard::new(condition)
@@ -163,6 +181,10 @@ impl Product for HashedProduct {
 
     fn id(&mut self, state: &JointState, budget: &Budget) -> Result<Id, Stop> {
         self.store.intern(&self.store.layout.key(state), budget)
+    }
+
+    fn find(&self, state: &JointState) -> Option<Id> {
+        self.store.find(&self.store.layout.key(state))
     }
 
     fn state(&self, id: Id) -> JointState {
@@ -190,6 +212,7 @@ impl Product for HashedProduct {
     fn shrink(&mut self, end: Id) {
         if let Some(end) = self.store.shrink(end) {
             self.sources.start_again(end);
+            self.slices = Slices::default();
         }
     }
 
@@ -201,18 +224,22 @@ impl Product for HashedProduct {
         self.store.len()
     }
 
-    fn update(&mut self, plan: &Plan, place: RowId<'_>) -> Gain {
+    fn loss(&self, plan: &Plan, place: RowId<'_>) -> Difference {
+        let RowId::Agent(agent, state) = place else { return Difference(None) };
+        Difference(Some(rows([plan, self.moves.plan()], agent, state)))
+    }
+
+    fn update(&mut self, plan: &Plan, place: RowId<'_>) -> Difference {
         let rows = match place {
             RowId::Agent(agent, state) => {
-                let rows =
-                    [self.moves.plan(), plan].map(|it| it[agent].rows[state.index()].clone());
+                let rows = rows([self.moves.plan(), plan], agent, state);
                 if self.sources.is_recording() {
                     self.sources.edited.entry((agent, state)).or_insert_with(|| rows[0].clone());
                 }
                 Some(rows)
             }
             RowId::Joint(state) => {
-                let id = self.store.find(&self.store.layout.key(state));
+                let id = self.find(state);
                 let is_recorded =
                     |&id: &Id| self.sources.is_recording() && self.sources.expanded.contains(id);
                 let recorded = id.filter(is_recorded);
@@ -222,7 +249,7 @@ impl Product for HashedProduct {
         };
         self.moves.update(plan, place);
         self.other_lanes.iter_mut().for_each(|moves| moves.update(plan, place));
-        Gain(rows)
+        Difference(rows)
     }
 
     #[inline]
@@ -301,23 +328,29 @@ impl Product for HashedProduct {
     fn slice(
         &mut self,
         place: RowId<'_>,
+        cube: &Cube,
         within: &mut StateSet,
         out: &mut List<Id>,
         budget: &Budget,
     ) -> Result<(), Stop> {
         match place {
-            RowId::Agent(agent, state) => self.store.slice((agent, state), within, out, budget),
+            RowId::Agent(agent, state) => {
+                let own = (Variable::state(agent), state.0..state.0 + 1);
+                let others = cube.sides().iter().filter(|side| side.0 != own.0).cloned();
+                let sides: Vec<_> = others.chain([own.clone()]).collect();
+                self.slices.select(&self.store, &sides, within, out, budget)
+            }
             RowId::Joint(state) => {
-                let id = self.store.find(&self.store.layout.key(state));
+                let id = self.find(state);
                 id.filter(|&id| within.contains(id)).map_or(Ok(()), |id| out.push(id, budget))
             }
         }
     }
 
-    fn gained_moves(
+    fn differing_moves(
         &mut self,
         slice: &[Id],
-        gain: &Gain,
+        difference: &Difference,
         guards: &[&Guard],
         bundle: &mut List<Move>,
         meter: &mut Meter,
@@ -326,11 +359,11 @@ impl Product for HashedProduct {
         if slice.is_empty() || guards.is_empty() {
             return Ok(());
         }
-        let (gain, budget, mut gaining) = (gain.guard(), meter.budget(), List::default());
-        self.sift(slice, &gain, true, &mut gaining, meter)?;
+        let (differs, budget, mut found) = (difference.guard(), meter.budget(), List::default());
+        self.sift(slice, &differs, true, &mut found, meter)?;
         for (index, guard) in guards.iter().enumerate() {
-            for &from in gaining.iter() {
-                self.expand(from, &[guard, &gain], meter, |ids, _| {
+            for &from in found.iter() {
+                self.expand(from, &[guard, &differs], meter, |ids, _| {
                     bundle.clear();
                     bundle.extend(ids.iter().map(|&to| Move { from, to }), budget)?;
                     inspect(index, bundle)

@@ -5,18 +5,24 @@
 //! their hash table stays in the cache, and neighbours share a word of a set.
 
 use std::hash::BuildHasher;
+use std::hint::black_box;
 use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
 use crate::budget::{Budget, List, Meter, Stop};
-use crate::check::explicit::product::buckets::Buckets;
-use crate::check::explicit::product::layout::{Key, Layout};
+use crate::check::explicit::product::layout::{Field, Key, Layout};
 use crate::check::explicit::product::{Id, StateSet};
-use crate::model::{AgentId, StateId};
+use crate::model::AgentId;
 
 /// A number fits in this many bits.
 const ID_BITS: u32 = 32;
+
+/// A table with more slots than this is not in the cache.
+const CACHED_SLOTS: usize = if cfg!(test) { 1 << 6 } else { 1 << 16 };
+
+/// How many lookups have their cache misses overlap.
+const AT_ONCE: usize = 128;
 
 #[derive(Clone, Debug)]
 pub struct Store {
@@ -25,31 +31,34 @@ pub struct Store {
     low_bits: u32,
     /// Each block, as a state whose lowest bits are 0.
     blocks: List<u64>,
-    /// Open addressing, which unlike a library's table lets many lookups be fetched ahead.
-    slots: List<Slot>,
-    /// For each agent, the blocks that have each of its states, and how many blocks were seen.
-    /// It is brought up to date only when that agent is edited.
-    containing: Vec<(Buckets, usize)>,
+    /// Open addressing, which unlike a library's table lets many lookups be fetched ahead. A slot
+    /// has one more than a block's number, or 0, and bits of its hash in what room that leaves.
+    slots: List<u32>,
 }
-
-#[derive(Clone, Copy, Debug)]
-struct Slot {
-    /// The block, if that is one word, or else its hash.
-    tag: u64,
-    block: u32,
-}
-
-const EMPTY: Slot = Slot { tag: 0, block: u32::MAX };
 
 impl Store {
     pub fn new(layout: Arc<Layout>, low_bits: u32) -> Self {
-        let (blocks, slots, containing) = Default::default();
-        Self { layout, low_bits, blocks, slots, containing }
+        Self { layout, low_bits, blocks: List::default(), slots: List::default() }
     }
 
     /// The number of blocks.
     pub fn len(&self) -> usize {
         self.blocks.len() / self.layout.words()
+    }
+
+    pub fn low_bits(&self) -> u32 {
+        self.low_bits
+    }
+
+    /// Whether a state's number has `field` just where the state does.
+    pub fn is_low(&self, field: Field) -> bool {
+        field.mask == 0 || field.word == 0 && field.shift < self.low_bits
+    }
+
+    #[inline]
+    pub fn block(&self, block: usize) -> &[u64] {
+        let words = self.layout.words();
+        &self.blocks[block * words..][..words]
     }
 
     #[inline(always)]
@@ -97,15 +106,16 @@ impl Store {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, key: &[u64]) -> Option<Id> {
-        let place = self.probe(key, self.tag(key)).ok()?;
-        Some(Id::from(self.slots[place].block) << self.low_bits | key[0] & self.low_mask())
+        self.probe(key, self.hash(key)).ok().map(|block| self.id(block, key))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn intern(&mut self, key: &[u64], budget: &Budget) -> Result<Id, Stop> {
-        self.find(key).map_or_else(|| self.insert(key, budget), Ok)
+        let hash = self.hash(key);
+        let block = self.probe(key, hash).or_else(|place| self.insert(key, hash, place, budget))?;
+        Ok(self.id(block, key))
     }
 
     /// Appends the number of each of `keys`.
@@ -116,16 +126,17 @@ impl Store {
         ids: &mut Vec<Id>,
         budget: &Budget,
     ) -> Result<(), Stop> {
-        let (start, mut all_are_known) = (ids.len(), true);
-        self.find_all(keys, |_, id| {
-            all_are_known &= id.is_some();
-            ids.push(id.unwrap_or(Id::MAX));
-            Ok(())
-        })?;
-        if !all_are_known {
-            let each = ids[start..].iter_mut().zip(keys.chunks_exact(self.layout.words()));
-            for (id, key) in each.filter(|(id, _)| **id == Id::MAX) {
-                *id = self.intern(key, budget)?;
+        if self.is_one_block() {
+            ids.extend_from_slice(keys);
+            return Ok(());
+        }
+        let words = self.layout.words();
+        for keys in keys.chunks(AT_ONCE * words) {
+            self.fetch_slots(keys);
+            let mut add = |key: &[u64]| self.intern(key, budget).map(|id| ids.push(id));
+            match words {
+                1 => keys.iter().try_for_each(|&key| add(&[key]))?,
+                _ => keys.chunks_exact(words).try_for_each(add)?,
             }
         }
         Ok(())
@@ -138,22 +149,18 @@ impl Store {
         keys: &[u64],
         mut visit: impl FnMut(&[u64], Option<Id>) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        let (low, words) = (self.low_mask(), self.layout.words());
-        // No branch waits for these loads, so their cache misses overlap.
-        if size_of_val(&self.slots[..]) > 1 << 19 {
-            let slots =
-                keys.chunks_exact(words).map(|key| self.slots[self.home(self.tag(key))].tag);
-            std::hint::black_box(slots.fold(0, |all, tag| all ^ tag));
-        }
-        if words > 1 {
-            return keys.chunks_exact(words).try_for_each(|key| visit(key, self.find(key)));
-        } else if self.low_bits == self.layout.bits && !self.blocks.is_empty() {
+        if self.is_one_block() {
             return keys.iter().try_for_each(|&key| visit(&[key], Some(key)));
         }
-        keys.iter().try_for_each(|&key| {
-            let block = self.probe(&[key], key & !low).ok().map(|place| self.slots[place].block);
-            visit(&[key], block.map(|block| Id::from(block) << self.low_bits | key & low))
-        })
+        let words = self.layout.words();
+        for keys in keys.chunks(AT_ONCE * words) {
+            self.fetch_slots(keys);
+            match words {
+                1 => keys.iter().try_for_each(|&key| visit(&[key], self.find(&[key])))?,
+                _ => keys.chunks_exact(words).try_for_each(|key| visit(key, self.find(key)))?,
+            }
+        }
+        Ok(())
     }
 
     /// Forgets the blocks past the state before `end`, if there are many, and returns their start.
@@ -163,43 +170,17 @@ impl Store {
             return None;
         }
         self.blocks.shrink_to(kept * self.layout.words());
-        self.containing.clear();
-        self.slots.shrink_to(self.slots.len().min((2 * kept).next_power_of_two().max(16)));
-        self.slots.fill(EMPTY);
-        for block in 0..kept {
-            let tag = self.tag(self.block(block));
-            put(&mut self.slots, Slot { tag, block: block as u32 });
-        }
+        let mut slots = std::mem::take(&mut self.slots);
+        slots.shrink_to(slots.len().min((2 * kept).next_power_of_two().max(16)));
+        slots.fill(0);
+        (0..kept).step_by(AT_ONCE).for_each(|first| self.enter_blocks(first, &mut slots));
+        self.slots = slots;
         Some((kept as Id) << self.low_bits)
     }
 
-    /// Appends the members of `within` in which `agent` is in `state`, in order.
-    pub fn slice(
-        &mut self,
-        (agent, state): (AgentId, StateId),
-        within: &StateSet,
-        out: &mut List<Id>,
-        budget: &Budget,
-    ) -> Result<(), Stop> {
-        let field = self.layout.field(agent);
-        if field.mask == 0 || field.word == 0 && field.shift < self.low_bits {
-            let value = Id::from(state.0) << field.shift;
-            return within.select(field.mask << field.shift, value, out, budget);
-        }
-        if self.containing.len() <= agent.index() {
-            self.containing.resize_with(agent.index() + 1, Default::default);
-        }
-        let (buckets, seen) = &mut self.containing[agent.index()];
-        for block in self.blocks.chunks_exact(self.layout.words()).skip(*seen) {
-            budget.check_every(*seen)?;
-            buckets.push(field.get(block), *seen as u32, budget)?;
-            *seen += 1;
-        }
-        for (nth, &block) in buckets.get(state.index()).iter().enumerate() {
-            budget.check_every(nth)?;
-            within.select_block(block.into(), self.low_bits, out, budget)?;
-        }
-        Ok(())
+    #[inline]
+    fn is_one_block(&self) -> bool {
+        self.low_bits == self.layout.bits && !self.blocks.is_empty()
     }
 
     #[inline]
@@ -208,50 +189,72 @@ impl Store {
     }
 
     #[inline]
-    fn block(&self, block: usize) -> &[u64] {
-        let words = self.layout.words();
-        &self.blocks[block * words..][..words]
+    fn id(&self, block: usize, key: &[u64]) -> Id {
+        (block as Id) << self.low_bits | key[0] & self.low_mask()
     }
 
-    #[inline]
-    fn tag(&self, key: &[u64]) -> u64 {
-        let first = key[0] & !self.low_mask();
-        if key.len() == 1 { first } else { FxBuildHasher.hash_one((first, &key[1..])) }
-    }
-
-    #[inline]
-    fn home(&self, tag: u64) -> usize {
-        home(tag, self.slots.len())
-    }
-
-    /// The slot that has the block of `key`, or else the one where it belongs.
     #[inline(always)]
-    fn probe(&self, key: &[u64], tag: u64) -> Result<usize, usize> {
-        let mut place = self.home(tag);
-        while let Some(slot) = self.slots.get(place).filter(|slot| slot.block != EMPTY.block) {
-            let is_same =
-                |block: &[u64]| (block[0] ^ key[0]) <= self.low_mask() && block[1..] == key[1..];
-            if slot.tag == tag && (key.len() == 1 || is_same(self.block(slot.block as usize))) {
-                return Ok(place);
+    fn hash(&self, key: &[u64]) -> u64 {
+        let first = key[0] & !self.low_mask();
+        let word = if key.len() == 1 { first } else { FxBuildHasher.hash_one((first, &key[1..])) };
+        let product = u128::from(word) * 0x9E37_79B9_7F4A_7C15;
+        (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xD6E8_FEB8_6659_FD93)
+    }
+
+    /// Brings into the cache what looking `keys` up will read. No branch waits for these loads.
+    #[inline]
+    fn fetch_slots(&self, keys: &[u64]) {
+        if self.slots.len() <= CACHED_SLOTS {
+            return;
+        }
+        let (words, mask) = (self.layout.words(), block_mask(&self.slots));
+        let mut blocks = [0; AT_ONCE];
+        for (block, key) in blocks.iter_mut().zip(keys.chunks_exact(words)) {
+            let hash = self.hash(key);
+            let slot = self.slots[home(hash, &self.slots)] ^ tag(hash, mask);
+            *block = std::hint::select_unpredictable(slot <= mask, slot.saturating_sub(1), 0);
+        }
+        let blocks = blocks[..keys.len() / words].iter();
+        let first_words = blocks.map(|&block| self.blocks.get(block as usize * words));
+        black_box(first_words.fold(0, |all, word| all ^ word.unwrap_or(&0)));
+    }
+
+    /// The block of `key`, or else the slot where it belongs.
+    #[inline(always)]
+    fn probe(&self, key: &[u64], hash: u64) -> Result<usize, usize> {
+        let (mut place, mask) = (home(hash, &self.slots), block_mask(&self.slots));
+        while let Some(&slot) = self.slots.get(place).filter(|&&slot| slot != 0) {
+            if slot & !mask == tag(hash, mask) {
+                let block = (slot & mask) as usize - 1;
+                let own = &self.blocks[block * key.len()..][..key.len()];
+                if own[0] ^ key[0] <= self.low_mask() && (key.len() == 1 || own[1..] == key[1..]) {
+                    return Ok(block);
+                }
             }
             place = (place + 1) & (self.slots.len() - 1);
         }
         Err(place)
     }
 
-    #[inline(never)]
-    fn insert(&mut self, key: &[u64], budget: &Budget) -> Result<Id, Stop> {
-        let (block, tag) = (self.len(), self.tag(key));
+    #[inline]
+    fn insert(
+        &mut self,
+        key: &[u64],
+        hash: u64,
+        mut place: usize,
+        budget: &Budget,
+    ) -> Result<usize, Stop> {
+        let block = self.blocks.len() / key.len();
         if (block as Id + 1) << self.low_bits >= 1 << ID_BITS {
             return Err(Stop::Memory);
-        } else if 8 * block >= 5 * self.slots.len() {
+        } else if 2 * block >= self.slots.len() {
             self.grow(budget)?;
+            place = free_slot(hash, &self.slots);
         }
-        let (Ok(place) | Err(place)) = self.probe(key, tag);
         self.blocks.extend(key.iter().copied(), budget)?;
         self.blocks[block * key.len()] &= !self.low_mask();
-        self.slots[place] = Slot { tag, block: block as u32 };
-        Ok((block as Id) << self.low_bits | key[0] & self.low_mask())
+        self.slots[place] = tag(hash, block_mask(&self.slots)) | (block as u32 + 1);
+        Ok(block)
     }
 
     #[cold]
@@ -260,30 +263,49 @@ impl Store {
         slots.reserve(count, budget)?;
         while slots.len() < count {
             budget.check_every(slots.len())?;
-            slots.pad_to(count.min(slots.len() + (1 << 16)), EMPTY, budget)?;
+            slots.pad_to(count.min(slots.len() + (1 << 16)), 0, budget)?;
         }
-        for (nth, &slot) in self.slots.iter().filter(|slot| slot.block != EMPTY.block).enumerate() {
-            budget.check_every(nth)?;
-            put(&mut slots, slot);
+        for first in (0..self.len()).step_by(AT_ONCE) {
+            budget.check_every(first)?;
+            self.enter_blocks(first, &mut slots);
         }
         self.slots = slots;
         Ok(())
     }
+
+    /// Enters the next few blocks from `first` on.
+    fn enter_blocks(&self, first: usize, slots: &mut [u32]) {
+        let (mut hashes, count) = ([0; AT_ONCE], AT_ONCE.min(self.len() - first));
+        let hashes = &mut hashes[..count];
+        hashes.iter_mut().zip(first..).for_each(|(hash, it)| *hash = self.hash(self.block(it)));
+        black_box(hashes.iter().fold(0, |all, &hash| all ^ slots[home(hash, slots)]));
+        for (&hash, block) in hashes.iter().zip(first as u32..) {
+            slots[free_slot(hash, slots)] = tag(hash, block_mask(slots)) | (block + 1);
+        }
+    }
+}
+
+/// The bits of a slot that hold its block.
+#[inline]
+fn block_mask(slots: &[u32]) -> u32 {
+    slots.len().wrapping_sub(1) as u32
 }
 
 #[inline]
-fn put(slots: &mut [Slot], slot: Slot) {
-    let mut place = home(slot.tag, slots.len());
-    while slots[place].block != EMPTY.block {
+fn tag(hash: u64, block_mask: u32) -> u32 {
+    hash as u32 & !block_mask
+}
+
+#[inline]
+fn home(hash: u64, slots: &[u32]) -> usize {
+    ((u128::from(hash) * slots.len() as u128) >> 64) as usize
+}
+
+#[inline]
+fn free_slot(hash: u64, slots: &[u32]) -> usize {
+    let mut place = home(hash, slots);
+    while slots[place] != 0 {
         place = (place + 1) & (slots.len() - 1);
     }
-    slots[place] = slot;
-}
-
-/// It keeps the order of the hashes, so that a table grows in one pass over each.
-#[inline]
-fn home(tag: u64, slots: usize) -> usize {
-    let product = u128::from(tag) * 0x9E37_79B9_7F4A_7C15;
-    let hash = (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xD6E8_FEB8_6659_FD93);
-    ((u128::from(hash) * slots as u128) >> 64) as usize
+    place
 }

@@ -10,9 +10,10 @@ use super::factor::Factor;
 use super::join::{Choice, Join, Joiner, Level};
 use super::partition::{Partition, Partitions};
 use super::paths::Paths;
+use super::sets::too_large;
 use crate::budget::{Meter, Stop};
 use crate::check::explicit::product::layout::{Key, Layout, Span};
-use crate::model::{AgentId, Condition, JointRow, Plan, StateId};
+use crate::model::{AgentId, Condition, MAX_DIAGRAM_SIZE, Plan, RowPatch, StateId};
 
 /// How much of a row is asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,7 +29,8 @@ pub struct Cache {
     factors: Vec<Factor>,
     /// The factors of each row at each [`Detail`], or an empty range.
     pub rows: Vec<[Range<u32>; 2]>,
-    pub joint_rows: FxHashMap<Key, u32>,
+    /// The factor of each patched row, likewise.
+    pub joint_rows: FxHashMap<Key, [Option<u32>; 2]>,
     /// By address, which stays its own while it is held here.
     guards: FxHashMap<usize, (Arc<Condition>, u32)>,
     pub joins: IndexMap<Box<[Level]>, Join, FxBuildHasher>,
@@ -123,24 +125,36 @@ impl Cache {
     pub fn joint_row(
         &mut self,
         from: &[u64],
-        row: &JointRow,
-        layout: &Layout,
+        patch: &RowPatch,
+        detail: Detail,
+        (plan, layout): (&Plan, &Layout),
         meter: &mut Meter,
     ) -> Result<u32, Stop> {
-        if let Some(&factor) = self.joint_rows.get(from) {
+        if let Some(factor) = self.joint_rows.get(from).and_then(|it| it[detail as usize]) {
             return Ok(factor);
         }
-        let flips = |entry: StateId| {
-            layout
-                .key(&row.targets[entry.index()])
-                .into_iter()
-                .zip(from)
-                .map(|(to, from)| to ^ from)
-        };
-        let span = Span::new(0..from.len());
-        self.factors.push(Factor::of_table(&row.row, span, flips, &mut self.partitions, meter)?);
-        self.joint_rows.insert(from.into(), self.factors.len() as u32 - 1);
-        Ok(self.factors.len() as u32 - 1)
+        let state = layout.unpack(from);
+        if detail == Detail::Enabled {
+            let enabled = plan.patched_enabled(&state, Some(patch)).map_err(too_large)?;
+            self.add_guard(&enabled, layout, meter)?;
+        } else {
+            let row = plan.patched_row(&state, Some(patch), MAX_DIAGRAM_SIZE).map_err(too_large)?;
+            let flips = |entry: StateId| {
+                let to = layout.key(&row.targets[entry.index()]);
+                to.into_iter().zip(from).map(|(to, from)| to ^ from)
+            };
+            let span = Span::new(0..from.len());
+            self.factors.push(Factor::of_table(
+                &row.row,
+                span,
+                flips,
+                &mut self.partitions,
+                meter,
+            )?);
+        }
+        let factor = self.factors.len() as u32 - 1;
+        self.joint_rows.entry(from.into()).or_default()[detail as usize] = Some(factor);
+        Ok(factor)
     }
 
     #[cold]

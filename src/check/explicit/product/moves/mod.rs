@@ -28,7 +28,7 @@ pub use self::kernel::Kernel;
 use super::layout::{Key, Layout};
 use crate::budget::{Meter, Stop};
 use crate::model::learn::RowId;
-use crate::model::{AgentId, Condition, JointAction, JointRow, Plan};
+use crate::model::{AgentId, Condition, JointAction, Plan, RowPatch};
 
 /// What is remembered is dropped once it takes this much, or an eighth of the budget.
 const MOST_BYTES: usize = if cfg!(test) { 1 << 22 } else { 128 << 20 };
@@ -53,7 +53,7 @@ impl Guard {
 pub struct Moves {
     plan: Plan,
     layout: Arc<Layout>,
-    overlay: FxHashMap<Key, Arc<JointRow>>,
+    overlay: FxHashMap<Key, Arc<RowPatch>>,
     /// The agents that have states, each with the number of its first row among all rows.
     first_rows: Arc<[(AgentId, usize)]>,
     cache: Box<Cache>,
@@ -255,11 +255,8 @@ impl Moves {
             }
         }
         meter.work(self.first_rows.len())?;
-        if let Some(row) = (!self.overlay.is_empty()).then(|| self.overlay.get(from)).flatten() {
-            let factor = match detail {
-                Detail::Targets => cache.joint_row(from, row, model.1, meter)?,
-                Detail::Enabled => cache.add_guard(&row.row.enabled(), model.1, meter)?,
-            };
+        if let Some(patch) = (!self.overlay.is_empty()).then(|| self.overlay.get(from)).flatten() {
+            let factor = cache.joint_row(from, patch, detail, model, meter)?;
             if !cache.add_level(factor, None, from, model, meter)? {
                 return Ok(None);
             }

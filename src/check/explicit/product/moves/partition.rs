@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::sets::{LARGEST_DIAGRAM, boundaries, fix, solve, split, tested, too_large};
 use crate::budget::{Meter, Reservation, Stop};
 use crate::model::circuit::Valuation;
-use crate::model::{ActionId, AgentId, Condition, Diagram, JointAction, NodeRef, Variable};
+use crate::model::{ActionId, AgentId, Condition, Diagram, JointAction, Variable};
 
 /// Sorts some of the joint actions into classes, which count from 0. With one class, it is a set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -132,15 +132,8 @@ impl Partitions {
         let domain = match self.form(partition) {
             Form::Conditions(_) => Partition::EVERYTHING,
             Form::Diagram(diagram) => {
-                let set = diagram.map(|leaf| leaf.min(1));
-                let variable = Variable::action(agent);
-                let mut steps = Vec::new();
-                for first in boundaries(&set, variable) {
-                    meter.work(set.size())?;
-                    let is_open = fix(&set, variable, first).root() != NodeRef::leaf(0);
-                    steps.push((first, is_open.into()));
-                }
-                self.of_diagram(Diagram::step_function(variable, steps.into_iter()), meter)?
+                meter.work(diagram.size() / 4)?;
+                self.of_diagram(diagram.support_along(Variable::action(agent)), meter)?
             }
         };
         self.charge(0, meter)?;

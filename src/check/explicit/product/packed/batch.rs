@@ -1,57 +1,58 @@
 //! The loops that take many states at once, where a search spends its time.
 //!
-//! They go through a sorted batch in *runs* of states that differ only in the lowest agent, so
-//! that the other agents are looked up once for a run, and its successors share a cache line.
+//! The sweep goes through a sorted batch in *runs* of states that differ only in the lowest agent,
+//! so that the other agents are looked up once for a run, and its successors share a cache line.
 
-use super::columns;
-use super::table::{BLOCKED, Column, Table};
-use super::{PackedGuard, PackedProduct, join_targets, meet_enabled};
+use smallvec::SmallVec;
+
+use super::table::{BLOCKED, Table};
+use super::{BUNDLE, PackedGuard, PackedProduct, each_joined, meet_enabled};
 use crate::budget::{Budget, List, Stop};
-use crate::check::explicit::product::frontier::Share;
-use crate::check::explicit::product::state_set::{Bits, PAGE_SIZE, word_of};
+use crate::check::explicit::product::shard::Shard;
+use crate::check::explicit::product::state_set::PAGE_SIZE;
 use crate::check::explicit::product::{Id, Move};
 
 impl PackedProduct {
-    /// Marks those successors of `batch` that lie in `share`.
+    /// Marks those successors of `batch` that `shard` has. False only if no state is a dead end.
     pub(super) fn mark_successors_of(
         &self,
         batch: &[Id],
-        mut share: Share,
+        shard: &mut Shard,
         budget: &Budget,
-    ) -> Result<(), Stop> {
-        let (lowest, others) = self.split_tables();
-        let mark_image = match lowest.field.values() / 64 {
-            0 | 1 => gather_image::<1>,
-            2 => gather_image::<2>,
-            4 => gather_image::<4>,
-            8 => gather_image::<8>,
-            WIDEST_IMAGE => gather_image::<WIDEST_IMAGE>,
-            _ => scatter_image,
-        };
+    ) -> Result<bool, Stop> {
+        let ((lowest, others), mut has_dead_end) = (self.split_tables(), false);
+        // For each column, where the marks start of the states that agree on the other agents.
+        let mut origins = Vec::new();
         for run in self.runs(batch) {
             if lowest.field.values() > PAGE_SIZE || self.is_edited(run) {
                 for &from in run {
-                    self.each_column(from, &self.anything, |column| {
-                        let to = self.next(from, column);
-                        if let Some(page) = share.page_of(to, budget)? {
-                            page[word_of(to)] |= 1 << (to % 64);
-                        }
-                        Ok(())
+                    has_dead_end |= !self.enables_any(from, &self.anything);
+                    self.each_target(from, &self.anything, |to| {
+                        if shard.has(to) { shard.mark(to, budget) } else { Ok(()) }
                     })?;
                 }
                 continue;
             }
+            let mut all_have_moves = false;
+            origins.clear();
             for word in 0..self.anything.columns.len() {
-                let own = run.iter().fold(0, |any, &from| any | lowest.enabled(from, word));
-                for column in columns::in_word(word, own & meet_enabled(others, run[0], word)) {
-                    let rest = join_targets(others, run[0], column);
-                    if let Some(page) = share.page_of(rest, budget)? {
-                        mark_image(run, lowest.column(column), rest, page);
+                let open = meet_enabled(others, run[0], word);
+                let each = run.iter().map(|&from| open & lowest.enabled(from, word));
+                let (any, all) =
+                    each.fold((0, true), |(any, all), own| (any | own, all & (own != 0)));
+                all_have_moves |= all;
+                each_joined(others, run[0], word, any, |column, rest| {
+                    if shard.has(rest) {
+                        origins
+                            .push((column, shard.place_of(rest, lowest.field.values(), budget)?));
                     }
-                }
+                    Ok(())
+                })?;
             }
+            has_dead_end |= !all_have_moves;
+            mark_run(run, lowest, &origins, shard.marks());
         }
-        Ok(())
+        Ok(has_dead_end)
     }
 
     pub(super) fn sift_batch(
@@ -83,38 +84,31 @@ impl PackedProduct {
         Ok(())
     }
 
-    /// Replaces `out` with the moves from `batch` under `column`.
-    pub(super) fn moves_under(
+    /// The moves from `batch`, which is one bundle, under `column`. They are written to `room`.
+    pub(super) fn moves_under<'a>(
         &self,
         batch: &[Id],
         column: usize,
-        out: &mut List<Move>,
-        budget: &Budget,
-    ) -> Result<(), Stop> {
-        out.clear();
-        // A slice of the lowest agent varies fastest in the next one.
-        let varies = |table: &&Table| matches!(batch, [a, b, ..] if table.field.read(a ^ b) != 0);
-        let inner = self.tables.iter().find(varies).unwrap_or(&self.tables[0]);
-        let (cells, outer) = (inner.column(column), !(inner.field.mask << inner.field.shift));
-        for run in batch.chunk_by(|a, b| (a ^ b) & outer == 0) {
-            let others = self.tables.iter().filter(|table| table.agent != inner.agent);
-            let rest = others.fold(0, |to, table| to | table.next(run[0], column));
-            if self.is_edited(run) {
-                out.extend(
-                    run.iter().map(|&from| Move { from, to: self.next(from, column) }),
-                    budget,
-                )?;
-            } else if rest & BLOCKED == 0 {
-                out.extend(
-                    run.iter().map(|&from| Move { from, to: rest | cells.next(from) }),
-                    budget,
-                )?;
+        room: &'a mut [Move],
+    ) -> &'a [Move] {
+        let varying = batch.iter().fold(0, |bits, from| bits | from ^ batch[0]);
+        let varies = |table: &&Table| table.field.read(varying) != 0;
+        let constant = self.tables.iter().filter(|table| !varies(table));
+        let rest = constant.fold(0, |to, table| to | table.column(column).next(batch[0]));
+        let columns = self.tables.iter().filter(varies).map(|table| table.column(column));
+        let count = match &columns.collect::<SmallVec<[_; 8]>>()[..] {
+            _ if !self.overlay.is_empty() => {
+                write_moves(batch, room, |from| self.next(from, column))
             }
-        }
-        if out.iter().fold(0, |any, it| any | it.to) & BLOCKED != 0 {
-            out.retain_from(0, |it| it.to & BLOCKED == 0);
-        }
-        Ok(())
+            &[only] => write_moves(batch, room, move |from| rest | only.next(from)),
+            &[one, other] => {
+                write_moves(batch, room, move |from| rest | one.next(from) | other.next(from))
+            }
+            all => {
+                write_moves(batch, room, |from| all.iter().fold(rest, |to, it| to | it.next(from)))
+            }
+        };
+        &room[..count]
     }
 
     fn split_tables(&self) -> (&Table, &[Table]) {
@@ -131,37 +125,26 @@ impl PackedProduct {
     }
 }
 
-/// The most words that [`gather_image`] takes.
-const WIDEST_IMAGE: usize = 16;
-
-/// Every row of up to [`WIDEST_IMAGE`] words with one bit set is a window into this, and so is the
-/// row with none.
-static ONE_BIT_ROWS: [u64; 66 * WIDEST_IMAGE] = {
-    let (mut rows, mut bit) = ([0; 66 * WIDEST_IMAGE], 0);
-    while bit < 64 {
-        rows[(bit + 1) * WIDEST_IMAGE - 1] = 1 << bit;
-        bit += 1;
-    }
-    rows
-};
-
-/// Marks where `cells` leads from `run`, when the other agents go to `rest`. The marks gather in
-/// vector registers, where one need not wait for the store of the last.
-fn gather_image<const WORDS: usize>(run: &[Id], cells: Column, rest: Id, page: &mut Bits) {
-    let mut image = [0; WORDS];
-    for &from in run {
-        let to = cells.next(from);
-        let window = (to as usize % 64 + 1) * WIDEST_IMAGE - 1 - to as usize / 64 % WORDS;
-        let window = if to & BLOCKED == 0 { window } else { 64 * WIDEST_IMAGE };
-        image.iter_mut().zip(&ONE_BIT_ROWS[window..][..WORDS]).for_each(|(word, bit)| *word |= bit);
-    }
-    let row = &mut page[word_of(rest) / WORDS * WORDS..][..WORDS];
-    row.iter_mut().zip(image).for_each(|(word, marks)| *word |= marks << (rest % 64));
+/// Writes the moves from `batch` that are not blocked, and counts them.
+#[inline(never)]
+fn write_moves(batch: &[Id], out: &mut [Move], next: impl Fn(Id) -> Id) -> usize {
+    let out = out.first_chunk_mut::<BUNDLE>().expect("there is room for a bundle");
+    batch.iter().fold(0, |count, &from| {
+        let to = next(from);
+        out[count % BUNDLE] = Move { from, to };
+        count + usize::from(to & BLOCKED == 0)
+    })
 }
 
-/// As [`gather_image`], for a row of any width.
-fn scatter_image(run: &[Id], cells: Column, rest: Id, page: &mut Bits) {
-    for to in run.iter().map(|&from| rest | cells.next(from)) {
-        page[word_of(to)] |= u64::from(to & BLOCKED == 0) << (to % 64);
+/// One mark after another goes to another column's word, so none waits for the store of the last,
+/// and their cache misses overlap.
+#[inline(never)]
+fn mark_run(run: &[Id], lowest: &Table, origins: &[(usize, u64)], marks: &mut [u64]) {
+    for &from in run {
+        let row = lowest.row(from);
+        for &(column, origin) in origins {
+            let place = origin + (row[column] & !BLOCKED);
+            marks[(place / 64) as usize] |= u64::from(row[column] != BLOCKED) << (place % 64);
+        }
     }
 }

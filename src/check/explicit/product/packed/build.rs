@@ -88,6 +88,7 @@ impl PackedProduct {
                 columns: columns::collect(actions.iter().map(|_| true)),
                 by_state: None,
             },
+            has_met_dead_end: false,
             is_read: is_read.into(),
             actions,
             _tables_reservation: reservation,
@@ -128,7 +129,8 @@ impl PackedProduct {
 
 fn read_by_tables(plan: &Plan) -> impl Iterator<Item = Variable> {
     let own = plan.agents.iter().flat_map(|agent| &agent.rows).filter_map(|row| row.as_table());
-    own.chain(plan.overlay.values().map(|joint| &joint.row)).flat_map(|it| it.diagram().variables())
+    own.chain(plan.overlay.values().map(|patch| patch.table()))
+        .flat_map(|it| it.diagram().variables())
 }
 
 fn mark_actors(variables: impl Iterator<Item = Variable>, marks: &mut [bool]) {

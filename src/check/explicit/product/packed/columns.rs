@@ -6,9 +6,14 @@ use crate::check::explicit::product::state_set::ones;
 
 pub type Columns = SmallVec<[u64; 2]>;
 
+/// The empty set of `count` columns.
+pub fn none(count: usize) -> Columns {
+    Columns::from_elem(0, count.div_ceil(64))
+}
+
 /// The set of the columns whose flag is true.
 pub fn collect(flags: impl ExactSizeIterator<Item = bool>) -> Columns {
-    let mut columns = Columns::from_elem(0, flags.len().div_ceil(64));
+    let mut columns = none(flags.len());
     flags.enumerate().filter(|&(_, flag)| flag).for_each(|(column, _)| add(&mut columns, column));
     columns
 }

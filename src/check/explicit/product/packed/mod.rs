@@ -10,15 +10,18 @@ mod table;
 use std::sync::Arc;
 
 use self::columns::Columns;
-use self::overlay::Overlay;
-use self::table::{BLOCKED, Table};
-use super::lanes::{STATES_WORTH_LANES, lanes, side_by_side};
+use self::overlay::{Overlay, Written};
+use self::table::{BLOCKED, Table, WINDOW};
+use super::lanes::{STATES_WORTH_LANES, side_by_side};
 use super::layout::Layout;
-use super::state_set::PAGE_BITS;
+use super::state_set::{PAGE_BITS, ones};
 use super::{Frontier, Id, Move, Product, StateSet};
 use crate::budget::{Budget, List, Meter, Reservation, Stop};
 use crate::model::learn::{Change, RowChange, RowId};
-use crate::model::{self, AgentId, Condition, JointAction, JointState, Plan, Variable};
+use crate::model::{self, AgentId, Condition, Cube, JointAction, JointState, Plan, Variable};
+
+/// The moves of this many states stay in the cache while each guard has its look at them.
+const BUNDLE: usize = if cfg!(test) { 8 } else { 512 };
 
 #[derive(Clone, Debug)]
 pub struct PackedGuard {
@@ -39,6 +42,7 @@ pub struct PackedProduct {
     tables: Vec<Table>,
     overlay: Overlay,
     anything: PackedGuard,
+    has_met_dead_end: bool,
     _tables_reservation: Reservation,
 }
 
@@ -54,18 +58,34 @@ impl PackedProduct {
     /// Where `column` leads from `from`; it has the `BLOCKED` bit if nowhere.
     #[inline(always)]
     fn next(&self, from: Id, column: usize) -> Id {
-        match self.overlay.get(from) {
-            Some(row) => row.targets[column],
-            None => join_targets(&self.tables, from, column),
-        }
+        self.overlay
+            .target(from, column)
+            .unwrap_or_else(|| join_targets(&self.tables, from, column))
     }
 
     #[inline(always)]
     fn enabled(&self, from: Id, word: usize) -> u64 {
-        match self.overlay.get(from) {
-            Some(row) => row.enabled[word],
-            None => meet_enabled(&self.tables, from, word),
-        }
+        let own = meet_enabled(&self.tables, from, word);
+        self.overlay.get(from).map_or(own, |written| written.enabled(word, own))
+    }
+
+    /// What `plan` has written in `state`.
+    fn written(&self, plan: &Plan, state: &JointState) -> Written {
+        let Some(patch) = plan.patch(state) else { return Written::default() };
+        let entry = |(column, action)| {
+            Some((column, patch.get(action)?.map_or(BLOCKED, |to| self.pack(to))))
+        };
+        Written(self.actions.iter().enumerate().filter_map(entry).collect())
+    }
+
+    fn difference(&self, one: Option<&Written>, other: &Written) -> Columns {
+        let (mut columns, none) = (columns::none(self.actions.len()), Written::default());
+        one.unwrap_or(&none).difference(other).for_each(|it| columns::add(&mut columns, it));
+        columns
+    }
+
+    fn table_of(&self, agent: AgentId) -> usize {
+        self.tables.iter().position(|table| table.agent == agent).expect("the agent has states")
     }
 
     fn known_state(&self, at: Id) -> impl Fn(Variable) -> Option<u32> {
@@ -104,8 +124,38 @@ impl PackedProduct {
         Ok(())
     }
 
+    /// Visits where each of those columns leads.
+    #[inline(always)]
+    fn each_target<E>(
+        &self,
+        from: Id,
+        guard: &PackedGuard,
+        mut visit: impl FnMut(Id) -> Result<(), E>,
+    ) -> Result<(), E> {
+        if guard.by_state.is_some() || self.overlay.get(from).is_some() {
+            return self.each_target_in_turn(from, guard, &mut visit);
+        }
+        guard.columns.iter().enumerate().try_for_each(|(word, allowed)| {
+            let open = allowed & meet_enabled(&self.tables, from, word);
+            each_joined(&self.tables, from, word, open, |_, to| visit(to))
+        })
+    }
+
+    #[inline(never)]
+    fn each_target_in_turn<E>(
+        &self,
+        from: Id,
+        guard: &PackedGuard,
+        visit: &mut dyn FnMut(Id) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.each_column(from, guard, |column| visit(self.next(from, column)))
+    }
+
     #[inline]
     fn enables_any(&self, from: Id, guard: &PackedGuard) -> bool {
+        if let ([allowed], None) = (&guard.columns[..], &guard.by_state) {
+            return allowed & self.enabled(from, 0) != 0;
+        }
         self.each_column(from, guard, Err).is_err()
     }
 
@@ -133,7 +183,37 @@ impl PackedProduct {
 
 #[inline(always)]
 fn join_targets(tables: &[Table], from: Id, column: usize) -> Id {
-    tables.iter().fold(0, |to, table| to | table.next(from, column))
+    tables.iter().fold(0, |to, table| to | table.row(from)[column])
+}
+
+/// On its own, since only then does the compiler keep the targets in vector registers.
+#[inline(never)]
+fn join_windows(tables: &[Table], from: Id, first: usize) -> [Id; WINDOW] {
+    tables.iter().fold([0; WINDOW], |targets, table| {
+        let own = table.window(from, first);
+        std::array::from_fn(|at| targets[at] | own[at])
+    })
+}
+
+/// Visits each column in `open`, which is the word at `word` of some set, with its target.
+#[inline(always)]
+fn each_joined<E>(
+    tables: &[Table],
+    from: Id,
+    word: usize,
+    mut open: u64,
+    mut visit: impl FnMut(usize, Id) -> Result<(), E>,
+) -> Result<(), E> {
+    while open != 0 {
+        let skipped = open.trailing_zeros() as usize;
+        let targets = join_windows(tables, from, 64 * word + skipped);
+        let inside = open >> skipped & ((1 << WINDOW) - 1);
+        for at in ones(inside) {
+            visit(64 * word + skipped + at, targets[at % WINDOW])?;
+        }
+        open ^= inside << skipped;
+    }
+    Ok(())
 }
 
 #[inline(always)]
@@ -143,7 +223,7 @@ fn meet_enabled(tables: &[Table], from: Id, word: usize) -> u64 {
 
 impl Product for PackedProduct {
     type Guard = PackedGuard;
-    type Gain = Columns;
+    type Difference = Columns;
 
     fn can_test(&self, condition: &Condition) -> bool {
         self.has_columns_for(condition.variables())
@@ -161,6 +241,10 @@ impl Product for PackedProduct {
 
     fn id(&mut self, state: &JointState, _: &Budget) -> Result<Id, Stop> {
         Ok(self.pack(state))
+    }
+
+    fn find(&self, state: &JointState) -> Option<Id> {
+        Some(self.pack(state))
     }
 
     fn state(&self, id: Id) -> JointState {
@@ -183,41 +267,44 @@ impl Product for PackedProduct {
         0
     }
 
+    fn may_have_met_dead_end(&self) -> bool {
+        self.has_met_dead_end
+    }
+
     fn can_hold(&self, change: &Change) -> bool {
         let reads_all = self.is_read.iter().all(|&is_read| is_read);
         let has_columns =
             |table: &model::Table| reads_all || self.has_columns_for(table.diagram().variables());
         change.rows.iter().all(|row| match row {
             RowChange::Agent { after, .. } => after.as_table().is_some_and(has_columns),
-            RowChange::Joint { after, .. } => after.as_ref().is_none_or(|it| has_columns(&it.row)),
+            RowChange::Joint { after, .. } => {
+                after.as_ref().is_none_or(|it| has_columns(it.table()))
+            }
         })
+    }
+
+    fn loss(&self, plan: &Plan, place: RowId<'_>) -> Columns {
+        match place {
+            RowId::Agent(agent, state) => {
+                let row = &plan[agent].rows[state.index()];
+                self.tables[self.table_of(agent)].loss(state, row, &self.actions)
+            }
+            RowId::Joint(state) => {
+                self.difference(self.overlay.get(self.pack(state)), &self.written(plan, state))
+            }
+        }
     }
 
     fn update(&mut self, plan: &Plan, place: RowId<'_>) -> Columns {
         match place {
             RowId::Agent(agent, state) => {
-                let table = self.tables.iter_mut().find(|table| table.agent == agent);
-                table.expect("an edited agent has states").set_row(
-                    state,
-                    &plan[agent].rows[state.index()],
-                    &self.actions,
-                )
+                let (table, row) = (self.table_of(agent), &plan[agent].rows[state.index()]);
+                self.tables[table].set_row(state, row, &self.actions)
             }
             RowId::Joint(state) => {
-                let targets = plan.overlay.get(state).map(|joint| {
-                    let target = |action| joint.get(action).map_or(BLOCKED, |to| self.pack(to));
-                    self.actions.iter().map(target).collect::<Box<[_]>>()
-                });
                 let from = self.pack(state);
-                let gain = match (&targets, self.overlay.get(from)) {
-                    (Some(new), Some(old)) => {
-                        columns::collect(new.iter().zip(&old.targets).map(|(new, old)| new != old))
-                    }
-                    // The tables beneath this row may be changing in the same step.
-                    _ => self.anything.columns.clone(),
-                };
-                self.overlay.set(from, targets);
-                gain
+                let old = self.overlay.set(from, self.written(plan, state));
+                self.difference(self.overlay.get(from), &old)
             }
         }
     }
@@ -261,9 +348,9 @@ impl Product for PackedProduct {
         from: Id,
         guard: &PackedGuard,
         _: &mut Meter,
-        mut visit: impl FnMut(Id) -> Result<(), Stop>,
+        visit: impl FnMut(Id) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        self.each_column(from, guard, |column| visit(self.next(from, column)))
+        self.each_target(from, guard, visit)
     }
 
     fn mark_successors(
@@ -274,11 +361,15 @@ impl Product for PackedProduct {
     ) -> Result<(), Stop> {
         let budget = meter.budget();
         meter.work(batch.len() * (self.actions.len() / 16))?;
-        let mark = |share| self.mark_successors_of(batch, share, budget);
-        if batch.len() < STATES_WORTH_LANES {
-            return frontier.shares(1).try_for_each(mark);
-        }
-        side_by_side(frontier.shares(lanes()).collect(), mark).into_iter().collect()
+        let mark = |shard| self.mark_successors_of(batch, shard, budget);
+        let either = |any: bool, own: Result<bool, Stop>| Ok(any | own?);
+        self.has_met_dead_end |= match batch.len() < STATES_WORTH_LANES {
+            true => frontier.shards().map(mark).try_fold(false, either)?,
+            false => side_by_side(frontier.shards().collect(), mark)
+                .into_iter()
+                .try_fold(false, either)?,
+        };
+        Ok(())
     }
 
     fn predecessors(
@@ -291,12 +382,14 @@ impl Product for PackedProduct {
     ) -> Result<(), Stop> {
         let budget = meter.budget();
         self.tables.iter_mut().try_for_each(|table| table.build_inverse(budget))?;
-        for column in columns::members(&guard.columns) {
+        let entered = guard.columns.iter().enumerate().flat_map(|(word, &allowed)| {
+            let open = self.tables.iter().fold(allowed, |all, it| all & it.entered(to, word));
+            columns::in_word(word, open)
+        });
+        let mut tested = out.len();
+        for column in entered {
             let counts = self.tables.iter().map(|table| table.sources(to, column).len());
             let (combinations, start) = (counts.product::<usize>(), out.len());
-            if combinations == 0 {
-                continue;
-            }
             meter.work(combinations.min(within.len()))?;
             if combinations > within.len() {
                 let leads_here = |&from: &Id| join_targets(&self.tables, from, column) == to;
@@ -304,13 +397,19 @@ impl Product for PackedProduct {
             } else {
                 self.combine_sources(to, column, out, budget)?;
             }
-            out.retain_from(start, |from| within.contains(from));
             if guard.by_state.is_some() || !self.overlay.is_empty() {
                 out.retain_from(start, |from| {
-                    self.overlay.get(from).is_none() && self.satisfies(guard, from, column)
+                    self.overlay.target(from, column).is_none()
+                        && self.satisfies(guard, from, column)
                 });
             }
+            // Cache misses overlap better in one long test.
+            if out.len() - tested > BUNDLE {
+                out.retain_from(tested, |from| within.contains(from));
+                tested = out.len();
+            }
         }
+        out.retain_from(tested, |from| within.contains(from));
         if !self.overlay.is_empty() {
             self.overlay.index_sources();
             for (from, column) in self.overlay.sources(to) {
@@ -325,12 +424,16 @@ impl Product for PackedProduct {
     fn slice(
         &mut self,
         place: RowId<'_>,
+        _: &Cube,
         within: &mut StateSet,
         out: &mut List<Id>,
         budget: &Budget,
     ) -> Result<(), Stop> {
         let (field, state) = match place {
-            RowId::Joint(state) => return within.select(!0, self.pack(state), out, budget),
+            RowId::Joint(state) => {
+                let id = self.pack(state);
+                return if within.contains(id) { out.push(id, budget) } else { Ok(()) };
+            }
             RowId::Agent(agent, state) => (self.layout.field(agent), Id::from(state.0)),
         };
         let (own_bits, all_bits) = (field.mask.count_ones(), self.layout.bits);
@@ -341,27 +444,29 @@ impl Product for PackedProduct {
         within.select(field.mask << field.shift | !0 << all_bits, state << field.shift, out, budget)
     }
 
-    fn gained_moves(
+    fn differing_moves(
         &mut self,
         slice: &[Id],
-        gain: &Columns,
+        difference: &Columns,
         guards: &[&PackedGuard],
         bundle: &mut List<Move>,
         meter: &mut Meter,
         mut inspect: impl FnMut(usize, &[Move]) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let (budget, mut satisfying) = (meter.budget(), List::default());
-        for column in columns::members(gain) {
-            meter.work(slice.len())?;
-            self.moves_under(slice, column, bundle, budget)?;
+        let parts = |column| slice.chunks(BUNDLE).map(move |part| (column, part));
+        for (column, part) in columns::members(difference).flat_map(parts) {
+            meter.work(part.len())?;
+            bundle.pad_to(BUNDLE, Move::default(), budget)?;
+            let moves = self.moves_under(part, column, bundle);
             for (index, guard) in guards.iter().enumerate() {
                 if guard.by_state.is_some() {
                     satisfying.clear();
-                    satisfying.extend(bundle.iter().copied(), budget)?;
+                    satisfying.extend(moves.iter().copied(), budget)?;
                     satisfying.retain_from(0, |it| self.satisfies(guard, it.from, column));
                     inspect(index, &satisfying)?;
                 } else if columns::has(&guard.columns, column) {
-                    inspect(index, bundle)?;
+                    inspect(index, moves)?;
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! One agent's table, with a column for every joint action.
 
-use super::columns::{Columns, add};
+use super::columns::{self, Columns};
 use crate::budget::{Budget, Meter, Stop};
 use crate::check::explicit::product::Id;
 use crate::check::explicit::product::buckets::Buckets;
@@ -10,40 +10,51 @@ use crate::model::{AgentId, JointAction, Row, StateId};
 /// Set in a target that some table has no entry for. Or-ing targets together keeps it.
 pub const BLOCKED: Id = 1 << 63;
 
-/// A next state, or `NO_ENTRY`, which widens to a number with the `BLOCKED` bit.
-type Cell = i32;
+/// How many columns of a row are read at once, in vector registers.
+pub const WINDOW: usize = 16;
 
-const NO_ENTRY: Cell = -1;
-
+/// It is kept both ways round, since the hot loops try either one joint action on many states, or
+/// all of them on one. A cell has its target in place, or is just `BLOCKED`.
 #[derive(Clone, Debug)]
 pub struct Table {
     pub agent: AgentId,
     pub field: Field,
-    /// Column by column, since the hot loops try one joint action on many states.
-    cells: Vec<Cell>,
+    width: usize,
+    by_column: Vec<Id>,
+    /// A last window has room to overrun.
+    by_row: Vec<Id>,
     /// The columns with an entry, as one word of bits for each state, then the next word.
     enabled: Vec<u64>,
-    /// The states that lead to each target, column by column. Built for the first backward search.
-    inverse: Option<Buckets>,
+    /// Built for the first backward search.
+    inverse: Option<Inverse>,
+}
+
+#[derive(Clone, Debug)]
+struct Inverse {
+    /// The states that lead to each target, column by column.
+    sources: Buckets,
+    /// The columns in which a target has any, laid out as `enabled` is.
+    entered: Vec<u64>,
 }
 
 /// One column of a table.
 #[derive(Clone, Copy)]
 pub struct Column<'a> {
     field: Field,
-    cells: &'a [Cell],
+    cells: &'a [Id],
 }
 
 impl Column<'_> {
     /// This agent's part of the state that follows `from`, in place.
     #[inline]
     pub fn next(self, from: Id) -> Id {
-        (i64::from(self.cells[self.field.read(from)]) << self.field.shift) as Id
+        self.cells[self.field.read(from)]
     }
 }
 
 impl Table {
-    pub const BYTES_PER_CELL: usize = 2 * size_of::<Cell>();
+    /// A column has room for up to twice the states.
+    pub const BYTES_PER_CELL: usize = 3 * size_of::<Id>();
 
     pub fn new(
         agent: AgentId,
@@ -52,11 +63,18 @@ impl Table {
         actions: &[JointAction],
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
-        let cells = vec![NO_ENTRY; field.values() * actions.len()];
-        let enabled = vec![0; field.values() * actions.len().div_ceil(64)];
-        let mut table = Self { agent, field, cells, enabled, inverse: None };
+        let width = actions.len();
+        let mut table = Self {
+            agent,
+            field,
+            width,
+            by_column: vec![BLOCKED; field.values() * width],
+            by_row: vec![BLOCKED; rows.len() * width + WINDOW],
+            enabled: vec![0; field.values() * width.div_ceil(64)],
+            inverse: None,
+        };
         for (state, row) in rows.iter().enumerate() {
-            meter.work(actions.len().div_ceil(4))?;
+            meter.work(width.div_ceil(4))?;
             table.set_row(state.into(), row, actions);
         }
         Ok(table)
@@ -65,14 +83,20 @@ impl Table {
     #[inline]
     pub fn column(&self, column: usize) -> Column<'_> {
         let height = self.field.values();
-        Column { field: self.field, cells: &self.cells[column * height..][..height] }
+        Column { field: self.field, cells: &self.by_column[column * height..][..height] }
     }
 
-    /// As [`Column::next`], for one state.
+    /// This agent's part of the state that follows `from`, under each column.
     #[inline]
-    pub fn next(&self, from: Id, column: usize) -> Id {
-        let cell = self.cells[column * self.field.values() + self.field.read(from)];
-        (i64::from(cell) << self.field.shift) as Id
+    pub fn row(&self, from: Id) -> &[Id] {
+        &self.by_row[self.field.read(from) * self.width..][..self.width]
+    }
+
+    /// The same from the column `first` on. What lies past the last column means nothing.
+    #[inline]
+    pub fn window(&self, from: Id, first: usize) -> &[Id; WINDOW] {
+        let rest = &self.by_row[self.field.read(from) * self.width + first..];
+        rest.first_chunk().expect("a window has room to overrun")
     }
 
     /// One word of the set of columns that have an entry at `from`.
@@ -81,58 +105,105 @@ impl Table {
         self.enabled[word * self.field.values() + self.field.read(from)]
     }
 
+    /// The columns of `state` whose target `row` does not have.
+    pub fn loss(&self, state: StateId, row: &Row, actions: &[JointAction]) -> Columns {
+        let row = row.as_table().expect("only a tabular plan is packed");
+        let is_lost = |(column, action)| {
+            let old = entry_of(self.column(column).cells[state.index()], self.field);
+            old.is_some() && old != row.get(action)
+        };
+        columns::collect(actions.iter().enumerate().map(is_lost))
+    }
+
     /// Stores `row`, and returns the columns that have a new target.
     pub fn set_row(&mut self, state: StateId, row: &Row, actions: &[JointAction]) -> Columns {
         let row = row.as_table().expect("only a tabular plan is packed");
-        let (height, mut gain) =
-            (self.field.values(), Columns::from_elem(0, actions.len().div_ceil(64)));
+        let (height, mut gain) = (self.field.values(), columns::none(self.width));
         for (column, action) in actions.iter().enumerate() {
-            let (cell, entry) = (&mut self.cells[column * height + state.index()], row.get(action));
-            let old = entry_of(std::mem::replace(
-                cell,
-                entry.map_or(NO_ENTRY, |target| target.0 as Cell),
-            ));
-            if entry != old {
-                self.enabled[column / 64 * height + state.index()] ^=
-                    u64::from(entry.is_some() != old.is_some()) << (column % 64);
-                if entry.is_some() {
-                    add(&mut gain, column);
-                }
-                if let Some(inverse) = &mut self.inverse {
-                    let key = |target: StateId| column * height + target.index();
-                    old.into_iter().for_each(|old| inverse.remove(key(old), state.0));
-                    entry.into_iter().for_each(|new| inverse.push_reserved(key(new), state.0));
-                }
+            let cell = &mut self.by_column[column * height + state.index()];
+            let (old, new) = (entry_of(*cell, self.field), row.get(action));
+            if new == old {
+                continue;
+            }
+            *cell = new.map_or(BLOCKED, |target| Id::from(target.0) << self.field.shift);
+            self.by_row[state.index() * self.width + column] = *cell;
+            self.enabled[column / 64 * height + state.index()] ^=
+                u64::from(new.is_some() != old.is_some()) << (column % 64);
+            if new.is_some() {
+                columns::add(&mut gain, column);
+            }
+            if let Some(inverse) = &mut self.inverse {
+                inverse.redirect(state, (column, height), old, new);
             }
         }
         gain
     }
 
+    #[inline]
     pub fn build_inverse(&mut self, budget: &Budget) -> Result<(), Stop> {
         if self.inverse.is_none() {
-            let height = self.field.values();
-            let mut inverse = Buckets::default();
-            inverse.reserve(self.cells.len(), self.cells.len(), budget)?;
-            for (at, &cell) in self.cells.iter().enumerate() {
-                budget.check_every(at)?;
-                if let Some(target) = entry_of(cell) {
-                    inverse.push_reserved(at - at % height + target.index(), (at % height) as u32);
-                }
-            }
-            self.inverse = Some(inverse);
+            self.inverse = Some(Inverse::of(self, budget)?);
         }
         Ok(())
     }
 
-    /// The states that lead to this agent's part of `to` under `column`, in place.
+    /// One word of the set of columns under which some state leads to this agent's part of `to`.
+    #[inline]
+    pub fn entered(&self, to: Id, word: usize) -> u64 {
+        self.inverse().entered[word * self.field.values() + self.field.read(to)]
+    }
+
+    /// Those states for one column, in place.
     #[inline]
     pub fn sources(&self, to: Id, column: usize) -> impl ExactSizeIterator<Item = Id> {
-        let inverse = self.inverse.as_ref().expect("a backward search first builds the inverse");
-        let sources = inverse.get(column * self.field.values() + self.field.read(to));
-        sources.iter().rev().map(|&state| Id::from(state) << self.field.shift)
+        let key = column * self.field.values() + self.field.read(to);
+        let sources = self.inverse().sources.get(key).iter().rev();
+        sources.map(|&state| Id::from(state) << self.field.shift)
+    }
+
+    #[inline]
+    fn inverse(&self) -> &Inverse {
+        self.inverse.as_ref().expect("a backward search first builds the inverse")
     }
 }
 
-fn entry_of(cell: Cell) -> Option<StateId> {
-    u32::try_from(cell).ok().map(StateId)
+impl Inverse {
+    #[cold]
+    fn of(table: &Table, budget: &Budget) -> Result<Self, Stop> {
+        let (height, cells) = (table.field.values(), &table.by_column);
+        let mut inverse =
+            Self { sources: Buckets::default(), entered: vec![0; table.enabled.len()] };
+        inverse.sources.reserve(cells.len(), cells.len(), budget)?;
+        for (at, &cell) in cells.iter().enumerate() {
+            budget.check_every(at)?;
+            inverse.redirect(
+                (at % height).into(),
+                (at / height, height),
+                None,
+                entry_of(cell, table.field),
+            );
+        }
+        Ok(inverse)
+    }
+
+    fn redirect(
+        &mut self,
+        state: StateId,
+        (column, height): (usize, usize),
+        old: Option<StateId>,
+        new: Option<StateId>,
+    ) {
+        let key = |target: StateId| column * height + target.index();
+        old.into_iter().for_each(|old| self.sources.remove(key(old), state.0));
+        new.into_iter().for_each(|new| self.sources.push_reserved(key(new), state.0));
+        for target in old.into_iter().chain(new) {
+            let word = &mut self.entered[column / 64 * height + target.index()];
+            let has_any = !self.sources.get(key(target)).is_empty();
+            *word = *word & !(1 << (column % 64)) | u64::from(has_any) << (column % 64);
+        }
+    }
+}
+
+fn entry_of(cell: Id, field: Field) -> Option<StateId> {
+    (cell != BLOCKED).then(|| field.read(cell).into())
 }

@@ -9,11 +9,12 @@
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
 use super::streett::{Excuse, successor_in};
 use crate::budget::{Budget, List, Stop};
 use crate::check::explicit::product::{Id, Product};
-use crate::check::explicit::verify::{Graph, Labels, Node};
+use crate::check::explicit::verify::{Graph, Labels, Neighbour, Node};
 
 /// The label of a node that is not in the set, and the parent of an outermost block.
 pub const ABSENT: u32 = 0;
@@ -79,41 +80,73 @@ impl Blocks {
     }
 
     pub fn roll_back(&mut self) {
-        self.labels.roll_back();
+        self.labels.roll_back(0);
         self.blocks.truncate(self.committed);
         self.debtors.retain(|debtor| (debtor.block as usize) < self.committed);
     }
 
     /// Whether `node` is in the set, and each of its edges agrees with the proof.
     pub fn covers<P: Product>(&self, graph: &mut Graph<P>, node: Node) -> Result<bool, Stop> {
-        let mut neighbours = List::default();
-        graph.successors(node, |_| true, &mut neighbours)?;
-        if !self.contains(node) || neighbours.iter().any(|it| !self.contains(it.node)) {
-            return Ok(false);
+        let mut above = List::default();
+        Ok(self.contains(node) && self.is_excused(graph, node, &mut above)? && above.is_empty())
+    }
+
+    /// Whether an edge to `to` may disagree with the proof, as far as its ends alone can tell.
+    #[inline]
+    pub fn doubts(&self, from: Node, to: Neighbour) -> bool {
+        let leads_down = || {
+            let ends = self.outermost(from).zip(self.outermost(to.node));
+            ends.is_some_and(|(own, other)| self.is_above(own, other))
+        };
+        self.contains(from) && !(self.contains(to.node) && (to.fall.is_none() || leads_down()))
+    }
+
+    /// Whether the edges of `node` that stay in its blocks agree with their excuses. It appends
+    /// to `above` the edges that leave the set or climb.
+    pub(super) fn is_excused<P: Product>(
+        &self,
+        graph: &mut Graph<P>,
+        node: Node,
+        above: &mut List<Neighbour>,
+    ) -> Result<bool, Stop> {
+        let (mut lineage, mut start) =
+            (self.lineage(node).collect::<SmallVec<[_; 4]>>(), above.len());
+        graph.successors(node, |_| true, above)?;
+        if lineage.is_empty() {
+            above.retain_from(start, |it| !self.contains(it.node));
         }
-        let mut lineage: Vec<_> = self.lineage(node).collect();
         while let Some(own) = lineage.pop() {
-            let Block { order, parent, excuse } = self.blocks[own as usize];
+            let Block { parent, excuse, .. } = self.blocks[own as usize];
             let climbs = |next| {
                 let mut peers =
                     self.lineage(next).filter(|&it| self.blocks[it as usize].parent == parent);
-                peers.any(|peer| peer != own && self.blocks[peer as usize].order >= order)
+                peers.any(|peer| self.is_above(peer, own))
             };
+            above.retain_from(start, |it| {
+                !self.contains(it.node) || it.fall.is_some() && climbs(it.node)
+            });
             let Excuse { unseen, only_accepting, rest } = &self.excuses[excuse as usize];
             let monitor = graph.restriction(unseen)?;
             let is_inside = |next| self.lineage(next).any(|it| it == own);
-            if neighbours.iter().any(|it| it.fall.is_some() && climbs(it.node))
-                || successor_in(&mut graph.under(&monitor), node, *only_accepting, is_inside)?
-                    .is_some()
+            if successor_in(&mut graph.under(&monitor), node, *only_accepting, is_inside)?.is_some()
             {
                 return Ok(false);
             } else if let Some(rest) = rest {
-                neighbours.clear();
                 let monitor = graph.restriction(rest)?;
-                graph.under(&monitor).successors(node, |_| true, &mut neighbours)?;
+                start = above.len();
+                graph.under(&monitor).successors(node, |_| true, above)?;
             }
         }
         Ok(true)
+    }
+
+    /// Orders two blocks of one parent. Their numbers settle a tie.
+    pub(super) fn is_above(&self, one: u32, other: u32) -> bool {
+        (self.blocks[one as usize].order, one) > (self.blocks[other as usize].order, other)
+    }
+
+    pub(super) fn outermost(&self, node: Node) -> Option<u32> {
+        self.lineage(node).last()
     }
 
     /// The blocks that `node` is in, the innermost first.
@@ -125,7 +158,7 @@ impl Blocks {
 
     /// That of the outermost block.
     pub(super) fn order(&self, node: Node) -> Option<u64> {
-        self.lineage(node).last().map(|block| self.blocks[block as usize].order)
+        self.outermost(node).map(|block| self.blocks[block as usize].order)
     }
 }
 
@@ -145,7 +178,7 @@ impl Blocks {
         while let (Some(own), Some(other)) = (from.pop(), to.pop()) {
             let block = self.blocks[own as usize];
             if own != other {
-                return assert!(block.order > self.blocks[other as usize].order, "an edge climbs");
+                return assert!(self.is_above(own, other), "an edge climbs");
             }
             let Excuse { unseen, only_accepting, rest } = &self.excuses[block.excuse as usize];
             assert!(!unseen.holds(state, action) || *only_accepting && !accepts);

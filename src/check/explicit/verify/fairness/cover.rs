@@ -1,7 +1,8 @@
 //! Divides nodes into blocks, for the first time or after a step.
 //!
-//! Where an edge disagrees with the proof, only those descendants of its source that are not yet
-//! lower are divided afresh, and they are fitted in beneath where they were.
+//! Where an edge disagrees with the proof and its block cannot stay whole, only those descendants of
+//! its source that are not yet lower are divided afresh, and they are fitted in beneath where they
+//! were.
 
 use super::approach::approach;
 use super::blocks::{ABSENT, Block, Blocks, Debtor, UNRANKED};
@@ -12,10 +13,9 @@ use crate::check::explicit::product::Product;
 use crate::check::explicit::verify::{BidirectionalSearch, Components, Graph, Labels, Node, Scope};
 use crate::model::{Assumption, Condition, Fairness, Trace, TraceStep};
 
-/// Orders start here, this far apart. Those that are fitted in later are closer together.
+/// Orders start here, this far apart. Those that are fitted in later may be closer together.
 const GROUND: u64 = 1 << 62;
-const GAP: u64 = if cfg!(test) { 32 } else { 1 << 28 };
-const NARROW_GAP: u64 = GAP.isqrt();
+const GAP: u64 = if cfg!(test) { 4 } else { 1 << 28 };
 
 pub enum Coverage {
     Whole,
@@ -27,8 +27,8 @@ pub enum Coverage {
 
 /// What one call of [`Blocks::cover`] has yet to do.
 #[derive(Default)]
-struct Agenda {
-    arrivals: List<Node>,
+pub(super) struct Agenda {
+    pub arrivals: List<Node>,
     /// The fair components that it has found, each with its block.
     fair: Vec<(u32, Part)>,
 }
@@ -75,8 +75,9 @@ impl Blocks {
                 if !graph.monitor.is_ranked(node.phase()) {
                     self.labels.set(node, UNRANKED, graph.budget())?;
                     self.note_arrivals(graph, node, &mut agenda)?;
-                } else if (!self.contains(node) || next <= old && !self.covers(graph, node)?)
-                    && (!self.divide(graph, scope, node, &mut agenda)?
+                } else if (!self.contains(node)
+                    || next <= old && !self.take_in_detours(graph, scope, node, &mut agenda)?)
+                    && (!self.divide(graph, scope, &[node], self.order(node), &mut agenda)?
                         || graph.meter.visited() > patience)
                 {
                     return Ok(Coverage::GivenUp);
@@ -94,7 +95,9 @@ impl Blocks {
                 return fair_run(graph, scope, part, way, entry);
             }
             // The block is from an earlier step, and may have lost its cycles since.
-            if !self.divide(graph, scope, entry, &mut agenda)? || graph.meter.visited() > patience {
+            if !self.divide(graph, scope, &[entry], self.order(entry), &mut agenda)?
+                || graph.meter.visited() > patience
+            {
                 return Ok(Coverage::GivenUp);
             }
         }
@@ -102,7 +105,7 @@ impl Blocks {
         Ok(Coverage::Whole)
     }
 
-    fn note_arrivals<P: Product>(
+    pub(super) fn note_arrivals<P: Product>(
         &mut self,
         graph: &mut Graph<P>,
         node: Node,
@@ -121,32 +124,19 @@ impl Blocks {
         Ok(())
     }
 
-    /// Makes blocks of `start`, and of its descendants that are new or no lower than it. They go
-    /// beneath its order, so no edge into them comes to climb. False if they do not fit there.
-    fn divide<P: Product>(
+    /// Makes blocks of `starts`, and of their descendants that are new or no lower than `ceiling`.
+    /// They go beneath that, so no edge into them comes to climb. False if they do not fit there.
+    pub(super) fn divide<P: Product>(
         &mut self,
         graph: &mut Graph<P>,
         scope: &Scope,
-        start: Node,
+        starts: &[Node],
+        ceiling: Option<u64>,
         agenda: &mut Agenda,
     ) -> Result<bool, Stop> {
-        let (ceiling, mut floor) = (self.order(start), None);
-        let components = Components::new(graph, &[start], |node| {
-            let lower = self.order(node).filter(|&order| ceiling.is_none_or(|it| order < it));
-            floor = floor.max(lower);
-            lower.is_none()
-        })?;
-        let levels = u64::from(components.get(components.len() - 1).level) + 1;
-        let (lowest, gap) = match ceiling {
-            None => (floor.map_or(GROUND, |floor| floor + GAP), GAP),
-            Some(ceiling) => {
-                let gap = NARROW_GAP.min((ceiling - floor.unwrap_or(0)) / (levels + 1));
-                (ceiling - levels * gap, gap)
-            }
-        };
-        if gap == 0 || lowest > 2 * GROUND {
+        let Some((components, lowest, gap)) = self.find_room(graph, starts, ceiling)? else {
             return Ok(false);
-        }
+        };
         for &node in components.all_members() {
             self.note_arrivals(graph, node, agenda)?;
         }
@@ -155,6 +145,36 @@ impl Blocks {
             self.excuse(graph, &scope.plan.fairness, part, order, agenda)?;
         }
         Ok(true)
+    }
+
+    /// The components for [`divide`](Self::divide), the lowest order for them, and the gap between
+    /// their levels. Where the ceiling leaves no room it is lowered, which takes more nodes in.
+    fn find_room<P: Product>(
+        &self,
+        graph: &mut Graph<P>,
+        starts: &[Node],
+        ceiling: Option<u64>,
+    ) -> Result<Option<(Components, u64, u64)>, Stop> {
+        let drops = std::iter::successors(Some(GAP.isqrt()), |drop| drop.checked_mul(16));
+        for drop in [0].into_iter().chain(drops.take_while(|&drop| drop < GROUND / 2)) {
+            let (ceiling, mut floor) = (ceiling.map(|it| it.saturating_sub(drop)), None);
+            let components = Components::new(graph, starts, |node| {
+                let lower = self.order(node).filter(|&order| ceiling.is_none_or(|it| order < it));
+                floor = floor.max(lower);
+                lower.is_none()
+            })?;
+            let Some(ceiling) = ceiling else {
+                let lowest = floor.map_or(GROUND, |floor| floor + GAP);
+                return Ok((lowest <= 2 * GROUND).then_some((components, lowest, GAP)));
+            };
+            let highest = (0..components.len()).map(|at| components.get(at).level).max();
+            let levels = u64::from(highest.unwrap_or(0)) + 1;
+            let gap = GAP.min((ceiling - floor.unwrap_or(0)) / (levels + 1));
+            if gap > 0 {
+                return Ok(Some((components, ceiling - levels * gap, gap)));
+            }
+        }
+        Ok(None)
     }
 
     /// Makes an outermost block of `whole`, and blocks within it as far as it splits.

@@ -2,13 +2,14 @@
 //!
 //! On a cycle every assumption is a Streett pair, so `streett` finds fair components by splitting
 //! unfair ones, at most once for each assumption. `blocks` keeps that decomposition as a proof,
-//! and `cover` builds and mends it. A `p ~> q` also binds the way to the cycle, which is the job
+//! and `cover` builds and mends it, with `detour` where a block can stay whole. A `p ~> q` also binds the way to the cycle, which is the job
 //! of `approach`.
 
 mod approach;
 mod blocks;
 mod cover;
 mod cycle;
+mod detour;
 mod streett;
 
 pub use blocks::Blocks;

@@ -59,7 +59,7 @@ impl Part {
     }
 
     pub fn has(&self, node: Node) -> bool {
-        self.components.has(self.at, node)
+        self.components.of(node) == Some(self.at)
     }
 
     /// The allowed steps that satisfy `condition`.

@@ -1,13 +1,13 @@
-//! Where an edited row has new moves.
+//! Where one row has moves that another has not.
 
 use crate::check::explicit::product::moves::Guard;
 use crate::model::{Condition, Row, Rule};
 
-/// An agent's row before and after an edit, or nothing for a `joint` row.
-pub struct Gain(pub(super) Option<[Row; 2]>);
+/// Two rows of an agent, or nothing for a `joint` row.
+pub struct Difference(pub(super) Option<[Row; 2]>);
 
-impl Gain {
-    /// Holds at least where the later row has an entry that the earlier one has not.
+impl Difference {
+    /// Holds at least where the second row has an entry that the first has not.
     pub(super) fn guard(&self) -> Guard {
         let Some(rows) = &self.0 else { return Guard::ANYTHING };
         if let [Some(before), Some(after)] = rows.each_ref().map(Row::as_table) {
