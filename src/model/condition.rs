@@ -227,7 +227,7 @@ impl Condition {
         };
         Self(match &self.0 {
             Form::Diagram(diagram, written) => {
-                Form::Diagram(diagram.map(|value| value ^ 1), written.as_ref().map(negate))
+                Form::Diagram(diagram.relabel(|value| value ^ 1), written.as_ref().map(negate))
             }
             Form::Expression(expression) => Form::Expression(negate(expression)),
         })

@@ -47,7 +47,12 @@ impl Partition {
             let &Test::On(guard) = test else { continue };
             let leaf = |holds, allowed| (holds & allowed) * (FIRST_RULE + rule as u32);
             let guard = diagram(guard, logic)?;
-            let cover = logic.work.zip(&guard, &within, leaf)?;
+            let cover = match within.root().as_leaf() {
+                Some(1) => {
+                    logic.work.pay(guard.size()).map(|()| guard.relabel(|it| leaf(it, 1)))?
+                }
+                _ => logic.work.zip(&guard, &within, leaf)?,
+            };
             if cover.root().as_leaf() == Some(OUTSIDE) {
                 idle.push(rule)
             } else {

@@ -20,11 +20,14 @@ impl Name {
     /// The name that a lexeme spells. Recovery also passes numbers, and quotes of the wrong sort.
     #[inline]
     pub fn read(written: &str, span: Span) -> Self {
-        let is_plain = written.is_ascii() && !written.starts_with(['"', '\'']);
-        Self {
-            text: if is_plain { written.into() } else { unquote(written).nfc().collect() },
-            span,
-        }
+        let is_verbatim =
+            |text: &str| text.bytes().all(|it| it.is_ascii() && !b"\"'\\".contains(&it));
+        let inside = written.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        let text = match inside.unwrap_or(written) {
+            text if is_verbatim(text) => text.into(),
+            _ => unquote(written).nfc().collect(),
+        };
+        Self { text, span }
     }
 
     /// Another name, in the same place.

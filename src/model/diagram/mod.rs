@@ -4,6 +4,7 @@
 //! the number of joint actions. Each diagram owns its nodes, in a canonical order: it is a plain
 //! value, with no shared manager, and equal functions compare equal.
 
+mod cursor;
 mod walk;
 mod zip;
 
@@ -78,22 +79,6 @@ impl View<'_> {
                 (branches[next - 1].link, branches.get(next).map_or(u32::MAX, |it| it.first))
             }
         }
-    }
-
-    /// The variable at the top. A leaf comes after every variable.
-    #[inline]
-    fn tested(self) -> Variable {
-        match self {
-            View::Leaf(_) => Variable(u32::MAX),
-            View::Test(variable, _) => variable,
-        }
-    }
-
-    /// Where this, the view of `link`, leads when `variable` has `value`, and the next value that
-    /// may lead elsewhere.
-    #[inline]
-    fn child(self, link: NodeRef, variable: Variable, value: u32) -> (NodeRef, u32) {
-        if self.tested() == variable { self.branch(value) } else { (link, u32::MAX) }
     }
 }
 
@@ -215,7 +200,7 @@ impl Diagram {
     /// The function of `variable` that is 1 where this can be other than 0, and 0 elsewhere.
     pub fn support_along(&self, variable: Variable) -> Self {
         let is_open = |link: NodeRef| link != NodeRef::leaf(0);
-        let skips = |link| is_open(link) && self.view(link).tested() > variable;
+        let skips = |link| is_open(link) && cursor::tested(self.cells(), link) > variable;
         let (mut is_free, mut ends) = (skips(self.root), Vec::new());
         for (_, tested, branches) in self.nodes() {
             if tested < variable {
@@ -259,6 +244,17 @@ impl Diagram {
     /// The function with `rename` applied to its values.
     pub fn map(&self, mut rename: impl FnMut(u32) -> u32) -> Self {
         self.shrink(|_| None, |value, _| rename(value))
+    }
+
+    /// As [`map`](Self::map), where `rename` keeps different values apart. That changes no node.
+    pub fn relabel(&self, rename: impl Fn(u32) -> u32) -> Self {
+        let relink = |link: NodeRef| link.as_leaf().map_or(link, |it| NodeRef::leaf(rename(it)));
+        // A header's count of branches is never as large as a leaf.
+        let cell = |it: &Branch| Branch { link: relink(it.link), ..*it };
+        Self {
+            root: relink(self.root),
+            cells: self.cells.as_ref().map(|it| it.iter().map(cell).collect()),
+        }
     }
 
     /// The function that is left when the variables that `known` gives are fixed.

@@ -6,7 +6,8 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Branch, Diagram, NodeRef, TooLarge, Variable, View, node};
+use super::cursor::{Cursor, tested};
+use super::{Branch, Diagram, NodeRef, TooLarge, Variable, node};
 
 /// Buffers that outlive a call, so that a small operation allocates only its result.
 #[derive(Default)]
@@ -27,39 +28,6 @@ struct Frame {
     value: u32,
     sides: [Cursor; 2],
     first_branch: usize,
-}
-
-/// Steps through the branches of one node.
-#[derive(Clone, Copy)]
-struct Cursor {
-    link: NodeRef,
-    /// The value at which `link` ends, or `u32::MAX`.
-    until: u32,
-    /// The cells of the branches that follow.
-    next: u32,
-    end: u32,
-}
-
-impl Cursor {
-    /// At the first branch of `link`, which has just one unless it tests `variable`.
-    #[inline]
-    fn new(cells: &[Branch], link: NodeRef, view: View<'_>, variable: Variable) -> Self {
-        let mut cursor = Self { link, until: u32::MAX, next: 0, end: 0 };
-        if let View::Test(tested, branches) = view
-            && tested == variable
-        {
-            (cursor.next, cursor.end) = (link.0 + 1, link.0 + 1 + branches.len() as u32);
-            cursor.advance(cells);
-        }
-        cursor
-    }
-
-    #[inline]
-    fn advance(&mut self, cells: &[Branch]) {
-        self.link = cells[self.next as usize].link;
-        self.next += 1;
-        self.until = if self.next < self.end { cells[self.next as usize].first } else { u32::MAX };
-    }
 }
 
 thread_local! {
@@ -104,17 +72,16 @@ impl Workspace {
         let (mut links, cells) = ((left.root, right.root), [left.cells(), right.cells()]);
         for _ in 0..=WORK_PER_CELL * max_size {
             let pair = (left.descend(links.0, &known), right.descend(links.1, &known));
-            let views = (left.view(pair.0), right.view(pair.1));
-            let mut result = match views {
-                (View::Leaf(a), View::Leaf(b)) => NodeRef::leaf(combine(a, b)),
+            let mut result = match (pair.0.as_leaf(), pair.1.as_leaf()) {
+                (Some(a), Some(b)) => NodeRef::leaf(combine(a, b)),
                 _ if let Some(&link) = self.done.get(&pair) => link,
-                (a, b) => {
-                    let (variable, first_branch) =
-                        (a.tested().min(b.tested()), self.branches.len());
+                _ => {
+                    let variable = tested(cells[0], pair.0).min(tested(cells[1], pair.1));
                     let sides = [
-                        Cursor::new(cells[0], pair.0, a, variable),
-                        Cursor::new(cells[1], pair.1, b, variable),
+                        Cursor::new(cells[0], pair.0, variable),
+                        Cursor::new(cells[1], pair.1, variable),
                     ];
+                    let first_branch = self.branches.len();
                     self.stack.push(Frame { pair, variable, value: 0, sides, first_branch });
                     links = (sides[0].link, sides[1].link);
                     continue;
@@ -129,11 +96,8 @@ impl Workspace {
                 }
                 frame.value = frame.sides[0].until.min(frame.sides[1].until);
                 if frame.value != u32::MAX {
-                    for (side, cells) in frame.sides.iter_mut().zip(cells) {
-                        if side.until == frame.value {
-                            side.advance(cells);
-                        }
-                    }
+                    frame.sides[0].move_to(cells[0], frame.value);
+                    frame.sides[1].move_to(cells[1], frame.value);
                     break (frame.sides[0].link, frame.sides[1].link);
                 }
                 self.stack.pop();

@@ -69,9 +69,10 @@ impl<'a> AgentRows<'a> {
         let diagrams: SmallVec<[_; 8]> = self.diagrams_after([patch.table()]).collect();
         let own = self.tables.iter().map(|&(id, _)| NodeRef::leaf(Table::leaf(Some(target[id]))));
         let wanted: SmallVec<[_; 8]> = [NOTHING].into_iter().chain(own).collect();
+        let wanted = &wanted[..];
         walk(&diagrams, |case| {
             let misses = |(link, wanted): (&NodeRef, _)| link.as_leaf().is_some() && link != wanted;
-            match case.iter().zip(&wanted).any(misses) {
+            match case.iter().zip(wanted).any(misses) {
                 true => Visit::Skip,
                 false if case.iter().all(|link| link.as_leaf().is_some()) => Visit::Stop,
                 false => Visit::Split,
