@@ -34,11 +34,6 @@ impl Frontier {
         self.shards[shard].mark(id, budget)
     }
 
-    #[inline]
-    pub(super) fn is_marked(&self, id: Id) -> bool {
-        self.shards[self.shard_of(id)].is_marked(id)
-    }
-
     pub(super) fn shards(&mut self) -> impl Iterator<Item = &mut Shard> {
         self.shards.iter_mut()
     }

@@ -1,7 +1,9 @@
 //! Work on several cores. No result may depend on how many there are.
 
+use std::collections::BTreeMap;
 use std::num::NonZero;
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{LazyLock, Mutex, PoisonError, mpsc};
 
 const MOST_LANES: usize = 8;
 
@@ -32,5 +34,45 @@ pub fn side_by_side<Job: Send, T: Send>(jobs: Vec<Job>, work: impl Fn(Job) -> T 
         }
         results.sort_by_key(|&(place, _)| place);
         results.into_iter().map(|(_, result)| result).collect()
+    })
+}
+
+/// Has `produce` do each of `jobs` with one of `lanes`, which takes its jobs in order. This thread
+/// has the first, and meanwhile gives the results to `consume` in order, up to the first `Err`.
+pub fn pipeline<Lane: Send, Job: Sync, T: Send, E>(
+    lanes: Vec<Lane>,
+    jobs: &[Job],
+    produce: impl Fn(&mut Lane, &Job) -> T + Sync,
+    mut consume: impl FnMut(T) -> Result<(), E>,
+) -> Result<(), E> {
+    let next = AtomicUsize::new(0);
+    let take_a_job = |lane: &mut Lane| {
+        let place = next.fetch_add(1, Ordering::Relaxed);
+        jobs.get(place).map(|job| (place, produce(lane, job)))
+    };
+    std::thread::scope(|scope| {
+        let (sender, receiver) = mpsc::sync_channel(2 * lanes.len());
+        let mut lanes = lanes.into_iter();
+        let mut own = lanes.next().expect("there is a lane");
+        for mut lane in lanes {
+            let sender = sender.clone();
+            let worker = move || {
+                std::iter::from_fn(|| take_a_job(&mut lane)).try_for_each(|it| sender.send(it).ok())
+            };
+            // A thread that cannot be started leaves its jobs to the others.
+            drop(std::thread::Builder::new().spawn_scoped(scope, worker));
+        }
+        drop(sender);
+        let mut done = BTreeMap::new();
+        for place in 0..jobs.len() {
+            while !done.contains_key(&place) {
+                let result = receiver.try_recv().ok().or_else(|| take_a_job(&mut own));
+                // The scope passes on the panic that has left a job undone.
+                let Some(result) = result.or_else(|| receiver.recv().ok()) else { return Ok(()) };
+                done.extend([result]);
+            }
+            done.remove(&place).map_or(Ok(()), &mut consume)?;
+        }
+        Ok(())
     })
 }

@@ -67,13 +67,6 @@ impl Shard {
         Ok(())
     }
 
-    #[inline]
-    pub fn is_marked(&self, id: Id) -> bool {
-        let page = self.directory.get(self.number(id)).map_or(0, |entry| entry.page as usize);
-        let word = self.words.get(self.start + page * WORDS + id as usize % PAGE_SIZE / 64);
-        word.is_some_and(|word| word >> (id % 64) & 1 != 0)
-    }
-
     /// The page that starts at `base`, with the lines that have been marked since it was last read.
     pub fn read(&mut self, base: Id) -> (&Bits, Lines) {
         let number = self.number(base);

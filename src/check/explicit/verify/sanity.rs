@@ -83,9 +83,12 @@ fn any_state_enables(
     let (guard, mut batch, mut found) = (product.guard(condition), Vec::new(), List::default());
     while reach.next_batch(&mut batch) {
         meter.work(batch.len())?;
-        product.sift(&batch, &guard, true, &mut found, meter)?;
-        if !found.is_empty() {
-            return Ok(true);
+        // Most conditions are common, and a state's first look may be dear.
+        for part in <[_; 2]>::from(batch.split_at(batch.len().min(16))) {
+            product.sift(part, &guard, true, &mut found, meter)?;
+            if !found.is_empty() {
+                return Ok(true);
+            }
         }
     }
     Ok(false)

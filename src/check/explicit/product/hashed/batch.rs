@@ -1,15 +1,16 @@
 //! The loops that take many states at once.
 //!
-//! A large batch is cut into one part for each core. The threads only read the store and the
-//! frontier, and what they find new is entered afterward, part by part. So states get the numbers
-//! that one thread would give them.
+//! A large batch is cut into parts. Any thread may list the successors of one, while the first
+//! thread numbers them, part by part. So states get the numbers that one thread would give them.
 
 use super::HashedProduct;
-use super::store::Store;
 use crate::budget::{List, Meter, Stop};
-use crate::check::explicit::product::lanes::{STATES_WORTH_LANES, lanes, side_by_side};
+use crate::check::explicit::product::lanes::{STATES_WORTH_LANES, lanes, pipeline};
 use crate::check::explicit::product::moves::{Guard, Kernel, MANY, Moves};
 use crate::check::explicit::product::{Frontier, Id};
+
+/// The states in a part.
+const PART: usize = if cfg!(test) { MANY } else { 16 * MANY };
 
 /// Enough words of successors to keep the memory busy, if they are looked up together.
 const WORDS_AT_ONCE: usize = 256;
@@ -18,13 +19,12 @@ const WORDS_AT_ONCE: usize = 256;
 /// as it goes and answers to the meter.
 const MOST_SUCCESSORS: usize = 1024;
 
-/// The successors of one part that were not marked.
+/// The successors of one part.
 #[derive(Default)]
-struct Unmarked {
-    ids: List<Id>,
-    /// Those that have no number yet.
+struct Listing {
+    /// All but some that its thread has listed before.
     keys: List<u64>,
-    /// The words of all successors, marked or not.
+    /// The words of all of them.
     words: usize,
     has_dead_end: bool,
 }
@@ -37,7 +37,7 @@ struct Recent {
 }
 
 impl Recent {
-    const BITS: u32 = if cfg!(test) { 4 } else { 13 };
+    const BITS: u32 = if cfg!(test) { 4 } else { 14 };
 
     fn new(marked: u64) -> Self {
         Self { seen: vec![marked; 1 << Self::BITS], unseen: Vec::new() }
@@ -66,38 +66,33 @@ impl HashedProduct {
         let (budget, mut ids) = (meter.budget(), Vec::new());
         batch.iter().try_for_each(|&from| self.sources.note_expanded(from, budget))?;
         let kernel = self.moves.kernel(None, batch.len(), meter)?;
-        let parts = self.in_lanes(batch, meter, |moves, store, part, meter| {
-            unmarked_successors((moves, kernel.as_deref()), store, frontier, part, meter)
-        });
-        let Self { moves, store, has_met_dead_end, .. } = self;
-        let (keys, words) = (
-            matches!(parts, Ok(None) | Err(Stop::Memory)).then(|| store.keys(batch)),
-            store.layout.words(),
-        );
-        let work = batch.len() * if kernel.is_some() { 2 } else { store.layout.order.len() };
-        let mut mark = |keys: &[u64], frontier: &mut Frontier| {
+        let Self { moves, copies, store, has_met_dead_end, .. } = self;
+        let (keys, words, kernel) = (store.keys(batch), store.layout.words(), kernel.as_deref());
+        let mut work = batch.len() * if kernel.is_some() { 2 } else { store.layout.order.len() };
+        let mut mark = |keys: &[u64]| {
             ids.clear();
             store.intern_all(keys, &mut ids, budget)?;
             ids.iter().try_for_each(|&to| frontier.mark(to, budget))
         };
-        if let Some(keys) = keys {
-            let from = keys.chunks_exact(words);
-            *has_met_dead_end |=
-                list_successors((moves, kernel.as_deref()), from, meter, |keys| {
-                    mark(keys, frontier)
-                })?;
-            return Ok(());
-        }
-        let parts = parts?.unwrap_or_default();
-        for part in &parts {
-            *has_met_dead_end |= part.has_dead_end;
-            part.ids.iter().try_for_each(|&to| frontier.mark(to, budget))?;
-            for keys in part.keys.chunks(WORDS_AT_ONCE * words) {
-                budget.check()?;
-                mark(keys, frontier)?;
+        if batch.len() >= STATES_WORTH_LANES {
+            let lanes = all_lanes(moves, copies).map(|it| (it, Recent::new(keys[0]))).collect();
+            let parts: Vec<_> = keys.chunks(PART * words).collect();
+            let list = |(moves, recent): &mut (&mut Moves, Recent), part: &&[u64]| {
+                listing((moves, kernel), recent, part, words, &mut Meter::new(budget))
+            };
+            let result = pipeline(lanes, &parts, list, |listing| {
+                let Listing { keys, words: listed, has_dead_end } = listing?;
+                (work, *has_met_dead_end) = (work + listed / 4, *has_met_dead_end | has_dead_end);
+                keys.chunks(16 * WORDS_AT_ONCE * words)
+                    .try_for_each(|it| budget.check().and_then(|()| mark(it)))
+            });
+            if result != Err(Stop::Memory) {
+                return result.and_then(|()| meter.work(work));
             }
         }
-        meter.work(work + parts.iter().map(|part| part.words).sum::<usize>() / 4)
+        *has_met_dead_end |=
+            list_successors((moves, kernel), keys.chunks_exact(words), meter, mark)?;
+        Ok(())
     }
 
     pub(super) fn sift_batch(
@@ -120,49 +115,34 @@ impl HashedProduct {
                 },
             );
         }
-        let sift = |moves: &mut Moves,
-                    store: &Store,
-                    part: &[Id],
-                    out: &mut List<Id>,
-                    meter: &mut Meter| {
+        let (Self { moves, copies, store, .. }, budget) = (self, meter.budget());
+        let sift = |moves: &mut Moves, part: &[Id], out: &mut List<Id>, meter: &mut Meter| {
             for &from in part {
                 if moves.enables(&store.key(from), &[guard], meter)? == wanted {
-                    out.push(from, meter.budget())?;
+                    out.push(from, budget)?;
                 }
             }
             Ok(())
         };
-        let parts = self.in_lanes(batch, meter, |moves, store, part, meter| {
-            let mut found = List::default();
-            sift(moves, store, part, &mut found, meter).map(|()| found)
-        });
-        let Some(parts) = parts? else {
-            return sift(&mut self.moves, &self.store, batch, out, meter);
-        };
-        parts.iter().try_for_each(|part| out.extend(part.iter().copied(), meter.budget()))?;
-        meter.work(batch.len() * self.store.layout.order.len().div_ceil(2))
-    }
-
-    /// Does `work` on each part of `batch`, unless that is small. The caller counts the work, in a
-    /// way that does not depend on the parts.
-    fn in_lanes<T: Send>(
-        &mut self,
-        batch: &[Id],
-        meter: &Meter,
-        work: impl Fn(&mut Moves, &Store, &[Id], &mut Meter) -> Result<T, Stop> + Sync,
-    ) -> Result<Option<Vec<T>>, Stop> {
         if batch.len() < STATES_WORTH_LANES {
-            return Ok(None);
+            return sift(moves, batch, out, meter);
         }
-        let (Self { moves, other_lanes, store, .. }, budget) = (self, meter.budget());
-        other_lanes.resize_with(lanes() - 1, || moves.clone());
-        let parts = batch.chunks(batch.len().div_ceil(lanes()).next_multiple_of(MANY));
-        let jobs = [moves].into_iter().chain(other_lanes).zip(parts).collect();
-        let store = &*store;
-        let results =
-            side_by_side(jobs, |(moves, part)| work(moves, store, part, &mut Meter::new(budget)));
-        results.into_iter().collect::<Result<_, _>>().map(Some)
+        let sift_part = |moves: &mut &mut Moves, part: &&[Id]| {
+            let mut found = List::default();
+            sift(moves, part, &mut found, &mut Meter::new(budget)).map(|()| found)
+        };
+        let (lanes, parts) =
+            (all_lanes(moves, copies).collect(), Vec::from_iter(batch.chunks(PART)));
+        pipeline(lanes, &parts, sift_part, |found| out.extend(found?.iter().copied(), budget))?;
+        // The work is counted in a way that does not depend on the threads.
+        meter.work(batch.len() * store.layout.order.len().div_ceil(2))
     }
+}
+
+/// `moves` itself is no lane, since what it has cached decides how much work is counted later.
+fn all_lanes<'a>(moves: &Moves, copies: &'a mut Vec<Moves>) -> std::slice::IterMut<'a, Moves> {
+    copies.resize_with(lanes(), || moves.clone());
+    copies.iter_mut()
 }
 
 /// Shows `visit` the successors of `states`, many at a time, and says whether some state has none.
@@ -197,26 +177,23 @@ fn list_successors<'a>(
     visit(&waiting).map(|()| has_dead_end)
 }
 
-/// Stops for want of memory if there are too many.
-fn unmarked_successors(
+/// The successors of `part`, whose states have so many `words`. It stops for want of memory if
+/// there are too many.
+fn listing(
     ways: (&mut Moves, Option<&Kernel>),
-    store: &Store,
-    frontier: &Frontier,
-    part: &[Id],
+    recent: &mut Recent,
+    part: &[u64],
+    words: usize,
     meter: &mut Meter,
-) -> Result<Unmarked, Stop> {
-    let (mut found, budget, words) = (Unmarked::default(), meter.budget(), store.layout.words());
-    let keys = store.keys(part);
-    let mut recent = Recent::new(keys[0]);
-    found.has_dead_end = list_successors(ways, keys.chunks_exact(words), meter, |keys| {
+) -> Result<Listing, Stop> {
+    let (mut found, budget) = (Listing::default(), meter.budget());
+    found.has_dead_end = list_successors(ways, part.chunks_exact(words), meter, |keys| {
         found.words += keys.len();
+        if found.words > MOST_SUCCESSORS * part.len() {
+            return Err(Stop::Memory);
+        }
         let keys = if words == 1 { recent.unseen(keys) } else { keys };
-        store.find_all(keys, |key, id| match id {
-            Some(id) if frontier.is_marked(id) => Ok(()),
-            Some(id) => found.ids.push(id, budget),
-            None => found.keys.extend(key.iter().copied(), budget),
-        })?;
-        if found.words > MOST_SUCCESSORS * words * part.len() { Err(Stop::Memory) } else { Ok(()) }
+        found.keys.extend(keys.iter().copied(), budget)
     })?;
     Ok(found)
 }

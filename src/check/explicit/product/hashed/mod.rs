@@ -29,8 +29,8 @@ use crate::model::{
 #[derive(Clone, Debug)]
 pub struct HashedProduct {
     moves: Moves,
-    /// The same for each other thread, once a batch has been shared out.
-    other_lanes: Vec<Moves>,
+    /// The same for each thread, once a batch has been shared out.
+    copies: Vec<Moves>,
     store: Store,
     sources: Sources,
     slices: Slices,
@@ -86,7 +86,7 @@ impl HashedProduct {
         let (moves, store) = (Moves::new(plan, Arc::clone(&layout)), Store::new(layout, low_bits));
         Self {
             moves,
-            other_lanes: Vec::new(),
+            copies: Vec::new(),
             store,
             sources: Sources::default(),
             slices: Slices::default(),
@@ -248,7 +248,7 @@ impl Product for HashedProduct {
             }
         };
         self.moves.update(plan, place);
-        self.other_lanes.iter_mut().for_each(|moves| moves.update(plan, place));
+        self.copies.iter_mut().for_each(|moves| moves.update(plan, place));
         Difference(rows)
     }
 

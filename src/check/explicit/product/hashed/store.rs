@@ -5,7 +5,7 @@
 //! their hash table stays in the cache, and neighbours share a word of a set.
 
 use std::hash::BuildHasher;
-use std::hint::black_box;
+use std::hint::{black_box, select_unpredictable};
 use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
@@ -19,7 +19,7 @@ use crate::model::AgentId;
 const ID_BITS: u32 = 32;
 
 /// A table with more slots than this is not in the cache.
-const CACHED_SLOTS: usize = if cfg!(test) { 1 << 6 } else { 1 << 16 };
+const CACHED_SLOTS: usize = if cfg!(test) { 1 << 6 } else { 1 << 17 };
 
 /// How many lookups have their cache misses overlap.
 const AT_ONCE: usize = 128;
@@ -126,7 +126,7 @@ impl Store {
         ids: &mut Vec<Id>,
         budget: &Budget,
     ) -> Result<(), Stop> {
-        if self.is_one_block() {
+        if self.low_bits == self.layout.bits && !self.blocks.is_empty() {
             ids.extend_from_slice(keys);
             return Ok(());
         }
@@ -137,27 +137,6 @@ impl Store {
             match words {
                 1 => keys.iter().try_for_each(|&key| add(&[key]))?,
                 _ => keys.chunks_exact(words).try_for_each(add)?,
-            }
-        }
-        Ok(())
-    }
-
-    /// Shows `visit` each of `keys`, with its number if it has one.
-    #[inline(always)]
-    pub fn find_all(
-        &self,
-        keys: &[u64],
-        mut visit: impl FnMut(&[u64], Option<Id>) -> Result<(), Stop>,
-    ) -> Result<(), Stop> {
-        if self.is_one_block() {
-            return keys.iter().try_for_each(|&key| visit(&[key], Some(key)));
-        }
-        let words = self.layout.words();
-        for keys in keys.chunks(AT_ONCE * words) {
-            self.fetch_slots(keys);
-            match words {
-                1 => keys.iter().try_for_each(|&key| visit(&[key], self.find(&[key])))?,
-                _ => keys.chunks_exact(words).try_for_each(|key| visit(key, self.find(key)))?,
             }
         }
         Ok(())
@@ -176,11 +155,6 @@ impl Store {
         (0..kept).step_by(AT_ONCE).for_each(|first| self.enter_blocks(first, &mut slots));
         self.slots = slots;
         Some((kept as Id) << self.low_bits)
-    }
-
-    #[inline]
-    fn is_one_block(&self) -> bool {
-        self.low_bits == self.layout.bits && !self.blocks.is_empty()
     }
 
     #[inline]
@@ -208,15 +182,19 @@ impl Store {
             return;
         }
         let (words, mask) = (self.layout.words(), block_mask(&self.slots));
-        let mut blocks = [0; AT_ONCE];
-        for (block, key) in blocks.iter_mut().zip(keys.chunks_exact(words)) {
+        // The fewer instructions stand between two loads, the more of them are under way at once.
+        let (mut homes, mut tags, mut slots) = ([0; AT_ONCE], [0; AT_ONCE], [0; AT_ONCE]);
+        let count = keys.len() / words;
+        for ((own, own_tag), key) in homes.iter_mut().zip(&mut tags).zip(keys.chunks_exact(words)) {
             let hash = self.hash(key);
-            let slot = self.slots[home(hash, &self.slots)] ^ tag(hash, mask);
-            *block = std::hint::select_unpredictable(slot <= mask, slot.saturating_sub(1), 0);
+            (*own, *own_tag) = (home(hash, &self.slots), tag(hash, mask));
         }
-        let blocks = blocks[..keys.len() / words].iter();
-        let first_words = blocks.map(|&block| self.blocks.get(block as usize * words));
-        black_box(first_words.fold(0, |all, word| all ^ word.unwrap_or(&0)));
+        slots.iter_mut().zip(&homes[..count]).for_each(|(slot, &home)| *slot = self.slots[home]);
+        let block = |(slot, tag): (&u32, u32)| {
+            select_unpredictable(slot ^ tag <= mask, (slot ^ tag).saturating_sub(1), 0) as usize
+        };
+        let blocks = slots[..count].iter().zip(tags).map(block);
+        black_box(blocks.fold(0, |all, block| all ^ self.blocks.get(block * words).unwrap_or(&0)));
     }
 
     /// The block of `key`, or else the slot where it belongs.

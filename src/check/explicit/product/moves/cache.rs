@@ -1,10 +1,11 @@
 //! The factors and joins that have been worked out, and those of the state in hand.
 
+use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::factor::Factor;
 use super::join::{Choice, Join, Joiner, Level};
@@ -14,6 +15,27 @@ use super::sets::too_large;
 use crate::budget::{Meter, Stop};
 use crate::check::explicit::product::layout::{Key, Layout, Span};
 use crate::model::{AgentId, Condition, MAX_DIAGRAM_SIZE, Plan, RowPatch, StateId};
+
+/// Once the cache is this large, a join is kept only if it is asked for twice.
+const ROOM_FOR_ALL_JOINS: usize = if cfg!(test) { 1 << 14 } else { 8 << 20 };
+
+/// The most classes in a [`Compiled::Small`] row.
+const FEW_CLASSES: usize = 4;
+
+/// The factors of a row.
+#[derive(Clone, Debug, Default)]
+pub enum Compiled {
+    #[default]
+    NotYet,
+    /// One that is constant, with few words of flips. Most rows of a plan of tables are such.
+    Small {
+        partition: Partition,
+        span: Span,
+        words: u8,
+        flips: [u64; FEW_CLASSES],
+    },
+    Factors(Range<u32>),
+}
 
 /// How much of a row is asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,13 +49,19 @@ pub enum Detail {
 pub struct Cache {
     pub partitions: Partitions,
     factors: Vec<Factor>,
-    /// The factors of each row at each [`Detail`], or an empty range.
-    pub rows: Vec<[Range<u32>; 2]>,
+    /// Each row at each [`Detail`].
+    pub rows: Vec<[Compiled; 2]>,
     /// The factor of each patched row, likewise.
     pub joint_rows: FxHashMap<Key, [Option<u32>; 2]>,
     /// By address, which stays its own while it is held here.
     guards: FxHashMap<usize, (Arc<Condition>, u32)>,
     pub joins: IndexMap<Box<[Level]>, Join, FxBuildHasher>,
+    /// The hashes of the joins that were asked for once, and not kept.
+    passing: FxHashSet<u64>,
+    /// Whether the last of `joins` is one of those.
+    has_passing_join: bool,
+    /// The place of the join that was found last.
+    latest: usize,
     joiner: Joiner,
     pub paths: Paths,
     /// The factors in the state in hand, and the flips of their classes.
@@ -68,6 +96,48 @@ impl Cache {
         Ok(partition != Partition::NOTHING)
     }
 
+    /// As [`add_level`](Self::add_level), for each factor of a row. `first` is the number of its
+    /// agent's first row among all.
+    #[inline(always)]
+    pub fn add_row(
+        &mut self,
+        (agent, first): (AgentId, usize),
+        detail: Detail,
+        from: &[u64],
+        model: (&Plan, &Layout),
+        meter: &mut Meter,
+    ) -> Result<bool, Stop> {
+        let state = model.1.read(from, agent);
+        let factors = match self.rows.get(first + state.index()).map(|it| &it[detail as usize]) {
+            Some(&Compiled::Small { partition, span, words, ref flips }) => {
+                let start = self.flips.len();
+                if words > 0 {
+                    self.flips.extend_from_slice(flips);
+                    self.flips.truncate(start + usize::from(words));
+                }
+                if partition != Partition::EVERYTHING || span.width() > 0 {
+                    self.levels.push(Level {
+                        partition,
+                        owner: Some(agent),
+                        flips: start as u32,
+                        span,
+                    });
+                }
+                return Ok(partition != Partition::NOTHING);
+            }
+            Some(Compiled::Factors(factors)) => factors.clone(),
+            Some(Compiled::NotYet) | None => {
+                self.compile_row((agent, state), first, detail, model, meter)?
+            }
+        };
+        for factor in factors {
+            if !self.add_level(factor, Some(agent), from, model, meter)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     #[inline]
     pub fn guard(
         &mut self,
@@ -97,7 +167,7 @@ impl Cache {
     }
 
     #[cold]
-    pub fn compile_row(
+    fn compile_row(
         &mut self,
         (agent, state): (AgentId, StateId),
         first: usize,
@@ -118,7 +188,16 @@ impl Cache {
             )?),
         }
         self.rows.resize(self.rows.len().max(first + rows.len()), Default::default());
-        self.rows[first + state.index()][detail as usize] = start..self.factors.len() as u32;
+        self.rows[first + state.index()][detail as usize] = match &self.factors[start as usize..] {
+            [only]
+                if let Some((partition, own)) = only.as_constant()
+                    && own.len() <= FEW_CLASSES =>
+            {
+                let flips = std::array::from_fn(|at| own.get(at).copied().unwrap_or(0));
+                Compiled::Small { partition, span: only.span, words: own.len() as u8, flips }
+            }
+            _ => Compiled::Factors(start..self.factors.len() as u32),
+        };
         Ok(start..self.factors.len() as u32)
     }
 
@@ -157,10 +236,31 @@ impl Cache {
         Ok(factor)
     }
 
+    /// The place of the join of the levels in hand. It is good until the next is asked for.
+    #[inline]
+    pub fn join(&mut self, agents: usize, meter: &mut Meter) -> Result<usize, Stop> {
+        // States that are listed together differ most in their last agents.
+        let is_same = |own: &[Level]| {
+            own.len() == self.levels.len() && own.iter().rev().eq(self.levels.iter().rev())
+        };
+        if !self.joins.get_index(self.latest).is_some_and(|(levels, _)| is_same(levels)) {
+            let known = self.joins.get_index_of(&self.levels[..]);
+            self.latest = known.map_or_else(|| self.add_join(agents, meter), Ok)?;
+        }
+        Ok(self.latest)
+    }
+
     #[cold]
-    pub fn add_join(&mut self, agents: usize, meter: &mut Meter) -> Result<usize, Stop> {
+    fn add_join(&mut self, agents: usize, meter: &mut Meter) -> Result<usize, Stop> {
+        if std::mem::take(&mut self.has_passing_join) {
+            self.joins.pop();
+        }
         let join = self.joiner.join(&self.levels, agents, &mut self.partitions, meter)?;
-        self.partitions.charge(join.bytes() + size_of_val(&self.levels[..]), meter)?;
+        let is_passing = self.partitions.bytes() > ROOM_FOR_ALL_JOINS
+            && self.passing.insert(FxBuildHasher.hash_one(&self.levels));
+        let bytes = if is_passing { 0 } else { join.bytes() + size_of_val(&self.levels[..]) };
+        self.partitions.charge(bytes, meter)?;
+        self.has_passing_join = is_passing;
         Ok(self.joins.insert_full(self.levels[..].into(), join).0)
     }
 

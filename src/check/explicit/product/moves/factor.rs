@@ -141,6 +141,11 @@ impl Factor {
         Ok(Self { span, form: Form::Varying(Box::new(varying)) })
     }
 
+    /// Its partition and flips, if they are the same in every state.
+    pub fn as_constant(&self) -> Option<(Partition, &[u64])> {
+        if let Form::Constant(it) = &self.form { Some((it.partition, &it.flips)) } else { None }
+    }
+
     /// The partition in the state `key`. Each class's words within the span are added to `flips`.
     #[inline(always)]
     pub fn evaluate(

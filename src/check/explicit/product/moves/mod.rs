@@ -261,24 +261,13 @@ impl Moves {
                 return Ok(None);
             }
         } else {
-            for &(agent, first) in self.first_rows.iter() {
-                let state = model.1.read(from, agent);
-                let known = cache.rows.get(first + state.index()).map(|it| &it[detail as usize]);
-                let factors = match known.filter(|factors| !factors.is_empty()) {
-                    Some(factors) => factors.clone(),
-                    None => cache.compile_row((agent, state), first, detail, model, meter)?,
-                };
-                for factor in factors {
-                    if !cache.add_level(factor, Some(agent), from, model, meter)? {
-                        return Ok(None);
-                    }
+            for &agent in self.first_rows.iter() {
+                if !cache.add_row(agent, detail, from, model, meter)? {
+                    return Ok(None);
                 }
             }
         }
-        let place = match cache.joins.get_index_of(&cache.levels[..]) {
-            Some(place) => place,
-            None => cache.add_join(self.plan.agents.len(), meter)?,
-        };
+        let place = cache.join(self.plan.agents.len(), meter)?;
         Ok((!cache.joins[place].nodes.is_empty()).then_some(place))
     }
 }

@@ -52,7 +52,7 @@ impl PackedProduct {
     }
 
     fn pack(&self, state: &JointState) -> Id {
-        self.layout.key(state)[0]
+        self.tables.iter().fold(0, |id, it| id | Id::from(state[it.agent].0) << it.field.shift)
     }
 
     /// Where `column` leads from `from`; it has the `BLOCKED` bit if nowhere.
@@ -71,11 +71,15 @@ impl PackedProduct {
 
     /// What `plan` has written in `state`.
     fn written(&self, plan: &Plan, state: &JointState) -> Written {
-        let Some(patch) = plan.patch(state) else { return Written::default() };
-        let entry = |(column, action)| {
-            Some((column, patch.get(action)?.map_or(BLOCKED, |to| self.pack(to))))
-        };
-        Written(self.actions.iter().enumerate().filter_map(entry).collect())
+        let mut written = Written::default();
+        if let Some(patch) = plan.patch(state) {
+            for (column, action) in self.actions.iter().enumerate() {
+                if let Some(entry) = patch.get(action) {
+                    written.0.push((column, entry.map_or(BLOCKED, |to| self.pack(to))));
+                }
+            }
+        }
+        written
     }
 
     fn difference(&self, one: Option<&Written>, other: &Written) -> Columns {
