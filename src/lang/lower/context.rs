@@ -7,6 +7,7 @@ use compact_str::CompactString;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
+use thin_vec::ThinVec;
 
 use super::declarations::Declarations;
 use super::family::Indexes;
@@ -15,7 +16,7 @@ use super::logic::Logic;
 use super::map::{Index, StateSpans};
 use super::partition::Partitions;
 use super::terms::{Term, Triggers};
-use super::value::{Constant, Kind, Value};
+use super::value::{Constant, Kind, Truth, Value};
 use super::work::{Limit, Work};
 use crate::budget::Budget;
 use crate::lang::diagnostic::{Code, Diagnostic};
@@ -45,7 +46,7 @@ pub enum Settled {
 pub type Tested = Arc<BTreeSet<AgentId>>;
 
 /// A guard's value, and its parts that nothing satisfies, as offsets into its text.
-pub type KnownGuard = (Value, Vec<(u32, u32)>);
+pub type KnownGuard = (Truth, ThinVec<(u32, u32)>);
 
 /// What a text is lowered against.
 #[derive(Clone, Copy)]

@@ -127,20 +127,19 @@ impl<'a> Context<'a> {
             return self.evaluate(formula);
         };
         let key = (self.speaker, sources.text(span));
-        if let Some((value, parts)) = self.guards.get(&key) {
+        if let Some(&(truth, ref parts)) = self.guards.get(&key) {
             let place = |&(start, end): &_| Span {
                 start: span.start + start,
                 end: span.start + end,
                 ..span
             };
             self.contradictions.extend(parts.iter().map(place));
-            return Operand { value: Some(value.clone()), span };
+            return Operand { value: Some(Kind::Truth(truth).into()), span };
         }
         let result = self.evaluate(formula);
-        if let Some(value @ Value { kind: Kind::Truth(_), hazard: None, .. }) = &result.value {
+        if let Some(Value { kind: Kind::Truth(truth), hazard: None, later: None }) = result.value {
             let offsets = |part: &Span| (part.start - span.start, part.end - span.start);
-            self.guards
-                .insert(key, (value.clone(), self.contradictions.iter().map(offsets).collect()));
+            self.guards.insert(key, (truth, self.contradictions.iter().map(offsets).collect()));
         }
         result
     }

@@ -2,6 +2,8 @@
 
 use std::ops::Index;
 
+use thin_vec::ThinVec;
+
 use super::name::Name;
 use crate::lang::source::Span;
 
@@ -74,7 +76,7 @@ pub struct Node {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Indexed {
     pub name: Name,
-    pub indexes: Box<[NodeId]>,
+    pub indexes: ThinVec<NodeId>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -1,7 +1,10 @@
 //! The syntax tree: what was written, and where.
 //!
 //! A node's `span` runs from its first token to its last, with any closing `;` or `}`, and takes
-//! in no comment or space outside them.
+//! in no comment or space outside them. A list that is mostly empty is thin, since a large file
+//! spends much of its time on the memory for its tree.
+
+use thin_vec::ThinVec;
 
 use super::formula::Formula;
 use super::name::Name;
@@ -60,7 +63,7 @@ pub struct Loop {
 pub struct Reference {
     pub span: Span,
     pub name: Name,
-    pub indexes: Box<[Formula]>,
+    pub indexes: ThinVec<Formula>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -133,7 +136,7 @@ pub struct Rule {
     pub span: Span,
     pub guard: Guard,
     pub target: Target,
-    pub assignments: Vec<Assignment>,
+    pub assignments: ThinVec<Assignment>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -226,7 +229,7 @@ pub struct Step {
     pub body: Option<Span>,
     /// With those in `loops`. A block may have none.
     pub edits: Vec<Edit>,
-    pub loops: Vec<Loop>,
+    pub loops: ThinVec<Loop>,
 }
 
 impl Step {
@@ -248,7 +251,7 @@ pub struct Edit {
     pub subject: Subject,
     pub operator: Operator,
     /// The `do` of an `add`, a `generalize` or a `change`.
-    pub assignments: Vec<Assignment>,
+    pub assignments: ThinVec<Assignment>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -267,15 +270,15 @@ pub enum Operator {
     /// `add A -> B on g`, or `generalize A -> B with g`
     Add { from: StateRef, to: StateRef, guard: Formula },
     /// `move A -> B to C [on g]`
-    Move { from: StateRef, to: StateRef, new_target: StateRef, guard: Option<Formula> },
+    Move { from: StateRef, to: StateRef, new_target: Box<StateRef>, guard: Option<Formula> },
     /// `stay A -> B [on g]`
     Stay { from: StateRef, to: StateRef, guard: Option<Formula> },
     /// `change A on g goto C`, or `change A on g block`
     Change { state: StateRef, guard: Formula, target: Target },
     /// `delete action a [in A]`
-    DeleteAction { action: Qualified, state: Option<StateRef> },
+    DeleteAction { action: Box<Qualified>, state: Option<StateRef> },
     /// `add action a in A { rules }`
-    AddAction { action: Qualified, state: StateRef, rules: Vec<Rule>, loops: Vec<Loop> },
+    AddAction { action: Box<Qualified>, state: StateRef, rules: Vec<Rule>, loops: Vec<Loop> },
     /// `new state S { rules }`
     NewState { name: Reference, state: Box<State> },
 }

@@ -216,7 +216,8 @@ impl Unfolder<'_> {
 }
 
 fn union(a: &TermSet, b: &TermSet) -> TermSet {
-    let mut all = TermSet::from_slice(a);
+    let mut all = TermSet::with_capacity(a.len() + b.len());
+    all.extend_from_slice(a);
     for &member in b {
         if let Err(place) = all.binary_search(&member) {
             all.insert(place, member);

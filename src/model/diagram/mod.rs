@@ -11,6 +11,8 @@ mod zip;
 use std::ops::Range;
 use std::sync::Arc;
 
+use smallvec::{SmallVec, smallvec};
+
 pub use self::walk::{Visit, walk};
 use super::Variable;
 
@@ -219,6 +221,19 @@ impl Diagram {
             Some((at, u32::from(*open > 0)))
         });
         Self::step_function(variable, [(0, 0)].into_iter().chain(steps))
+    }
+
+    /// Whether this is other than 0 on some path whose every branch has numbers that `allows`.
+    pub fn is_nonzero_within(&self, allows: impl Fn(Variable, Range<u32>) -> bool) -> bool {
+        let mut is_open: SmallVec<[bool; 256]> = smallvec![false; self.size()];
+        let leads_on = |is_open: &[bool], link: NodeRef| {
+            link.as_leaf().map_or_else(|| is_open[link.0 as usize], |value| value != 0)
+        };
+        for (node, variable, branches) in self.nodes() {
+            is_open[node.0 as usize] = Branch::ranges(branches, u32::MAX)
+                .any(|(numbers, link)| leads_on(&is_open, link) && allows(variable, numbers));
+        }
+        leads_on(&is_open, self.root)
     }
 
     /// The function that `combine` makes of two functions, point by point. `combine` is called on

@@ -7,6 +7,7 @@ mod placement;
 
 pub use nodes::{Failure, Halt, Operands};
 use nodes::{Nodes, take};
+use thin_vec::ThinVec;
 
 use super::codes;
 use super::formula::{Formula, NodeId, NodeKind};
@@ -53,6 +54,11 @@ pub struct Builder<'text> {
     edit_loops: Vec<Loop>,
 }
 
+#[inline]
+fn take_thin<T>(parts: &mut Vec<T>) -> ThinVec<T> {
+    if parts.is_empty() { ThinVec::new() } else { parts.drain(..).collect() }
+}
+
 /// A loop is complete before the one around it, but is listed after it.
 fn take_loops(loops: &mut Vec<Loop>) -> Vec<Loop> {
     loops.sort_by_key(|repeated| repeated.span);
@@ -72,8 +78,8 @@ impl<'text> Builder<'text> {
         Name::read(&self.text[span.range()], span)
     }
 
-    pub fn reference(&self, name: Span, indexes: Vec<Formula>, end: Span) -> Reference {
-        Reference { span: name.to(end), name: self.name(name), indexes: indexes.into() }
+    pub fn reference(&self, name: Span, mut indexes: Vec<Formula>, end: Span) -> Reference {
+        Reference { span: name.to(end), name: self.name(name), indexes: take_thin(&mut indexes) }
     }
 
     pub fn list_reference(&mut self, reference: Reference) {
@@ -157,7 +163,12 @@ impl<'text> Builder<'text> {
     }
 
     pub fn rule(&mut self, span: Span, guard: Guard, target: Target) {
-        self.rules.push(Rule { span, guard, target, assignments: take(&mut self.assignments) });
+        self.rules.push(Rule {
+            span,
+            guard,
+            target,
+            assignments: take_thin(&mut self.assignments),
+        });
     }
 
     pub fn repeat_rules(&mut self, span: Span, binders: Vec<Binder>) {
@@ -222,12 +233,13 @@ impl<'text> Builder<'text> {
     ) {
         let (span, name) = (keyword.to(end), name.map(|name| self.name(name)));
         let keyword = (keyword.start < keyword.end).then_some(keyword);
-        let (edits, loops) = (take(&mut self.edits), take_loops(&mut self.edit_loops));
+        let (edits, loops) =
+            (take(&mut self.edits), take_thin(&mut take_loops(&mut self.edit_loops)));
         self.parsed.file.steps.push(Step { span, kind, keyword, name, body, edits, loops });
     }
 
     pub fn edit(&mut self, subject: Reference, operator: Operator, end: Span) -> Span {
-        let (span, assignments) = (subject.span.to(end), take(&mut self.assignments));
+        let (span, assignments) = (subject.span.to(end), take_thin(&mut self.assignments));
         let subject = match &self.text[subject.span.range()] {
             "joint" => Subject::Joint(subject.span),
             _ => Subject::Agent(subject),

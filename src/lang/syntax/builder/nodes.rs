@@ -159,7 +159,7 @@ impl<'text> Nodes<'text> {
         end: Span,
     ) -> Result<NodeId, Span> {
         self.unnest();
-        let binders = self.operands(count);
+        let binders: Box<[_]> = self.operands(count);
         match binders.iter().find(|&&node| binder(&self.nodes, node).is_none()) {
             Some(&other) => Err(self.span(other)),
             None => {
@@ -174,9 +174,9 @@ impl<'text> Nodes<'text> {
     }
 
     #[inline]
-    fn operands(&mut self, count: u32) -> Box<[NodeId]> {
+    fn operands<List: Default + FromIterator<NodeId>>(&mut self, count: u32) -> List {
         match count {
-            0 => Box::default(),
+            0 => List::default(),
             _ => self.waiting.drain(self.waiting.len() - count as usize..).collect(),
         }
     }

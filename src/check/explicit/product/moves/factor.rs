@@ -9,10 +9,12 @@ use super::partition::{Partition, Partitions};
 use super::signature::{Signature, Signer};
 use crate::budget::{Meter, Stop};
 use crate::check::explicit::product::layout::{Field, Layout, Span};
-use crate::model::{AgentId, Condition, Plan, Rule, StateId, Table, VarId, Variable};
+use crate::model::{AgentId, Condition, Diagram, Plan, Rule, StateId, Table, VarId, Variable};
 
 /// Rules that read at most this many bits of the state have their results kept by those bits.
 const MOST_INPUT_BITS: u32 = 18;
+
+const MOST_NARROW_BITS: u32 = 4;
 
 /// In each joint state, a partition of the joint actions, and for each class the bits of the
 /// state that it flips. A move takes one class of every factor, and no two flip the same bit.
@@ -25,6 +27,7 @@ pub struct Factor {
 #[derive(Debug)]
 enum Form {
     Constant(Outcome),
+    Narrow(Box<NarrowGuard>),
     Varying(Box<Varying>),
 }
 
@@ -32,6 +35,14 @@ enum Form {
 struct Outcome {
     partition: Partition,
     flips: SmallVec<[u64; 4]>,
+}
+
+/// A guard that reads only a few bits of the state, as each of an automaton's thousands may.
+#[derive(Debug)]
+struct NarrowGuard {
+    diagram: Diagram,
+    inputs: Vec<Field>,
+    by_input: Vec<Option<Partition>>,
 }
 
 #[derive(Debug)]
@@ -53,6 +64,17 @@ impl Factor {
     ) -> Result<Self, Stop> {
         let span = Span::default();
         if condition.mentions_states() {
+            let inputs =
+                Field::joined(condition.variables().filter_map(|it| layout.field_of(it)).collect());
+            let bits: u32 = inputs.iter().map(|field| field.width()).sum();
+            if let Some(diagram) = condition.as_diagram().filter(|_| bits <= MOST_NARROW_BITS) {
+                let guard = NarrowGuard {
+                    diagram: diagram.clone(),
+                    inputs,
+                    by_input: vec![None; 1 << bits],
+                };
+                return Ok(Self { span, form: Form::Narrow(Box::new(guard)) });
+            }
             let rules = vec![Rule::goto(condition.clone(), StateId(0))];
             return Self::of_rules(Rules { owner: None, rules, span }, layout, partitions, meter);
         }
@@ -158,6 +180,7 @@ impl Factor {
     ) -> Result<Partition, Stop> {
         match &mut self.form {
             Form::Constant(outcome) => Ok(outcome.append_to(flips)),
+            Form::Narrow(guard) => guard.look_up(key, model.1, partitions, meter),
             Form::Varying(varying) => varying.look_up(key, model, flips, partitions, meter),
         }
     }
@@ -172,6 +195,30 @@ impl Outcome {
     }
 }
 
+impl NarrowGuard {
+    fn look_up(
+        &mut self,
+        key: &[u64],
+        layout: &Layout,
+        partitions: &mut Partitions,
+        meter: &mut Meter,
+    ) -> Result<Partition, Stop> {
+        let known = &mut self.by_input[gather(&self.inputs, key) as usize];
+        if let Some(partition) = *known {
+            return Ok(partition);
+        }
+        meter.work(self.diagram.size())?;
+        let set = self.diagram.restrict(|variable| layout.number(key, variable));
+        Ok(*known.insert(partitions.of_diagram(set, meter)?))
+    }
+}
+
+/// The bits of `fields`, side by side.
+#[inline]
+fn gather(fields: &[Field], key: &[u64]) -> u64 {
+    fields.iter().fold(0, |bits, it| bits * (it.mask + 1) + it.get(key) as u64)
+}
+
 impl Varying {
     fn look_up(
         &mut self,
@@ -184,7 +231,7 @@ impl Varying {
         let Some(inputs) = &self.inputs else {
             return self.compute(key, model, flips, partitions, meter);
         };
-        let input = inputs.iter().fold(0, |bits, it| bits * (it.mask + 1) + it.get(key) as u64);
+        let input = gather(inputs, key);
         if let Some(outcome) = self.by_input.get(&input) {
             return Ok(outcome.append_to(flips));
         }

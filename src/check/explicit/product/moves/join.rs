@@ -131,7 +131,13 @@ impl Joiner {
     ) -> Result<Join, Stop> {
         let mut levels = levels.to_vec();
         meter.work(levels.iter().map(|level| 2 + partitions.reads(level.partition).len()).sum())?;
-        self.narrow(&mut levels, agents, partitions, meter)?;
+        self.find_domains(&levels, agents, partitions, meter)?;
+        // Most edges of a large automaton ask for an action that some agent does not have here.
+        let mut guards = levels.iter().filter(|level| level.owner.is_none());
+        if !guards.all(|guard| partitions.may_meet(guard.partition, &self.domains)) {
+            return Ok(Join::default());
+        }
+        self.narrow(&mut levels, partitions, meter)?;
         levels.sort_by_key(|level| partitions.reads(level.partition).len() <= WIDE);
         let unread = self.last_reads(&levels, agents, partitions);
         let layers = self.go_forward(&levels, &unread, partitions, meter)?;
@@ -141,10 +147,9 @@ impl Joiner {
         self.go_back(&levels, &layers, meter)
     }
 
-    /// Has no level read an agent whose own row already tells what the level wants to know.
-    fn narrow(
+    fn find_domains(
         &mut self,
-        levels: &mut [Level],
+        levels: &[Level],
         agents: usize,
         partitions: &mut Partitions,
         meter: &mut Meter,
@@ -156,6 +161,16 @@ impl Joiner {
                 self.domains[agent.index()] = partitions.domain(level.partition, agent, meter)?;
             }
         }
+        Ok(())
+    }
+
+    /// Has no level read an agent whose own row already tells what the level wants to know.
+    fn narrow(
+        &self,
+        levels: &mut [Level],
+        partitions: &mut Partitions,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
         for level in levels {
             let whole = level.partition;
             for at in 0..partitions.reads(whole).len() {

@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::sets::{LARGEST_DIAGRAM, boundaries, fix, solve, split, tested, too_large};
 use crate::budget::{Meter, Reservation, Stop};
 use crate::model::circuit::Valuation;
-use crate::model::{ActionId, AgentId, Condition, Diagram, JointAction, Variable};
+use crate::model::{ActionId, AgentId, Condition, Diagram, JointAction, NodeRef, Variable};
 
 /// Sorts some of the joint actions into classes, which count from 0. With one class, it is a set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -139,6 +139,20 @@ impl Partitions {
         self.charge(0, meter)?;
         self.domains.insert((partition, agent), domain);
         Ok(domain)
+    }
+
+    /// False only if no class has a joint action in which each agent keeps to its domain.
+    pub fn may_meet(&self, partition: Partition, domains: &[Partition]) -> bool {
+        let Form::Diagram(diagram) = self.form(partition) else { return true };
+        diagram.is_nonzero_within(|variable, numbers| {
+            match self.form(domains[variable.actor().index()]) {
+                Form::Diagram(domain) => {
+                    let (link, end) = domain.view(domain.root()).branch(numbers.start);
+                    link != NodeRef::leaf(0) || end < numbers.end
+                }
+                Form::Conditions(_) => true,
+            }
+        })
     }
 
     /// A partition that agrees with `partition` within `domain`, which reads one agent. It does not
