@@ -187,6 +187,7 @@ PARTS = {
             "industrial",
             "revisions",
             "serve",
+            "endurance",
             "faults",
             "evolve",
             "shield",
