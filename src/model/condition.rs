@@ -31,6 +31,9 @@ const SOLVER_WORK: usize = 1 << 23;
 /// an expression.
 const SMALL_DIAGRAM: usize = 1 << 16;
 
+/// A diagram of this size or less is quick to write out as an expression.
+const FEW_CASES: usize = 32;
+
 impl PartialEq for Condition {
     fn eq(&self, other: &Self) -> bool {
         self.key() == other.key()
@@ -274,7 +277,12 @@ impl Condition {
             if let Ok(diagram) = combined {
                 // Arithmetic says in a few nodes what a diagram spells out for each value.
                 let is_rich = self.calculates() || other.calculates();
-                let written = is_rich.then(join).filter(|it| it.size() < diagram.size());
+                let unwritten = [self, other].into_iter().filter(|it| it.as_expression().is_none());
+                // A large diagram takes long to write out, and saves nothing if it is most of this.
+                let cases = unwritten.map(Self::size).sum::<usize>();
+                let may_save = cases <= FEW_CASES || 2 * cases < diagram.size();
+                let written =
+                    (is_rich && may_save).then(join).filter(|it| it.size() < diagram.size());
                 return Ok(Self(Form::Diagram(diagram, written)));
             }
         }

@@ -17,7 +17,7 @@ use crate::model::learn::{Change, Effect, RowChange, RowId};
 use crate::model::{Cube, Plan};
 
 /// In a smaller reach, bounding an edit's guard takes longer than a look at the whole slice.
-const STATES_WORTH_A_CUBE: usize = if cfg!(test) { 0 } else { 64 };
+const STATES_WORTH_A_CUBE: usize = if cfg!(test) { 1 } else { 64 };
 
 /// Where a proof may no longer hold. The lists are kept from step to step.
 #[derive(Clone, Debug, Default)]
