@@ -16,7 +16,7 @@ use super::syntax::{self, File, Include, Parsed};
 pub const MAX_INCLUDES: usize = 1000;
 
 /// How much text they may have in all.
-const MAX_INCLUDED_MEBIBYTES: usize = 128;
+const MAX_INCLUDED_MEBIBYTES: usize = if cfg!(test) { 1 } else { 128 };
 
 /// Where included files come from, since the core reads none itself.
 pub trait Files: Debug + Send + Sync + RefUnwindSafe {
@@ -261,5 +261,16 @@ mod tests {
             ("x", r#"include "./main"; include "lost"; learn {}"#),
         ]);
         assert_eq!(errors, ["included-step in x", "circular-include in x", "bad-include in x"]);
+    }
+
+    #[test]
+    fn no_file_is_read_once_the_included_text_has_passed_its_limit() {
+        let after = |bytes: usize| {
+            let main = ("main", r#"include "long"; include "x";"#);
+            read(vec![main, ("long", " ".repeat(bytes).leak()), ("x", "agent A {}")].leak())
+        };
+        let limit = MAX_INCLUDED_MEBIBYTES << 20;
+        assert_eq!(after(limit / 2), ("A".into(), vec![]));
+        assert_eq!(after(limit + 1), (String::new(), vec!["bad-include in main".into()]));
     }
 }

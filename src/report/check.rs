@@ -263,7 +263,7 @@ impl Checked {
     }
 
     /// A property that a dead end would leave without a verdict, if memory has not run out.
-    fn too_complex(&self) -> Option<&Property> {
+    pub(super) fn too_complex(&self) -> Option<&Property> {
         let engine = self.session.engine();
         let is_open = |at| engine.stopped().is_none() || engine.verdict(at) == Verdict::Unknown;
         let mut open = engine.properties().iter().enumerate().filter(|&(at, _)| is_open(at));

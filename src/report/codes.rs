@@ -170,7 +170,8 @@ pub static OUT_OF_MEMORY: Code = Code {
     explanation: "Going on would have passed `--max-memory`, which by default is most of the \
         memory that is free. The verdicts that were reached stand, and the rest are `unknown`. \
         Memory follows the number of reachable joint states, times the size of each property's \
-        automaton. `asimovian export` hands a plan that outgrows the machine to other checkers.",
+        automaton. `asimovian export` hands a plan that outgrows the machine to other checkers. \
+        The code also stands for a formula that is too complex to judge at a dead end.",
     example: None,
 };
 

@@ -57,6 +57,28 @@ fn nothing_is_said_of_a_final_plan_that_was_not_reached() {
     assert_eq!(report["diagnostics"][0]["labels"][0]["line"], unjudged["line"]);
 }
 
+#[test]
+fn a_formula_too_complex_for_a_dead_end_is_named_and_memory_is_not_blamed() {
+    let plan = format!(
+        "agent A {{
+            actions ask, wait, halt;
+            initial state ON {{ allow ask, wait; else goto ON; }}
+            state OFF {{ else block; }}
+        }}
+        property Late: always (ask -> {}!halt);
+        learn A: add ON -> OFF on halt;",
+        "next ".repeat(20)
+    );
+    for engine in ["--engine=explicit", "--engine=symbolic"] {
+        let report = check_json(&plan, &[engine]).exits(3).json();
+        assert_eq!(verdicts(&report), json!([["holds"], ["unknown"]]));
+        let message = "no verdict: `Late` is too complex to judge at a dead end";
+        assert_eq!(each(&report["diagnostics"], "message"), [message]);
+    }
+    let summary = crate::common::run_with_input(&["check", "-"], plan).exits(3).stdout;
+    assert!(summary.contains("no verdict, a formula is too complex"), "{summary}");
+}
+
 #[cfg(unix)]
 mod unix {
     use std::io::{BufRead, BufReader, Write};

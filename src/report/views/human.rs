@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::{line_of, outcome_name};
+use crate::budget::Stop;
 use crate::check::engine::{Judgement, Method, Outcome, Verdict};
 use crate::lang::lower::WrittenStep;
 use crate::lang::print::columns;
@@ -261,6 +262,11 @@ fn summary(report: &Report, paint: Paint) -> String {
         Status::Failed => paint.apply(Tone::Bad, "failed"),
         Status::Invalid => paint.apply(Tone::Bad, "not checked"),
         Status::FailedAudit => paint.apply(Tone::Doubtful, "no verdict, the audit failed"),
+        Status::Stopped(Stop::Memory)
+            if report.checked.as_ref().is_some_and(|it| it.too_complex().is_some()) =>
+        {
+            paint.apply(Tone::Doubtful, "no verdict, a formula is too complex")
+        }
         Status::Stopped(stop) => paint.apply(Tone::Doubtful, &format!("no verdict, {stop}")),
     };
     let errors = report.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
