@@ -68,8 +68,8 @@ def steps(bench: Bench) -> None:
     table("Steps under one property", *headings)
     for name, claim in CLAIMS.items():
         for seed in SEEDS:
-            # A step under fairness may cost a search of a whole component.
-            workload = phased.generate(200, 40 if "fairness" in claim else 2000, seed)
+            # With nothing to refuse them, steps open regions that take long under fairness.
+            workload = phased.generate(200, 500 if "fairness" in claim else 2000, seed)
             mended = expect(bench.check(workload.text((claim,))), "holds")
             del workload.edits[9:]
             afresh = bench.check(workload.text((claim,)), 1, "--reverify=total")
