@@ -164,7 +164,7 @@ impl Document {
         file.steps.retain(|_| added.is_empty());
         layout.definitions = Definition::all_in(&file);
         let (lowered, more, stopped) =
-            lower_with(&sources, &file, &setting.constants, added, budget);
+            lower_with(&sources, file, &setting.constants, added, budget);
         layout.setting = setting;
         diagnostics.extend(more);
         diagnostics.sort_by_key(Diagnostic::primary_span);

@@ -21,7 +21,7 @@ use super::work::{Limit, Work};
 use crate::budget::Budget;
 use crate::lang::diagnostic::{Code, Diagnostic};
 use crate::lang::source::{Sources, Span};
-use crate::lang::syntax::{Binder, File, Guard, Name};
+use crate::lang::syntax::{Binder, File, Guard, Name, Step};
 use crate::model::expression::TermId;
 use crate::model::{AgentId, Condition};
 
@@ -164,12 +164,22 @@ impl<'a> Context<'a> {
     }
 
     pub fn for_file(setting: Setting<'a>, sources: &'a Sources, file: &'a File) -> Self {
+        Self::for_file_with(setting, sources, file, &file.steps)
+    }
+
+    /// As [`for_file`](Self::for_file), with `steps` in place of the file's.
+    pub fn for_file_with(
+        setting: Setting<'a>,
+        sources: &'a Sources,
+        file: &'a File,
+        steps: &[Step],
+    ) -> Self {
         let written = (file.agents.iter().map(|agent| agent.span))
             .chain(file.lets.iter().map(|binding| binding.span))
             .chain(file.properties.iter().map(|property| property.span))
             .chain(file.fairness.iter().map(|fairness| fairness.span))
             .chain(file.rewards.iter().map(|reward| reward.span))
-            .chain(file.steps.iter().map(|step| step.span));
+            .chain(steps.iter().map(|step| step.span));
         Self {
             sources: Some(sources),
             damaged: Some(file).filter(|file| !file.gaps.is_empty() || !file.includes.is_empty()),

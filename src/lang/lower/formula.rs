@@ -44,7 +44,7 @@ impl<'a> Context<'a> {
                 }
                 Kind::List(list) => Settled::Constant(Constant::List(list)),
                 Kind::Truth(it) => Settled::Condition {
-                    condition: self.logic.known(it.term)?,
+                    condition: self.logic.known(it.term)?.clone(),
                     is_plain: it.is_plain,
                 },
                 _ => return None,

@@ -41,8 +41,8 @@ pub struct Picked {
 pub struct Logic<'a> {
     pub terms: Expressions,
     pub work: Work<'a>,
-    conditions: FxHashMap<TermId, Condition>,
-    /// For each term up to some point.
+    /// This and the next have an entry for each term up to some point.
+    conditions: Vec<Option<Condition>>,
     reads: Vec<Reads>,
     solutions: FxHashMap<TermId, Option<Valuation>>,
     largest_diagram: usize,
@@ -53,7 +53,7 @@ impl<'a> Logic<'a> {
         Self {
             terms: Expressions::default(),
             work,
-            conditions: FxHashMap::default(),
+            conditions: Vec::new(),
             reads: Vec::new(),
             solutions: FxHashMap::default(),
             largest_diagram: MAX_DIAGRAM_SIZE,
@@ -180,7 +180,7 @@ impl<'a> Logic<'a> {
 
     /// The condition of a truth value.
     pub fn condition(&mut self, term: TermId) -> Result<Condition, Limit> {
-        let condition = match self.known(term) {
+        let condition = match self.known(term).cloned() {
             Some(it) if it.as_expression().is_some() || it.size() <= MODEST_DIAGRAM => {
                 return Ok(it);
             }
@@ -188,21 +188,30 @@ impl<'a> Logic<'a> {
             Some(large) => large.written_as(self.expression(term)?),
             None => Condition::from(self.expression(term)?),
         };
-        self.conditions.insert(term, condition.clone());
+        *self.condition_slot(term) = Some(condition.clone());
         Ok(condition)
     }
 
     /// The condition of `term`, if that takes no work.
-    pub fn known(&mut self, term: TermId) -> Option<Condition> {
-        match self.terms[term].op {
-            Op::Constant(0) => Some(Condition::FALSE),
-            Op::Constant(_) => Some(Condition::TRUE),
+    pub fn known(&mut self, term: TermId) -> Option<&Condition> {
+        let op = self.terms[term].op;
+        let slot = self.condition_slot(term);
+        match op {
+            Op::Constant(0) => Some(slot.insert(Condition::FALSE)),
+            Op::Constant(_) => Some(slot.insert(Condition::TRUE)),
             Op::Within { variable, start, end } => {
                 let make = || Condition::of_diagram(Diagram::interval(variable, start, end));
-                Some(self.conditions.entry(term).or_insert_with(make).clone())
+                Some(slot.get_or_insert_with(make))
             }
-            _ => self.conditions.get(&term).cloned(),
+            _ => slot.as_ref(),
         }
+    }
+
+    fn condition_slot(&mut self, term: TermId) -> &mut Option<Condition> {
+        if self.conditions.len() <= term.index() {
+            self.conditions.resize(term.index() + 1, None);
+        }
+        &mut self.conditions[term.index()]
     }
 
     /// A term for `condition`.
@@ -214,7 +223,7 @@ impl<'a> Logic<'a> {
 
     /// Notes the condition of `term`, unless it is known.
     pub fn remember(&mut self, term: TermId, make: impl FnOnce() -> Condition) {
-        self.conditions.entry(term).or_insert_with(make);
+        self.condition_slot(term).get_or_insert_with(make);
     }
 
     /// Makes the diagram of `term`, which `join` makes of `operands`, from their diagrams. Tells
@@ -235,7 +244,7 @@ impl<'a> Logic<'a> {
             self.work.zip_within(a, b, self.largest_diagram, |a, b| join(a != 0, b != 0).into())
         };
         match join_balanced(&diagrams, &Diagram::constant(1), &mut zip) {
-            Ok(diagram) => self.conditions.insert(term, Condition::of_diagram(diagram)),
+            Ok(diagram) => *self.condition_slot(term) = Some(Condition::of_diagram(diagram)),
             Err(Limit::Diagram(_)) => {
                 self.largest_diagram = MODEST_DIAGRAM;
                 return Ok(false);

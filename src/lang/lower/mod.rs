@@ -131,9 +131,10 @@ impl Scope {
     }
 }
 
-#[cfg(any(test, fuzzing))]
+#[cfg(test)]
 pub fn lower(sources: &Sources, file: &File) -> (Lowered, Vec<Diagnostic>) {
-    let (lowered, diagnostics, _) = lower_with(sources, file, &[], &[], &Budget::unlimited());
+    let (lowered, diagnostics, _) =
+        lower_with(sources, file.clone(), &[], &[], &Budget::unlimited());
     (lowered, diagnostics)
 }
 
@@ -141,12 +142,13 @@ pub fn lower(sources: &Sources, file: &File) -> (Lowered, Vec<Diagnostic>) {
 /// other values for `constants`, and with states that steps have `added`. It also tells if `budget` ran out.
 pub fn lower_with(
     sources: &Sources,
-    file: &File,
+    mut file: File,
     constants: &[(String, i64)],
     added: &[NewState],
     budget: &Budget,
 ) -> (Lowered, Vec<Diagnostic>, Option<Stop>) {
-    let run = run(sources, file, constants, added, budget, None);
+    let steps = std::mem::take(&mut file.steps);
+    let run = run(sources, &file, steps, constants, added, budget, None);
     (run.lowered, run.diagnostics, run.stopped)
 }
 
@@ -157,7 +159,8 @@ pub fn outline(
     constants: &[(String, i64)],
     budget: &Budget,
 ) -> (Lowered, Vec<Diagnostic>, Index) {
-    let run = run(sources, file, constants, &[], budget, Some(Index::default()));
+    let run =
+        run(sources, file, file.steps.clone(), constants, &[], budget, Some(Index::default()));
     (run.lowered, run.diagnostics, run.index.unwrap_or_default())
 }
 
@@ -168,9 +171,11 @@ struct Run {
     index: Option<Index>,
 }
 
+/// The file's steps are given apart, so that each can make room for its meaning.
 fn run(
     sources: &Sources,
     file: &File,
+    written: Vec<syntax::Step>,
     overrides: &[(String, i64)],
     added: &[NewState],
     budget: &Budget,
@@ -182,7 +187,7 @@ fn run(
     let (mut declared, mut passed) = (declare::as_written(file, &lets, &mut errors), None);
     if declare::needs_expansion(file) {
         let setting = Setting { declared: &declared, overrides, settled: &[], budget };
-        let mut context = Context::for_file(setting, sources, file);
+        let mut context = Context::for_file_with(setting, sources, file, &written);
         let expanded = context.expand(file);
         errors.extend(context.take_diagnostics());
         passed = context.logic.work.passed();
@@ -198,7 +203,7 @@ fn run(
 
     let declared = Arc::new(declared);
     let setting = Setting { declared: &declared, overrides, settled: &[], budget };
-    let mut context = Context::for_file(setting, sources, file);
+    let mut context = Context::for_file_with(setting, sources, file, &written);
     context.resume(errors, passed);
     context.index = index;
     context.lets(false);
@@ -212,7 +217,7 @@ fn run(
     let (mut properties, property_spans) = context.properties(&file.properties).into_iter().unzip();
     let rewards = file.rewards.iter().filter_map(|reward| context.reward(reward)).collect();
     let mut joint_edit = None;
-    let mut steps = context.steps(&file.steps, &mut joint_edit);
+    let (mut steps, later) = context.steps(written, &mut joint_edit);
 
     let plan = Plan {
         agents,
@@ -238,11 +243,8 @@ fn run(
         None
     };
     // A later context knows nothing of what has had its error.
-    if let Some(first) = file.steps.iter().position(syntax::Step::has_new_states)
-        && file.gaps.is_empty()
-        && !diagnostics.iter().any(Diagnostic::is_error)
-    {
-        steps.extend(scope.later_steps(&file.steps[first..], joint_edit, budget, &mut diagnostics));
+    if !later.is_empty() && file.gaps.is_empty() && !diagnostics.iter().any(Diagnostic::is_error) {
+        steps.extend(scope.later_steps(&later, joint_edit, budget, &mut diagnostics));
         stopped = budget.check().err().filter(|_| diagnostics.iter().any(Diagnostic::is_error));
     }
     diagnostics.sort_by_key(Diagnostic::primary_span);

@@ -69,12 +69,13 @@ impl WrittenStep {
 type RowEdit = (StateId, Operation<StateId>);
 
 impl Context<'_> {
-    /// Lowers the steps before the first `new state`. `joint_edit` is as for [`step`](Self::step).
+    /// Lowers the steps before the first `new state`, and gives back the rest. `joint_edit` is as
+    /// for [`step`](Self::step).
     pub fn steps(
         &mut self,
-        written: &[syntax::Step],
+        mut written: Vec<syntax::Step>,
         joint_edit: &mut Option<Span>,
-    ) -> Vec<WrittenStep> {
+    ) -> (Vec<WrittenStep>, Vec<syntax::Step>) {
         let mut named = FxHashMap::default();
         for name in written.iter().filter_map(|step| step.name.as_ref()) {
             let first = *named.entry(name.as_str()).or_insert(name.span);
@@ -86,8 +87,11 @@ impl Context<'_> {
                 self.report(warning.help("rename one, so that a report tells them apart"));
             }
         }
-        let before = written.iter().take_while(|step| !step.has_new_states());
-        before.filter_map(|step| self.step(step, joint_edit)).collect()
+        let first_later = written.iter().position(syntax::Step::has_new_states);
+        let later = first_later.map_or_else(Vec::new, |first| written.split_off(first));
+        let mut lowered = Vec::with_capacity(written.len());
+        lowered.extend(written.into_iter().filter_map(|step| self.step(&step, joint_edit)));
+        (lowered, later)
     }
 
     /// `joint_edit` is kept at the first `joint` edit so far.

@@ -25,7 +25,7 @@ fn lower_given(text: &str, constants: &[(&str, i64)], budget: &Budget) -> (Outco
     let id = sources.add(Source::new("test.plan", text));
     let constants: Vec<_> = constants.iter().map(|&(name, value)| (name.into(), value)).collect();
     let (lowered, diagnostics, stop) =
-        lower_with(&sources, &syntax::parse(id, text).file, &constants, &[], budget);
+        lower_with(&sources, syntax::parse(id, text).file, &constants, &[], budget);
     (Outcome { lowered, diagnostics, sources }, stop)
 }
 
