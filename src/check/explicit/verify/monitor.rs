@@ -92,7 +92,7 @@ pub struct Monitor<Guard> {
 /// The most edges that a monitor's restrictions keep between them.
 const MAX_RESTRICTED_EDGES: usize = 1 << 16;
 
-impl<Guard> Monitor<Guard> {
+impl<Guard: Clone> Monitor<Guard> {
     pub fn new(automaton: &Automaton, product: &impl Product<Guard = Guard>) -> Self {
         let component = automaton.components();
         let phases = || automaton.transitions.iter().enumerate();
@@ -102,14 +102,16 @@ impl<Guard> Monitor<Guard> {
             accepts[component[from] as usize] |=
                 leaving.iter().any(|it| it.accepting && stays(it.target));
         }
-        let mut edges = Vec::new();
+        // Edges with one condition share its guard, which is then compiled once.
+        let (mut edges, mut guards) = (Vec::new(), FxHashMap::default());
         for (from, leaving) in phases() {
             let (accepting, others): (Vec<_>, Vec<_>) = leaving.iter().partition(|it| it.accepting);
             for transition in accepting.into_iter().chain(others) {
                 let (own, to, on) = (component[from], transition.target, transition.on.clone());
                 let is_ranked = accepts[own as usize] && component[to.index()] == own;
                 let fall = is_ranked.then_some(transition.accepting.into());
-                edges.push(Edge { guard: product.guard(&on), on, from: from.into(), to, fall });
+                let guard = guards.entry(&transition.on).or_insert_with(|| product.guard(&on));
+                edges.push(Edge { guard: guard.clone(), on, from: from.into(), to, fall });
             }
         }
         Self::of_edges(edges, component.iter().map(|&own| accepts[own as usize]).collect(), product)

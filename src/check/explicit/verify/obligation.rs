@@ -46,7 +46,7 @@ pub enum Goal<Guard> {
     FairCycle,
 }
 
-impl<Guard> Obligation<Guard> {
+impl<Guard: Clone> Obligation<Guard> {
     /// Those of the property at `index`, the one whose counterexamples are preferred first.
     pub fn of(
         index: usize,

@@ -18,7 +18,7 @@ pub struct Problem<Guard> {
     pub roots: Roots,
 }
 
-impl<Guard> Problem<Guard> {
+impl<Guard: Clone> Problem<Guard> {
     /// It has no roots yet.
     pub fn new(
         plan: &Plan,
