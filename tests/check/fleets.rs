@@ -58,8 +58,11 @@ fn a_small_ring_is_counted_and_has_the_same_outcomes_under_each_engine() {
 #[test]
 fn the_symbolic_engine_takes_over_where_memory_runs_out() {
     let plan = crate::limits::counters(true);
-    let report = check_json(&plan, &["--max-memory", "300K"]).exits(0).json();
-    assert_eq!(report["properties"][0]["proof"], "from the rows alone");
+    // The listing ends nearer to some of these than to others.
+    for limit in ["250K", "300K", "350K", "600K"] {
+        let report = check_json(&plan, &["--max-memory", limit]).exits(0).json();
+        assert_eq!(report["properties"][0]["proof"], "from the rows alone");
+    }
 }
 
 #[test]

@@ -91,17 +91,23 @@ impl ExplicitChecker {
         meter: &mut Meter,
     ) -> (Self, Result<(), Stop>) {
         let start = meter.spent();
-        let (proofs, result) = match AnyProofs::new(plan, properties, meter) {
+        let blank = || AnyProofs::hashed(HashedProduct::hashing_all(plan), plan, properties);
+        let (mut proofs, result) = match AnyProofs::new(plan, properties, meter) {
             Ok(mut any) => {
                 let result = with!(&mut any, proofs => proofs.prove(plan, position.as_ref(), is_guarded, meter));
                 (any, result)
             }
-            Err(stop) => {
-                (AnyProofs::hashed(HashedProduct::hashing_all(plan), plan, properties), Err(stop))
-            }
+            Err(stop) => (blank(), Err(stop)),
         };
+        let stopped = result.err().filter(|_| with!(&proofs, proofs => proofs.reach.is_none()));
+        // With no reach only the witnesses are of use, and another checker may need the room.
+        if stopped == Some(Stop::Memory) {
+            let witnesses = with!(&mut proofs, proofs => std::mem::take(&mut proofs.evidence));
+            proofs = blank();
+            with!(&mut proofs, proofs => proofs.evidence = witnesses);
+        }
         let mut checker = Self {
-            stopped: result.err().filter(|_| with!(&proofs, proofs => proofs.reach.is_none())),
+            stopped,
             proofs: Box::new(proofs),
             log: StepLog::default(),
             position,
