@@ -196,25 +196,50 @@ impl<P: Product> Proofs<P> {
         let is_open = |evidence: &Evidence| matches!(evidence, Evidence::Unknown);
         let mut checks = problem.checks_where(evidence, is_open, product);
         let mut suspects = List::default();
-        self.reach =
-            Reach::sweep(product, &problem.roots.states, meter, |product, batch, meter| {
-                suspects.clear();
-                checks.sift(product, batch, &mut suspects, meter)?;
-                for &state in suspects.iter() {
-                    while let Some((at, check)) = checks.first_at(product, state, meter)? {
-                        let trace = shortest_trace(product, &problem.roots, check, meter)?;
-                        evidence[at] = Evidence::witnessed(Witness::new(trace, plan));
-                        checks = problem.checks_where(evidence, is_open, product);
-                    }
+        // Says whether some check is still open.
+        let mut test = |product: &mut P,
+                        evidence: &mut [Evidence],
+                        states: (&[Id], &[Id]),
+                        meter: &mut Meter| {
+            suspects.clear();
+            checks.sift(product, states, &mut suspects, meter)?;
+            for &state in suspects.iter() {
+                while let Some((at, check)) = checks.first_at(product, state, meter)? {
+                    let trace = shortest_trace(product, &problem.roots, check, meter)?;
+                    evidence[at] = Evidence::witnessed(Witness::new(trace, plan));
+                    checks = problem.checks_where(evidence, is_open, product);
                 }
-                if probe.is_due(meter) {
-                    let is_wanted =
-                        |property| evidence[problem.obligations_of(property)].iter().any(is_open);
-                    probe.run(&[], is_wanted, meter)?;
-                    return Ok(needs_more(problem, evidence, probe, is_guarded));
-                }
-                Ok(needs_reach || !checks.is_empty())
-            })?;
+            }
+            Ok::<_, Stop>(!checks.is_empty())
+        };
+        // Expanding a batch shows whether it has a dead end. So it is tested for one only if that
+        // is met, or if the expansion is slow or left undone.
+        let mut untested = Vec::new();
+        let swept = Reach::sweep(product, &problem.roots.states, meter, |product, batch, meter| {
+            let is_in_doubt = batch.is_empty() || product.may_have_met_dead_end();
+            if !is_in_doubt {
+                untested.clear();
+            }
+            untested.extend_from_slice(batch);
+            let possible_ends =
+                if is_in_doubt { std::mem::take(&mut untested) } else { Vec::new() };
+            let has_open_check = test(product, evidence, (batch, &possible_ends), meter)?;
+            if probe.is_due(meter) {
+                let is_wanted =
+                    |property| evidence[problem.obligations_of(property)].iter().any(is_open);
+                probe.run(&[], is_wanted, meter)?;
+                return Ok(needs_more(problem, evidence, probe, is_guarded));
+            }
+            Ok(needs_reach || has_open_check)
+        });
+        if matches!(swept, Ok(Some(_))) && !product.may_have_met_dead_end() {
+            untested.clear();
+        }
+        let has_open_check = test(product, evidence, (&[], &untested), meter);
+        self.reach = match swept {
+            Err(Stop::Memory) if !needs_reach && has_open_check == Ok(false) => None,
+            swept => swept.and_then(|reach| has_open_check.map(|_| reach))?,
+        };
         if self.reach.is_some() {
             for (obligation, evidence) in problem.obligations.iter().zip(evidence) {
                 if matches!(obligation.kind, Kind::Safety(_)) && is_open(evidence) {

@@ -131,19 +131,20 @@ impl<Guard> SafetyChecks<Guard> {
         self.each.is_empty()
     }
 
-    /// Appends the states of `batch` that may fail a check: at least all those that do.
+    /// Appends at least those states of `batch` that fail a check by a step, and those of
+    /// `possible_ends` that fail one as dead ends.
     pub fn sift(
         &self,
         product: &mut impl Product<Guard = Guard>,
-        batch: &[Id],
+        (batch, possible_ends): (&[Id], &[Id]),
         out: &mut List<Id>,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         if self.each.iter().any(|(_, check)| check.forbidden.is_some()) {
             product.sift(batch, &self.forbidden, true, out, meter)?;
         }
-        if self.may_be_at_dead_end {
-            product.sift(batch, &self.anything, false, out, meter)?;
+        if self.may_be_at_dead_end && !possible_ends.is_empty() {
+            product.sift(possible_ends, &self.anything, false, out, meter)?;
         }
         Ok(())
     }
