@@ -176,9 +176,17 @@ impl<T: Copy> List<T> {
         }
         self.items.truncate(start + kept);
     }
-}
 
-impl<T> List<T> {
+    /// Sorts the items from `start` on, and keeps one of each.
+    pub fn sort_distinct_from(&mut self, start: usize)
+    where
+        T: Ord,
+    {
+        self.items[start..].sort_unstable();
+        let mut last = None;
+        self.retain_from(start, |item| last.replace(item) != Some(item));
+    }
+
     /// Appends what `make` makes of each of `items` that is `wanted`, which is asked as in
     /// [`retain_from`](Self::retain_from).
     #[inline]

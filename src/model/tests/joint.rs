@@ -1,6 +1,7 @@
 //! `joint` edits, against a list of the entries of the product's row.
 
-use crate::model::learn::{Effect, Operator, Reason, Rejection, apply};
+use super::effect_between;
+use crate::model::learn::{Operator, Reason, Rejection, apply};
 use crate::model::random::{Dice, blank_agent};
 use crate::model::{
     ActionId, Condition, Edit, JointAction, JointState, Operation, Plan, StateId, Table,
@@ -71,13 +72,7 @@ fn a_joint_edit_changes_the_entries_that_it_names_and_reports_how() {
                     let new = entries(&plan);
                     assert_eq!(Some(&new), wanted.as_ref(), "seed {seed}");
                     assert_eq!(change.operator, operator(&old, &new, &state), "seed {seed}");
-                    let changes = || old.iter().zip(&new).filter(|(old, new)| old != new);
-                    let effect = Effect {
-                        clears: changes().any(|(_, new)| new.is_none()),
-                        fills: changes().any(|(old, _)| old.is_none()),
-                        redirects: changes().any(|(old, new)| old.is_some() && new.is_some()),
-                    };
-                    assert_eq!(change.effect, effect, "seed {seed}");
+                    assert_eq!(change.effect, effect_between(&old, &new), "seed {seed}");
                     let (row, enabled) =
                         (plan.joint_row(&state).unwrap(), plan.enabled(&state).unwrap());
                     for (action, entry) in actions.iter().zip(&new) {

@@ -8,6 +8,16 @@ use super::random::{Dice, all_states, all_steps, blank_agent};
 use super::*;
 use crate::budget::{Budget, Meter};
 
+/// The effect of an edit, from a row's entries before and after it.
+fn effect_between<T: PartialEq>(old: &[Option<T>], new: &[Option<T>]) -> learn::Effect {
+    let changes = || old.iter().zip(new).filter(|(old, new)| old != new);
+    learn::Effect {
+        clears: changes().any(|(_, new)| new.is_none()),
+        fills: changes().any(|(old, _)| old.is_none()),
+        redirects: changes().any(|(old, new)| old.is_some() && new.is_some()),
+    }
+}
+
 #[test]
 fn conditions_agree_with_truth_tables_and_are_canonical() {
     let plan = Plan::new(vec![blank_agent(2, 3), blank_agent(0, 2), blank_agent(3, 1)]);

@@ -1,6 +1,7 @@
 //! Rows with variables, against a list of their entries.
 
-use crate::model::learn::{Effect, Operator, Reason, Rejection, apply};
+use super::effect_between;
+use crate::model::learn::{Operator, Reason, Rejection, apply};
 use crate::model::random::{Dice, all_states};
 use crate::model::{AgentId, Edit, JointAction, JointState, Operation, Plan, StateId, Updates};
 
@@ -93,12 +94,7 @@ fn an_edit_changes_the_entries_that_it_names_and_reports_how() {
             let new = entries(&plan);
             assert_eq!(Some(&new), wanted.as_ref(), "seed {seed}");
             let changes = || old.iter().zip(&new).filter(|(old, new)| old != new);
-            let effect = Effect {
-                clears: changes().any(|(_, new)| new.is_none()),
-                fills: changes().any(|(old, _)| old.is_none()),
-                redirects: changes().any(|(old, new)| old.is_some() && new.is_some()),
-            };
-            assert_eq!(change.effect, effect, "seed {seed}");
+            assert_eq!(change.effect, effect_between(&old, &new), "seed {seed}");
             let target = |entry: &Entry| entry.as_ref().map(|(target, _)| *target);
             if changes().any(|(old, new)| target(old) == target(new)) {
                 assert_eq!(change.operator, Operator::Change, "seed {seed}");

@@ -11,8 +11,7 @@ use crate::model::learn::apply;
 use crate::model::{
     Claim, Class, Condition, Edit, Plan, Property, Step, TooLarge, Trace, TraceStep, Variable,
 };
-use crate::synth::behaviour::FEW_AGENTS;
-use crate::synth::behaviour::{Behaviour, changed_entries, difference, in_one_row};
+use crate::synth::behaviour::{Behaviour, FEW_AGENTS, changed_entries, difference, in_one_row};
 
 /// A sample that has entered fewer states than this says nothing of a repair.
 const FEWEST_SAMPLED: usize = 4;

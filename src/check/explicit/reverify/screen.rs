@@ -144,9 +144,7 @@ impl Suspects {
             self.slices.truncate(start);
             product.slice(place, &Cube::default(), reach, &mut self.slices, budget)?;
         } else if edits.len() > 1 {
-            self.slices[start..].sort_unstable();
-            let mut last = None;
-            self.slices.retain_from(start, |state| last.replace(state) != Some(state));
+            self.slices.sort_distinct_from(start);
         }
         meter.visit(self.slices.len() - start)?;
         Ok((place, start..self.slices.len()))

@@ -8,8 +8,7 @@ mod tests;
 
 use crate::budget::Budget;
 use crate::model::{Plan, Reward};
-use crate::synth::behaviour::FEW_AGENTS;
-use crate::synth::behaviour::{Behaviour, Unexplored};
+use crate::synth::behaviour::{Behaviour, FEW_AGENTS, Unexplored};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Fitness {

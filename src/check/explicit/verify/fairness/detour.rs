@@ -143,9 +143,7 @@ impl Blocks {
                 unchecked.push(source, budget)?;
             }
         }
-        unchecked.sort_unstable();
-        let mut last = None;
-        unchecked.retain_from(0, |node| last.replace(node) != Some(node));
+        unchecked.sort_distinct_from(0);
         while let Some(node) = unchecked.pop() {
             ends.clear();
             if !self.is_excused(graph, node, &mut ends)? {
